@@ -8,26 +8,30 @@ from bench.workload import Workload
 
 
 def main() -> None:
-    parts = {
-        "peers": lambda: peers.run(work, options.chart),
-        "updates": lambda: updates.run(work),
-        "memory": lambda: memory.run(work),
-        "every-node": lambda: memory.run_every_node(work),
-        "tenfold": memory.run_tenfold,
+    on_the_graph = {
+        "peers": lambda work: peers.run(work, options.chart),
+        "updates": updates.run,
+        "memory": memory.run,
+        "every-node": memory.run_every_node,
     }
+    on_their_own = {"hub": updates.run_hub, "tenfold": memory.run_tenfold}
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("graph", nargs="?", help="an edge list; by default a generated social graph")
     parser.add_argument("--directed", action="store_true")
-    parser.add_argument("--only", nargs="+", choices=parts, default=["peers", "updates", "memory"])
+    parser.add_argument(
+        "--only", nargs="+", choices=[*on_the_graph, *on_their_own], default=["peers", "updates", "memory"]
+    )
     parser.add_argument("--chart", type=Path, help="where to draw the comparison with peers")
     options = parser.parse_args()
 
-    work = Workload.load(options.graph, options.directed)
-    print(
-        f"{work.name}: {work.size:,} nodes, {len(work.edges):,} {'' if work.directed else 'un'}directed edges"
-    )
+    if on_the_graph.keys() & options.only:
+        work = Workload.load(options.graph, options.directed)
+        print(work)
     for name in options.only:
-        parts[name]()
+        if name in on_the_graph:
+            on_the_graph[name](work)
+        else:
+            on_their_own[name]()
 
 
 if __name__ == "__main__":

@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from bench.workload import TELEPORT, Workload, print_table, show_time, timed, verify
+from bench.checks import verify
+from bench.workload import TELEPORT, Workload, print_table, show_time, timed
 
 EPS = 1e-4
 

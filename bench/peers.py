@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from bench.workload import TELEPORT, Workload, exact, print_table, show_time, timed, verify
+from bench.checks import exact, verify
+from bench.workload import TELEPORT, Workload, print_table, show_time, timed
 
 EPS = 1e-6
 ROOTS = 3
@@ -35,17 +36,17 @@ def _timings(work: Workload) -> Iterator[Timing]:
     import networkx as nx
 
     roots, stream = work.roots(ROOTS), work.edges[-10_000:].tolist()
-    seconds, errors = [], []
+    seconds, errors, truths = [], [], []
     for root in roots:
         graph = work.graph(work.edges[: -len(stream)])
         vector = graph.track_source(root, teleport=TELEPORT, eps=EPS)
         seconds.append(
             timed(lambda g=graph, v=vector: [(g.add_edge(*edge), v.top(10))[0] for edge in stream])[0]
         )
-        errors.append(verify(graph, vector))
+        verify(graph, vector)
+        truths.append(exact(graph, vector))
+        errors.append(np.abs(vector.to_numpy() - truths[-1]).sum())
     yield "dynppr, live: `add_edge` and `top(10)`", mean(seconds) / len(stream), mean(errors)
-
-    truths = [exact(graph, root) for root in roots]
 
     def match(
         who: str, solve: Callable[[int, float], Any], settings: list[float], read: Callable[[Any], Any]

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 import dynppr
-from bench.workload import TELEPORT, Workload, print_table, show_time, timed, verify
+from bench.checks import verify
+from bench.workload import TELEPORT, Workload, print_table, show_time, timed
 
 STREAM = 100_000
 
@@ -16,6 +17,13 @@ def run(work: Workload) -> None:
         ["Tracked", "Updates", "Per edge", "Residual updates per edge", "Per residual update"], _streams(work)
     )
     print_table(["Call", "Time"], _calls(work))
+
+
+def run_hub() -> None:
+    print_table(
+        ["Edges of a hub", "Removing one, settled after each"],
+        ([f"{size:,}", show_time(_strip_hub(size) / size)] for size in (10_000, 1_000_000)),
+    )
 
 
 def _streams(work: Workload) -> Iterator[list[object]]:
@@ -80,12 +88,6 @@ def _calls(work: Workload) -> Iterator[list[object]]:
         verify(graph, result)
         ((keyword, value),) = accuracy.items()
         yield [f"`ppr({'' if seeds is None else 'node, '}{keyword}={value:g})`", show_time(seconds)]
-
-    for size in (10_000, 1_000_000):
-        yield [
-            f"Removing one of a hub's {size:,} edges, settled after each",
-            show_time(_strip_hub(size) / size),
-        ]
 
 
 def _strip_hub(size: int) -> float:

@@ -1,4 +1,4 @@
-"""What the benchmarks share: a graph as a stream of edges, exact scores for it, and a clock."""
+"""What the benchmarks share: a graph as a stream of edges, a clock and a table."""
 
 import time
 from collections.abc import Callable, Iterable
@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import NDArray
 
 import dynppr
@@ -40,6 +39,10 @@ class Workload(NamedTuple):
     def generate(cls, nodes: int, edges: int, directed: bool = False) -> "Workload":
         return cls("generated", social_graph(nodes, edges), nodes, directed)
 
+    def __str__(self) -> str:
+        kind = "directed" if self.directed else "undirected"
+        return f"{self.name}: {self.size:,} nodes, {len(self.edges):,} {kind} edges"
+
     @property
     def half(self) -> int:
         return len(self.edges) // 2
@@ -49,32 +52,8 @@ class Workload(NamedTuple):
 
     def roots(self, count: int) -> list[int]:
         """Random nodes that have an edge in the first half."""
-        return np.random.default_rng(1).permutation(np.unique(self.edges[: self.half]))[:count].tolist()
-
-
-def exact(graph: dynppr.Graph, root: int | None, *, reverse: bool = False) -> NDArray[np.float64]:
-    """Power iteration, to 1e-11. Forward is under "restart", and reverse under "sink"."""
-    weights = graph.to_scipy()
-    totals = weights.sum(axis=1)
-    walk = sp.diags_array((1 - TELEPORT) / np.where(totals > 0, totals, 1)) @ weights
-    step = sp.csr_array(walk if reverse else walk.T)
-    start = np.zeros(graph.num_nodes)
-    start[slice(None) if root is None else graph.nodes.index(root)] = TELEPORT
-    scores = start
-    for _ in range(120):
-        scores = step @ scores + start
-    return scores if reverse else scores / scores.sum()
-
-
-def verify(graph: dynppr.Graph, vector: dynppr.Vector) -> float:
-    """The true error, which must be within the bound."""
-    reverse = vector.target is not None
-    root = vector.target if reverse else next(iter(vector.seeds or [None]))
-    errors = np.abs(vector.to_numpy() - exact(graph, root, reverse=reverse))
-    error = float(errors.max() if reverse else errors.sum())
-    if not error <= vector.error_bound + 1e-11:
-        raise SystemExit(f"wrong scores: {vector} is off by {error}, over its bound {vector.error_bound}")
-    return error
+        linked = np.flatnonzero(np.bincount(self.edges[: self.half].ravel()))
+        return np.random.default_rng(1).permutation(linked)[:count].tolist()
 
 
 def timed(call: Callable[[], T]) -> tuple[float, T]:
