@@ -1,7 +1,7 @@
 """Times a sharded collection against the same work in process, or measures a worker's memory.
 
-    python bench/scaling.py speed [GRAPH] [--read changed|top]
-    python bench/scaling.py memory [GRAPH]
+    python -m bench.scaling speed [GRAPH] [--read changed|top]
+    python -m bench.scaling memory [GRAPH]
 
 Half of the edges are loaded, in random order, and the rest arrive in batches. After each batch a read
 brings every vector to its threshold. The set-ups take turns batch by batch, so noise hits all alike.
@@ -9,16 +9,17 @@ brings every vector to its threshold. The set-ups take turns batch by batch, so 
 
 import argparse
 import logging
-import time
 from collections import Counter
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
 import numpy as np
 from distributed import Client, LocalCluster
 
 import dynppr
 import dynppr.dask
-from dynppr._generate import social_graph
+from bench.checks import verify
+from bench.workload import Workload, timed
 
 SETUPS = {"1-thread": 1, "2-threads": 2, "1-worker": 1, "2-workers": 2}  # Threads are in process.
 
@@ -38,51 +39,35 @@ def workers(count):
         yield client
 
 
-def workload(options):
-    """The first half of the edges, the batches, and the sources."""
-    if options.graph:
-        matrix = dynppr.read_graph(options.graph, directed=False).to_scipy().tocoo()
-        edges = np.column_stack([matrix.row, matrix.col])[matrix.row <= matrix.col]
-    else:
-        edges = social_graph(300_000, 1_000_000)
-    rng = np.random.default_rng(0)
-    edges = rng.permutation(edges)
-    half = len(edges) // 2
-    batches = [edges[first : first + options.batch] for first in range(half, len(edges), options.batch)]
-    nodes = rng.permutation(np.unique(edges[:half]))
-    return edges[:half], batches[: options.batches], nodes[: options.sources]
+def batches_of(work, options):
+    firsts = range(work.half, len(work.edges), options.batch)
+    return [work.edges[first : first + options.batch] for first in firsts[: options.batches]]
 
 
-def speed(options):
-    loaded, batches, sources = workload(options)
+def speed(work, options):
+    batches, sources = batches_of(work, options), work.roots(options.sources)
     building, streaming, setups = Counter(), Counter(), {}
+
+    def take_in(batch, g, feeds):
+        g.update(batch)
+        getattr(feeds, options.read)()
+
     with ExitStack() as stack:
         for name in options.setups:
-            count = SETUPS[name]
-            client = stack.enter_context(workers(count)) if "worker" in name else None
-            g = dynppr.Graph(loaded, directed=False, threads=count)
-            start = time.perf_counter()
-            if client is None:
-                feeds = g.track_sources(sources, eps=options.eps)
-            else:
-                feeds = dynppr.dask.track_sources(client, g, sources, eps=options.eps)
-            building[name] = time.perf_counter() - start
+            g = work.graph(work.edges[: work.half], threads=SETUPS[name])
+            track = g.track_sources
+            if "worker" in name:
+                track = partial(dynppr.dask.track_sources, stack.enter_context(workers(SETUPS[name])), g)
+            building[name], feeds = timed(partial(track, sources, eps=options.eps))
             setups[name] = g, stack.enter_context(feeds)
         for batch in batches:
             for name, (g, feeds) in setups.items():
-                start = time.perf_counter()
-                g.update(batch)
-                getattr(feeds, options.read)()
-                streaming[name] += time.perf_counter() - start
+                streaming[name] += timed(partial(take_in, batch, g, feeds))[0]
 
-        for source in sources[:5]:
-            exact = g.ppr(source, tol=1e-4).to_numpy()
-            for _, feeds in setups.values():
-                assert np.abs(feeds[source].to_numpy() - exact).sum() <= feeds[source].error_bound + 1e-4
-        start = time.perf_counter()
-        for source in sources[:200]:
-            feeds[source].top()
-        latency = (time.perf_counter() - start) / len(sources[:200])
+        for g, feeds in setups.values():
+            for source in sources[:5]:
+                verify(g, feeds[source])
+        latency = timed(lambda: [feeds[source].top() for source in sources[:200]])[0] / len(sources[:200])
 
     print(
         f"{len(sources):,} sources, eps {options.eps:g}, {len(batches)} batches, {options.read}() after each"
@@ -106,16 +91,17 @@ def resident_bytes(client):
     return sum(client.run(measure).values())
 
 
-def memory(options):
+def memory(work, options):
     """Growth of a fresh worker's resident memory, so the allocator's waste counts too."""
-    loaded, batches, sources = workload(options)
+    loaded, batches = work.edges[: work.half], batches_of(work, options)
+    sources = work.roots(options.sources)
     for stage in ("fresh", "after the stream"):
         with workers(1) as client:
-            g = dynppr.Graph(np.vstack([loaded, *batches]), directed=False)
+            g = work.graph(np.vstack([loaded, *batches]))
             with dynppr.dask.track_sources(client, g, []):
                 graph_alone = resident_bytes(client)
         with workers(1) as client:
-            g = g if stage == "fresh" else dynppr.Graph(loaded, directed=False)
+            g = g if stage == "fresh" else work.graph(loaded)
             with dynppr.dask.track_sources(client, g, sources, eps=options.eps) as feeds:
                 for batch in [] if stage == "fresh" else batches:
                     g.update(batch)
@@ -130,8 +116,7 @@ def memory(options):
 
 def graph_memory():
     """Ten edges to a node, as in the sizing table."""
-    nodes = 500_000
-    edges = social_graph(nodes, 10 * nodes)
+    edges = Workload.generate(500_000, 5_000_000).edges
     for kind, directed, weight in [("undirected", False, 1), ("directed", True, 1), ("weighted", True, 2)]:
         with workers(1) as client:
             dynppr.dask.track_sources(client, dynppr.Graph([(0, 1)], directed=True), [0]).close()
@@ -143,7 +128,9 @@ def graph_memory():
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        prog="python -m bench.scaling", description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("what", choices=["speed", "memory"])
     parser.add_argument("graph", nargs="?", help="read as undirected; by default a generated one")
     parser.add_argument("--sources", type=int, default=20_000)
@@ -153,10 +140,11 @@ def main():
     parser.add_argument("--read", choices=["changed", "top"], default="changed")
     parser.add_argument("--setups", nargs="+", choices=SETUPS, default=list(SETUPS))
     options = parser.parse_args()
+    work = Workload.load(options.graph)
     if options.what == "speed":
-        speed(options)
+        speed(work, options)
     else:
-        memory(options)
+        memory(work, options)
         graph_memory()
 
 

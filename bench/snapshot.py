@@ -1,27 +1,18 @@
 """How much faster is loading vectors than computing them?
 
-    python bench/snapshot.py [GRAPH] [--vectors 10000] [--eps 1e-4]
+    python -m bench.snapshot [GRAPH] [--vectors 10000] [--eps 1e-4]
 
-GRAPH is read as undirected. Without it, a generated graph of com-DBLP's size is used. Loading
+GRAPH is read as undirected. Without it, a generated graph is used. Loading
 includes the graph and its labels, and computing does not. The file is read from the page cache.
 """
 
 import argparse
 import statistics
 import tempfile
-import time
 from pathlib import Path
 
-import numpy as np
-
 import dynppr
-from dynppr._generate import social_graph
-
-
-def timed(call):
-    start = time.perf_counter()
-    result = call()
-    return time.perf_counter() - start, result
+from bench.workload import Workload, timed
 
 
 def one_round(graph, sources, eps, path):
@@ -37,7 +28,9 @@ def one_round(graph, sources, eps, path):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        prog="python -m bench.snapshot", description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("graph", nargs="?")
     parser.add_argument("--vectors", type=int, default=10_000)
     parser.add_argument("--eps", type=float, default=1e-4)
@@ -45,14 +38,8 @@ def main():
     parser.add_argument("--rounds", type=int, default=5)
     args = parser.parse_args()
 
-    if args.graph:
-        graph = dynppr.read_graph(args.graph, directed=False)
-    else:
-        graph = dynppr.Graph(social_graph(317_080, 1_049_866), directed=False)
-    graph.threads = args.threads
-    nodes = graph.nodes
-    picks = np.random.default_rng(0).permutation(len(nodes))[: args.vectors]
-    sources = [nodes[i] for i in picks]
+    work = Workload.load(args.graph)
+    graph, sources = work.graph(work.edges, threads=args.threads), work.roots(args.vectors)
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "graph.dynppr"
