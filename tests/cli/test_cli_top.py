@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -190,3 +191,42 @@ def test_demo_as_a_table(cli):
     outcome = cli("demo --teleport 0.5 --eps 1e-5")
     assert outcome.status == 0
     assert all(text in outcome.out for text in ["100,000 friendships", "Measured error", "Recomputing"])
+
+
+def flags_in(text):
+    return set(re.findall(r"(?<![\w-])(?:--[a-z][a-z-]+|-k)\b", text))
+
+
+def test_the_flags_are_pinned_and_documented(cli):
+    """Whatever flag is offered stays supported."""
+    common = "--help --format --undirected"
+    reading = """--directed --source-column --target-column --weight --weight-column --no-weight --header
+        --no-header --repeats --bipartite --no-bipartite --sep --encoding"""
+    ranking = "--source --target -k --exclude-neighbors --plot --teleport --eps --dangling --threads"
+    expected = {
+        "demo": f"{common} -k --seed --teleport --eps",
+        "info": f"{common} {reading}",
+        "top": f"{common} {reading} {ranking}",
+        "stream": f"{common} {reading} {ranking} --graph --every --window --time-column --save",
+    }
+    for command, flags in expected.items():
+        assert flags_in(cli(f"{command} --help").out) == set(flags.split())
+    manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
+    assert flags_in(manual) == {"--version", *" ".join(expected.values()).split()}
+
+
+def test_advice_on_columns_names_the_flags_for_columns(cli):
+    Path("facts.txt").write_text("a is b\nb has c\n")
+    assert "pass --source-column, --target-column or --sep if" in cli("info facts.txt").err
+    assert "--source-column must be a column's name" in cli.refusal("info facts.txt --source-column -1")
+
+
+def test_help_puts_the_file_before_the_nodes(cli):
+    assert cli("top --help").out.startswith("usage: dynppr top GRAPH (--source")
+    assert "--alpha 0.8 (see `dynppr top --help`)" in cli.refusal("top g.csv --source ada --alpha 0.8")
+
+
+@pytest.mark.parametrize("sep", [r"\t", "tab", "\t"])
+def test_a_tab_can_be_spelt_out(cli, sep):
+    Path("tabs.txt").write_text("a,1\tb,2\nb,2\ta,1\n")
+    assert cli.json("info tabs.txt --sep", sep)[0]["nodes"] == 2

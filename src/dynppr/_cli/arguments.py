@@ -8,6 +8,13 @@ from typing import Any, NoReturn
 from dynppr._cli.times import parse_span
 from dynppr._errors import ParameterError
 
+# argparse would put the file last, where `--source` takes it for one more node.
+_USAGE = {
+    "demo": "dynppr demo [options]",
+    "info": "dynppr info GRAPH [options]",
+    "top": "dynppr top GRAPH (--source NODE... | --target NODE...) [options]",
+    "stream": "dynppr stream UPDATES [--graph GRAPH] (--source NODE... | --target NODE...) [options]",
+}
 _EXAMPLES = {
     "demo": ["dynppr demo"],
     "info": ["dynppr info friends.csv --undirected", "dynppr info state.dynppr --format json"],
@@ -48,6 +55,15 @@ class _Version(argparse.Action):
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    args, unknown = _parser().parse_known_args(argv)
+    if unknown:
+        raise ParameterError(
+            f"unrecognized arguments: {' '.join(unknown)} (see `dynppr {args.command} --help`)"
+        )
+    return args
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="dynppr",
         description="Personalized PageRank that stays current while the graph changes.",
@@ -58,7 +74,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
     def command(name: str, summary: str, description: str | None = None) -> argparse.ArgumentParser:
         sub = commands.add_parser(
-            name, help=summary, description=description or summary, epilog=_examples(_EXAMPLES[name])
+            name,
+            help=summary,
+            usage=_USAGE[name],
+            description=description or summary,
+            epilog=_examples(_EXAMPLES[name]),
         )
         sub.add_argument(
             "--format",
@@ -69,9 +89,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         return sub
 
     demo = command("demo", "watch friend suggestions follow a generated social graph")
-    demo.add_argument("-k", type=_count(1), default=5, help="suggestions to show (default: 5)")
-    demo.add_argument("--seed", type=_count(0), default=0, help="of the random graph (default: 0)")
-    demo.add_argument("--undirected", action="store_true", help=argparse.SUPPRESS)  # It always is.
+    demo.add_argument("-k", type=_count(1), default=5, metavar="N", help="suggestions to show (default: 5)")
+    demo.add_argument(
+        "--seed", type=_count(0), default=0, metavar="N", help="for generating the graph (default: 0)"
+    )
+    demo.add_argument("--undirected", action="store_true", help="as its graph always is")
     _add_accuracy(demo, default_eps="1e-7")
 
     info = command("info", "count a graph's nodes and edges")
@@ -87,7 +109,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     _add_streaming(stream)
     _add_ranking(stream, "draw the top nodes' scores over time", required=False)
     _add_reading(stream)
-    return parser.parse_args(argv)
+    return parser
 
 
 def _examples(lines: list[str]) -> str:
@@ -100,7 +122,7 @@ def _add_streaming(parser: argparse.ArgumentParser) -> None:
     add("--graph", type=_file, help=f"the graph to start from: {_GRAPH_HELP}")
     add("--every", type=_count(1), metavar="N", help="after each N updates, print the rankings that changed")
     add("--window", type=_span, metavar="SPAN", help="expire older edges: 90s, 30m, 12h, 7d, 2w or a number")
-    add("--time-column", type=_column, metavar="COLUMN", help="holds epoch numbers or ISO dates, in order")
+    add("--time-column", type=_column, metavar="COLUMN", help="the rows' times: epoch numbers or ISO dates")
     add("--save", type=_file, metavar="FILE", help="write a snapshot at the end, also on Ctrl-C and SIGTERM")
 
 
@@ -112,7 +134,7 @@ def _add_ranking(parser: argparse.ArgumentParser, plot_help: str, required: bool
     ):
         ends.add_argument(flag, nargs="+", action="extend", metavar="NODE", help=text)
     add = parser.add_argument
-    add("-k", type=_count(1), default=10, help="nodes per ranking (default: 10)")
+    add("-k", type=_count(1), default=10, metavar="N", help="nodes per ranking (default: 10)")
     add("--exclude-neighbors", action="store_true", help="leave out the node itself and its neighbours")
     add("--plot", type=_file, metavar="FILE", help=f"{plot_help}, as .png, .svg or .pdf")
     _add_accuracy(parser, default_eps="1e-6")
@@ -162,9 +184,9 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         (["--no-header"], off, "the first row is an edge"),
     )
     add = group.add_argument
-    add("--repeats", choices=["sum", "last"], help="repeated edges add up, or the last one wins")
+    add("--repeats", choices=["sum", "last"], help="repeated edges add up, or the last one counts")
     add("--bipartite", action=argparse.BooleanOptionalAction, help="keep the two columns' nodes apart")
-    add("--sep", type=_separator, help=r"the separator, such as ';' or '\t' (default: detected)")
+    add("--sep", help=r"the separator, such as ';' or '\t' (default: detected)")
     add("--encoding", help="such as cp1252 (default: detected)")
 
 
@@ -194,11 +216,7 @@ def _file(word: str) -> str:
 
 
 def _column(word: str) -> int | str:
-    return int(word) if word.isdecimal() else word
-
-
-def _separator(word: str) -> str:
-    return "\t" if word in (r"\t", "tab") else word
+    return int(word) if word.removeprefix("-").isdecimal() else word
 
 
 def _span(word: str) -> object:

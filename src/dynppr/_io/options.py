@@ -73,7 +73,7 @@ class ReadOptions:
         """An option as this caller would write it."""
         if not self.flags:
             return f"{name}=" if value is None else f"{name}={value!r}"
-        flag = "time-column" if name == "time" else name
+        flag = f"{name}-column" if name in ("source", "target", "time") else name
         if value is False:
             return "--undirected" if name == "directed" else f"--no-{flag}"
         return f"--{flag}" if value is None or value is True else f"--{flag} {shlex.quote(str(value))}"
