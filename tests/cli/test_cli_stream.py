@@ -193,3 +193,17 @@ def test_half_of_dblp_streamed_matches_the_whole(cli):
     assert streamed["updates"] == 524_933
     for node, score in streamed["top"]:
         assert score == pytest.approx(dict(whole["top"])[node], abs=2 * 1e-7 * 343)  # The largest degree.
+
+
+@pytest.mark.parametrize("word", ["Jose\u0301", "7" * 700], ids=["accent apart", "long number"])
+def test_a_word_names_one_node_in_options_files_and_snapshots(cli, word):
+    Path("updates").write_text(f"+ {word} a\n", encoding="utf-8")
+    Path("edges").write_text(f"{word} a\n", encoding="utf-8")
+    dynppr.Graph([(word, "b")], directed=True).save("saved")
+    for line, reached in (
+        ("top edges", "a"),
+        ("stream updates", "a"),
+        ("stream updates --graph saved", "ab"),
+    ):
+        (result,) = cli.json(line, "--source", word)
+        assert sorted(node for node, _ in result["top"][1:]) == list(reached)

@@ -1,18 +1,19 @@
 """From the words that people write to the nodes that print as them."""
 
 import difflib
-import re
+import unicodedata
 from collections.abc import Hashable, Iterable
 
 from dynppr import Graph, NodeNotFound
+from dynppr._io.head import is_integer
+from dynppr._io.labels import MAX_DIGITS
 
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,3999}")  # Python refuses to convert much longer ones.
 _FULL_SEARCH = 20_000  # difflib takes microseconds a name, so more than these are sifted first.
 
 
 def plain_label(word: str) -> int | str:
-    """The label of a new node."""
-    return int(word) if _PLAIN_INTEGER.fullmatch(word) else word
+    """The label that the reader gives to a word in a stream."""
+    return int(word) if len(word) <= MAX_DIGITS and is_integer(word) else unicodedata.normalize("NFC", word)
 
 
 class Names:
