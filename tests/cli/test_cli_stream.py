@@ -207,3 +207,27 @@ def test_a_word_names_one_node_in_options_files_and_snapshots(cli, word):
     ):
         (result,) = cli.json(line, "--source", word)
         assert sorted(node for node, _ in result["top"][1:]) == list(reached)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--source-column who --target-column whom --weight stars",
+        "--source-column 2 --target-column 1 --weight 0",
+    ],
+)
+@pytest.mark.parametrize(("lines", "added"), [("+ b c 2\n+ b a\n", [("b", "c", 2), ("b", "a", 1)]), ("", [])])
+def test_signed_lines_update_a_graph_whose_columns_are_given(cli, assert_right, options, lines, added):
+    Path("stars.csv").write_text("stars,whom,who\n5,b,a\n1,c,a\n")
+    Path("updates").write_text(lines)
+    expected = nx.DiGraph()
+    expected.add_weighted_edges_from([("a", "b", 5), ("a", "c", 1), *added])
+    assert_right(*cli.json(f"stream updates --graph stars.csv --source a {options}"), expected)
+
+
+def test_a_named_time_column_needs_a_header_only_if_there_are_rows(cli):
+    line = "stream updates --source a --window 7d --time-column when"
+    Path("updates").write_text("")
+    assert cli.json(line)[0]["updates"] == 0
+    Path("updates").write_text("+ a b 17\n")
+    assert "no header to find the time column 'when'" in cli.refusal(line)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dynppr._errors import ParameterError
 from dynppr._io import names as known
 from dynppr._io.head import is_number
-from dynppr._io.options import Column
+from dynppr._io.options import Column, ReadOptions
 from dynppr._io.report import Report, excerpt
 
 
@@ -23,10 +23,13 @@ class Columns(NamedTuple):
 
 
 def choose_columns(
-    names: Sequence[str] | None, rows: Sequence[Sequence[str]], report: Report, weight_at: int | None = None
+    names: Sequence[str] | None,
+    rows: Sequence[Sequence[str]],
+    options: ReadOptions,
+    report: Report,
+    weight_at: int | None = None,
 ) -> Columns:
     """`weight_at` is the weight's column according to the format."""
-    options = report.options
     source = _resolve("source", options.source, names, report)
     target = _resolve("target", options.target, names, report)
     time = _resolve("time", options.time, names, report)
@@ -44,9 +47,8 @@ def choose_columns(
         target = _free_column(pair and pair[1], names, [*given, source])
     taken = {source, target, time}
     if options.target is None and target < len(names) and names[target].lower() == "weight":
-        listed = ", ".join(excerpt(name, 30) for name in names[:20])
         raise report.error(
-            None, f"there is no target column among {listed}; name it with {report.spell('target')}"
+            None, f"there is no target column among {_listed(names)}; name it with {report.spell('target')}"
         )
     if options.weight is None:
         named = (column for column, name in enumerate(names) if known.is_weight(name))
@@ -65,9 +67,12 @@ def _resolve(role: str, column: Column | None, names: Sequence[str] | None, repo
         )
     found = known.find(names, column)
     if found is None:
-        listed = ", ".join(excerpt(name, 30) for name in names[:20])
-        raise report.error(None, f"there is no {role} column {column!r}; the columns are {listed}")
+        raise report.error(None, f"there is no {role} column {column!r}; the columns are {_listed(names)}")
     return found
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(excerpt(name, 30) for name in names[:20])
 
 
 def _free_column(preferred: int | None, names: Sequence[str], taken: Sequence[int]) -> int:
@@ -85,10 +90,18 @@ def _free_column(preferred: int | None, names: Sequence[str], taken: Sequence[in
     return next((column for column in ends if len(ends) >= 2 and column not in taken), free[0])
 
 
+def _edge_types(rows: Sequence[Sequence[str]], column: int) -> set[str]:
+    return {row[column].strip().lower() for row in rows if column < len(row)}
+
+
+def has_directed_edge(rows: Sequence[Sequence[str]], column: int) -> bool:
+    return not _edge_types(rows, column) <= {"undirected", "mutual"}
+
+
 def _find_direction(names: Sequence[str], rows: Sequence[Sequence[str]]) -> int | None:
     for column, name in enumerate(names):
         if name.lower() == "type":
-            values = {row[column].strip().lower() for row in rows if column < len(row)}
+            values = _edge_types(rows, column)
             if values & {"directed", "undirected"} and len(values - {"", "mutual"}) <= 3:
                 return column
     return None

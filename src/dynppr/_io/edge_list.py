@@ -8,6 +8,7 @@ from dynppr._io.columns import (
     Columns,
     choose_columns,
     choose_prefixes,
+    has_directed_edge,
     warn_of_two_kinds,
     warn_of_unused_column,
 )
@@ -43,6 +44,9 @@ def plan_edge_list(head: Head, updates: bool, report: Report) -> Plan | None:
 
     names, has_sign_column = _align_names(top, head)
     plain = [row for row in sure_rows(top.rows) if has_sign_column or not row.signed]
+    if not names and not plain:
+        # Signed lines, or none at all, need no header. The names may be meant for the graph that they update.
+        options = options.without_names("source", "target", "weight", *([] if top.rows else ["time"]))
     cells = [row.fields for row in plain]
     attributes = bool(cells) and len(cells[0]) > 2 and cells[0][-1].startswith(("{'", "{}")) and not names
     if attributes and len(cells[0]) > 3:
@@ -51,7 +55,11 @@ def plan_edge_list(head: Head, updates: bool, report: Report) -> Plan | None:
     weights = (konect["weights"] or b"unweighted") if konect else b"unweighted"
     has_weights = attributes or (weights != b"unweighted" and usual_width(plain) > 2)
     columns = choose_columns(
-        ["", "", "weight"] if attributes else names, cells, report, weight_at=2 if has_weights else None
+        ["", "", "weight"] if attributes else names,
+        cells,
+        options,
+        report,
+        weight_at=2 if has_weights else None,
     )
     prefixes = choose_prefixes(names, columns, bool(konect and konect["kind"] == b"bip"), report)
 
@@ -75,8 +83,7 @@ def plan_edge_list(head: Head, updates: bool, report: Report) -> Plan | None:
     if layout.text_labels and not separator and not names:
         _warn_if_comment_is_read(top.rows, layout, head, report)
     if columns.direction is not None:
-        types = {row[columns.direction].strip().lower() for row in cells if columns.direction < len(row)}
-        plan.directed = not types <= {"undirected", "mutual"}
+        plan.directed = has_directed_edge(cells, columns.direction)
     if names and not prefixes[0]:
         warn_of_two_kinds(names, cells, columns, report)
     return plan

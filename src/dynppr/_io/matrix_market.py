@@ -55,7 +55,7 @@ def plan_matrix(head: Head, report: Report) -> Plan | None:
     if banner.dense:
         chosen = Columns(0, 1, None if options.weight is False else 0, None, None)
     else:
-        chosen = choose_columns(None, [], report, weight_at=2 if banner.values else None)
+        chosen = choose_columns(None, [], options, report, weight_at=2 if banner.values else None)
     if chosen.weight is not None and (banner.values == 2 or banner.symmetry == "skew-symmetric"):
         kind = "complex values" if banner.values == 2 else "a negative value opposite each positive one"
         advice = f"pass {report.spell('weight', False)} to read where it has entries"

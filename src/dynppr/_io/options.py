@@ -5,7 +5,7 @@ import os
 import re
 import shlex
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import IO, Any, Literal, TypeAlias
 
@@ -68,6 +68,11 @@ class ReadOptions:
     @property
     def named_columns(self) -> list[str]:
         return [c for c in (self.source, self.target, self.weight, self.time) if isinstance(c, str)]
+
+    def without_names(self, *roles: str) -> "ReadOptions":
+        """These options, less those of `roles` that give a column by name."""
+        dropped: dict[str, Any] = {role: None for role in roles if isinstance(getattr(self, role), str)}
+        return replace(self, **dropped)
 
     def spell(self, name: str, value: object = None) -> str:
         """An option as this caller would write it."""

@@ -11,6 +11,7 @@ from dynppr._io.columns import (
     Columns,
     choose_columns,
     choose_prefixes,
+    has_directed_edge,
     warn_of_two_kinds,
     warn_of_unused_column,
 )
@@ -44,7 +45,7 @@ def plan_parquet(
         first = next(table.iter_batches(batch_size=100), None)
         cells = [] if first is None else list(zip(*map(_sample, first.columns), strict=True))
 
-    columns = choose_columns(names, cells, report)
+    columns = choose_columns(names, cells, report.options, report)
     if max(columns.used) >= len(names):
         raise report.error(None, f"there is no column {max(columns.used)}: the table has {len(names)}")
     wanted = [names[column] for column in columns.used]
@@ -65,7 +66,7 @@ def plan_parquet(
     plan = Plan(new_layout(",", in_order, prefixes))
     plan.layout.width = plan.layout.least_width = len(wanted)
     if columns.direction is not None:
-        plan.directed = not {row[columns.direction].lower() for row in cells} <= {"undirected", "mutual"}
+        plan.directed = has_directed_edge(cells, columns.direction)
     return plan, _as_text(table, wanted, meter, advance)
 
 
