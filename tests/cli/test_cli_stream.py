@@ -231,3 +231,9 @@ def test_a_named_time_column_needs_a_header_only_if_there_are_rows(cli):
     assert cli.json(line)[0]["updates"] == 0
     Path("updates").write_text("+ a b 17\n")
     assert "no header to find the time column 'when'" in cli.refusal(line)
+
+
+def test_runs_where_there_is_no_sighup(cli, monkeypatch):
+    monkeypatch.delattr(signal, "SIGHUP")
+    Path("updates").write_text("+ a b\n")
+    assert cli.json("stream updates --source a")[0]["updates"] == 1

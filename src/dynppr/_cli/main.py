@@ -15,6 +15,7 @@ from dynppr._errors import DynPPRError
 
 _BAD_INPUT = 2
 _SIGNALLED = 128  # Plus the signal's number, as shells report it.
+_SIGPIPE = 13  # Windows has no name for it.
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -36,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _SIGNALLED + signal.SIGINT
     except BrokenPipeError:
         _drop_unwritten_output()
-        return _SIGNALLED + signal.SIGPIPE
+        return _SIGNALLED + _SIGPIPE
     except DynPPRError as error:
         console.error(str(error))
         return _BAD_INPUT

@@ -36,9 +36,11 @@ def stoppable() -> Iterator[Callable[[], None]]:
 
     previous = {}
     if threading.current_thread() is threading.main_thread():
-        for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
-            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
-                previous[number] = signal.signal(number, handle)
+        stops = [signal.SIGINT, signal.SIGTERM]
+        # Windows has no SIGHUP, and under nohup it is to stay ignored.
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            stops.append(signal.SIGHUP)
+        previous = {number: signal.signal(number, handle) for number in stops}
     try:
         yield hold
     finally:
