@@ -13,6 +13,7 @@ HEADERS = [
     "~from,~to", "FromNodeId,ToNodeId", "source_id,target_id", "node1,node2", "user_a,user_b", "user,friend",
     "follower,followee", "from_address,to_address", "parent,child", '"source","target"', " source , target ",
     "#source,target", "# source,target", "Source airport,Destination airport", "SrcNId,DstNId",
+    "column_1,column_2",
 ]  # fmt: skip
 
 
@@ -86,6 +87,34 @@ def test_doubtful_header_names_the_option(text, expected):
         assert pairs(text) == expected
     assert pairs(text, header=True) == expected
     assert len(pairs(text, header=False)) == len(expected) + 1
+
+
+TRIANGLE = [("ann", "bob"), ("bob", "cy"), ("cy", "ann")]
+
+
+@pytest.mark.parametrize(
+    "header", ["mentor,mentee", "Name,Reports To", "home_team,away_team", "V1,V2", "_c0,_c1", "节点1,节点2"]
+)
+def test_unfamiliar_names_above_text_are_an_edge_with_a_warning(header):
+    text = f"# Notes\n{header}\nann,bob\nbob,cy\ncy,ann\n"
+    with pytest.warns(UserWarning, match="line 2: .* is read as an edge, .* pass header=True"):
+        assert pairs(text) == [tuple(header.split(",")), *TRIANGLE]
+    assert pairs(text, header=True) == TRIANGLE
+    assert len(pairs(text, header=False)) == 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dee,eve\nann,bob\ncy,fay\ngus,hal\n",
+        "n1,n2\nn3,n4\nn4,n5\nn5,n3\n",
+        "dee@x.org,eve@x.org\nann,bob\nbob,cy\ncy,ann\n",
+        "dee,eve\n" + "ann,bob\n" * 300 + "bob,eve\n",
+    ],
+    ids=["all are lone", "like those below", "no words", "touched past the sample"],
+)
+def test_first_edge_is_not_doubted_without_cause(text):
+    assert pairs(text)[0] == tuple(text.split()[0].split(","))
 
 
 def test_header_option_settles_plain_words():

@@ -74,6 +74,8 @@ def plan_edge_list(head: Head, updates: bool, report: Report) -> Plan | None:
     _set_widths(layout, names, plain, columns)
 
     plan = Plan(layout, top.start if layout.text_labels else _skip_comments(top))
+    if top.suspect and not konect:
+        plan.suspect = top.suspect.line, head.quote(top.suspect)
     if konect:
         plan.directed = konect["kind"] == b"asym"
         plan.declared_rows = int(konect["rows"]) if konect["rows"] else None

@@ -14,6 +14,7 @@ _MISSING = frozenset({"na", "n/a", "nan", "null", "none", "nil", "inf", "\\n"})
 _is_date = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T].*)?").fullmatch
 _LETTERS = (["u", "v"], ["i", "j"])
 _is_no_name = re.compile(r"\w[#+]$").search  # `C#`
+_is_wordlike = re.compile(r"[^\W\d](?:[^\W\d]|[ .-])*\d?").fullmatch
 _is_percent_encoded = re.compile(r"%[C-F].%").match
 
 
@@ -22,6 +23,7 @@ class Top(NamedTuple):
     rows: Sequence[Row]  # Those of the sample that are left.
     start: int  # Where scanning starts.
     repeat: bytes = b""  # The header's line, if a line like it can't be meant as an edge.
+    suspect: Row | None = None  # A first edge that could as well be a header of unfamiliar words.
 
 
 def _names(row: Row) -> list[str]:
@@ -132,7 +134,17 @@ class HeaderFinder:
         if titles and (names or all(row.starts_with_integers for row in sure_rows(rows[first:]))):
             self._warn_of_title(titles[0])
             return Top(names, rows[first:], titles[-1].end)
-        return Top(names, rows, self._start)
+        return Top(names, rows, self._start, suspect=None if names else self._suspect())
+
+    def _suspect(self) -> Row | None:
+        """The first row, if it is made of words and no label below starts as its own do."""
+        width = usual_width(self._rows)
+        if self._options.header is not None or width == 0:
+            return None
+        row, *below = (row for row in self._rows if not row.marked or len(row.fields) == width)
+        names = _names(row)[: row.filled]
+        could_name = bool(names) and all(map(_is_wordlike, names))
+        return row if could_name and not self._shares_a_stem(names[:2], below) else None
 
     @staticmethod
     def _may_be_title(row: Row, width: int) -> bool:
@@ -166,9 +178,12 @@ class HeaderFinder:
         if names[:2] in _LETTERS and plain and all(len(label) > 1 for label in _column(plain, 0)):
             return self._doubt_header(row)
         # `node1,node2` is a header above `ann,bob`, and an edge above `node3,node4`.
-        stems = {known.words_of(names[column])[:1] for column in ends or (0, 1)}
-        labels = (field for row in below for field in row.fields[:20])
-        return familiar and not any(known.words_of(label)[:1] in stems for label in labels)
+        return familiar and not self._shares_a_stem([names[column] for column in ends or (0, 1)], below)
+
+    @staticmethod
+    def _shares_a_stem(names: Sequence[str], below: Sequence[Row]) -> bool:
+        stems = {known.words_of(name)[:1] for name in names}
+        return any(known.words_of(label)[:1] in stems for row in below for label in row.fields[:20])
 
     @staticmethod
     def _heads_an_index(names: Sequence[str], below: Sequence[Row]) -> bool:

@@ -37,6 +37,7 @@ _THINGS = _words("item movie product book song track artist business article pap
 _FILLERS = _words("id ids node vertex name label index idx n")
 _NODES = _PEOPLE | _THINGS | _FILLERS | _words("person friend gene protein page account entity character")
 _NODES |= _words("uid numeric hero word airport station city domain url neighbor neighbour interactor")
+_NODES |= _words("col column field")
 _TIMES = _words("time timestamp ts t date datetime year month day epoch unixts when created at valid")
 _WEIGHTS = {("weight",), ("weights",), ("edge", "weight"), ("wt",), ("w",)}
 _INDEXES = {(), ("index",), ("unnamed", "0"), ("index", "level", "0"), ("edge", "id"), ("row",)}

@@ -16,6 +16,7 @@ class Plan:
     two_sided: bool = False  # A matrix whose rows and columns are different nodes.
     declared_rows: int | None = None
     extra_is_explained: bool = False  # The format says what unused columns are.
+    suspect: tuple[int, str] | None = None  # The line and the text of a first edge that could be a header.
 
 
 def new_layout(separator: str, columns: Columns, prefixes: Sequence[str] = ("", "")) -> Layout:

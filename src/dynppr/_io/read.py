@@ -13,6 +13,7 @@ from dynppr._io.options import Progress, ReadOptions, Source
 from dynppr._io.scan import Rows, Scan
 
 _STEP = 1 << 17  # Rows handled between two looks at Ctrl-C.
+_FEW = 0.25  # Of all edges.
 
 
 class _Growing:
@@ -72,6 +73,7 @@ def read_table(path: Source, options: ReadOptions, progress: Progress | None = N
         scan = Scan(path, options, progress, stack, updates=False)
         ends, weights, undirected, *_ = gathered.gather(scan.rows(before_words=renumber))
     labels = _label(scan, ends)
+    _warn_of_header_among_edges(scan, ends)
 
     if options.directed is not None:
         directed = bool(options.directed)
@@ -90,6 +92,19 @@ def read_table(path: Source, options: ReadOptions, progress: Progress | None = N
     weighted = scan.scanner.saw_weight if scan.layout.weight_in_attributes else scan.layout.weight is not None
     scan.report.flush()
     return EdgeTable(ends, weights if weighted else None, directed, labels, scan.adds_repeats)
+
+
+def _warn_of_header_among_edges(scan: Scan, ends: NDArray[np.int64]) -> None:
+    """A header that is read as an edge touches no other edge, which is rare for a true one in most graphs."""
+    if scan.plan.suspect is None or not scan.scanner.uses_words or len(ends) == 0:
+        return
+    if any((ends[1:][step] <= ends[0].max()).any() for step in _steps(ends)):  # Words are numbered in order.
+        return
+    lone_edges = np.count_nonzero((np.bincount(ends.ravel()) == 1)[ends].all(axis=1))
+    if 0 < lone_edges <= _FEW * len(ends):
+        (line, text), spell = scan.plan.suspect, scan.report.spell
+        advice = f"pass {spell('header', True)} if it is a header, or {spell('header', False)} to confirm"
+        scan.report.warn("header", line, f"{text} is read as an edge, though it touches no other; {advice}")
 
 
 def _label(scan: Scan, ends: NDArray[np.int64]) -> Sequence[Hashable] | NDArray[np.int64] | None:
