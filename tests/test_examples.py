@@ -21,6 +21,14 @@ def run(script, *arguments):
     return done.stdout
 
 
+@pytest.mark.parametrize("script", ["who_to_follow.py", "knowledge_graph.py", "flagged_account.py"])
+def test_a_file_of_another_kind_gets_one_line(tmp_path, script):
+    (tmp_path / "notes.txt").write_text("no edges here\n")
+    command = [sys.executable, EXAMPLES / script, tmp_path / "notes.txt"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
+
+
 def hit_rates(output):
     """By method: the rate and the ends of its interval."""
     rows = re.findall(r"^([a-z ]+?) +([\d.]+) \(([\d.]+) to ([\d.]+)\)", output, re.MULTILINE)
