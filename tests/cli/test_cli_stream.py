@@ -10,11 +10,12 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
+from oracle import SHARED
 
 import dynppr
 from dynppr._cli.history import History
 
-DBLP = Path(__file__).parents[3] / "shared/data/com-dblp.ungraph.txt.gz"
+DBLP = SHARED / "data/com-dblp.ungraph.txt.gz"
 
 
 @pytest.mark.parametrize("role", ["source", "target"])

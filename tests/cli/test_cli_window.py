@@ -7,13 +7,14 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
+from oracle import SHARED
 
 from dynppr import Graph
 from dynppr._cli.times import Clock, parse_span
 from dynppr._cli.window import Window
 from dynppr._io.updates import ADD, REMOVE, SET
 
-MESSAGES = Path(__file__).parents[3] / "shared/data/CollegeMsg.txt.gz"
+MESSAGES = SHARED / "data/CollegeMsg.txt.gz"
 
 
 def replay(base, rows, span, key):

@@ -2,16 +2,16 @@
 
 import re
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
+from oracle import SHARED
 
 from dynppr import FormatError
 from dynppr._io.options import ReadOptions
 from dynppr._io.read import read_table
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+DATA = SHARED / "data"
 if not DATA.is_dir():
     pytest.skip("the data sets are absent", allow_module_level=True)
 
