@@ -1,4 +1,4 @@
-"""The half of `Graph` that computes scores."""
+"""The part of `Graph` that computes scores."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar
@@ -21,7 +21,7 @@ _Live = TypeVar("_Live", bound=Vector | Collection)
 class Asking(Structure):
     def _adopt(self, state: GraphState) -> None:
         super()._adopt(state)
-        self._named = Named(state, {})
+        self._named = Named(state)
 
     @property
     def tracked(self) -> Mapping[str, Any]:

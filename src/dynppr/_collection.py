@@ -11,9 +11,10 @@ from dynppr import _checks, _core
 from dynppr._display import html_table
 from dynppr._errors import DynPPRError, NodeNotFound, show
 from dynppr._extras import require
+from dynppr._label_views import labelled, positions_in
 from dynppr._result import Result
 from dynppr._settings import Settings
-from dynppr._state import GraphState, labelled, positions_in
+from dynppr._state import GraphState
 from dynppr._top import EVERYTHING, Among, TopRequest, top_request
 from dynppr._types import Ids, Node, Ranking, Values
 from dynppr._vector import Vector

@@ -8,7 +8,6 @@ from dynppr import _interop, _snapshot
 from dynppr._display import Score, html_table
 from dynppr._edge_table import EdgeTable
 from dynppr._inputs import labels_from, rows_from
-from dynppr._named import Named
 from dynppr._sampling import Sampling
 from dynppr._structure import thread_count
 from dynppr._types import Node
@@ -106,7 +105,8 @@ class Graph(Sampling):
 
     def _restore(self, contents: _snapshot.Contents, threads: int | None) -> None:
         self._adopt(contents.state)
-        self._named = Named(contents.state, contents.named)
+        for name, live in contents.named.items():
+            self._named._add(name, live)
         self.threads = threads
 
     def __getstate__(self) -> dict[str, Any]:

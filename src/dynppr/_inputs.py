@@ -51,6 +51,10 @@ def labels_from(name: str, nodes: Any) -> Labels:
     return list(_in_order(name, nodes))
 
 
+def fits_int64(array: np.ndarray[Any, Any]) -> bool:
+    return array.dtype.kind == "i" or (array.dtype.kind == "u" and int(array.max(initial=0)) < 2**63)
+
+
 def _is_table(array: np.ndarray[Any, Any]) -> bool:
     """False for an array whose items are themselves rows."""
     return array.ndim != 1 or array.dtype.kind not in "OV"
@@ -80,7 +84,7 @@ def _labels_from_array(array: np.ndarray[Any, Any]) -> Labels:
     if kind == "f":  # As np.loadtxt gives. A whole float is the same label as the integer.
         is_integral = bool(np.all((np.abs(array) < 2.0**53) & (array == np.floor(array))))
     else:
-        is_integral = kind == "i" or (kind == "u" and array.max(initial=0) < 2**63)
+        is_integral = fits_int64(array)
     if is_integral:
         return np.ascontiguousarray(array, dtype=np.int64)
     return list(array) if kind in "mM" else array.tolist()

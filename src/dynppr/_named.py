@@ -11,9 +11,9 @@ from dynppr._state import GraphState
 class Named(Mapping[str, Any]):
     """The named results that are open. One can close without a word, with its seed, so each is asked."""
 
-    def __init__(self, state: GraphState, results: Mapping[str, Result]) -> None:
+    def __init__(self, state: GraphState) -> None:
         self._lock = state.lock
-        self._results = dict(results)
+        self._results: dict[str, Result] = {}
         self._sweep_at = 0
 
     def __getitem__(self, name: str) -> Any:

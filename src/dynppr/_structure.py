@@ -1,35 +1,24 @@
-"""The half of `Graph` that holds nodes and edges."""
+"""The part of `Graph` that holds nodes and edges."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dynppr import _checks, _core
+from dynppr._changes import Mode, checked_weight, row_error, show_edge
 from dynppr._edge_table import EdgeTable
-from dynppr._errors import BadRow, DynPPRError, EdgeNotFound, ParameterError, show
+from dynppr._errors import BadRow, EdgeNotFound
 from dynppr._inputs import Rows, labels_from, rows_from
+from dynppr._label_views import FrozenLabels, positions_in
 from dynppr._node_list import NodeList
-from dynppr._state import FrozenLabels, GraphState, positions_in
+from dynppr._state import GraphState
 from dynppr._types import Ids, Labels, Node, Values
 
 MAX_THREADS = 1024
 _ONE = 1.0
-
-
-class _Mode(IntEnum):
-    SET = 0
-    ACCUMULATE = 1
-    REMOVE = 2
-
-
-class _Rule(IntEnum):
-    WEIGHT_RANGE = 0
-    SUM_RANGE = 1
-    EDGE_ABSENT = 2
 
 
 class Structure:
@@ -143,7 +132,7 @@ class Structure:
         Raises `ParameterError` if the weight is negative or not finite.
         """
         if weight is not _ONE and not (type(weight) is float and _checks.is_weight(weight)):
-            weight = _checked_weight(u, v, weight)
+            weight = checked_weight(u, v, weight)
         with self._lock:
             self._add_pair_and_call(u, v, self._set_edge, weight)
 
@@ -151,7 +140,7 @@ class Structure:
         """Remove an edge and keep its nodes. Raises `EdgeNotFound` if it is absent."""
         with self._lock:
             if not self.has_edge(u, v):
-                raise EdgeNotFound(f"edge {_show_edge(u, v)} is not in the graph")
+                raise EdgeNotFound(f"edge {show_edge(u, v)} is not in the graph")
             self._add_pair_and_call(u, v, self._set_edge, 0.0)
 
     def update(
@@ -181,7 +170,7 @@ class Structure:
         >>> list(g.edges())
         [('a', 'b', 2.0)]
         """
-        mode = _Mode.ACCUMULATE if _checks.flag("accumulate", accumulate) else _Mode.SET
+        mode = Mode.ACCUMULATE if _checks.flag("accumulate", accumulate) else Mode.SET
         every = 0 if settle_every is None else min(_checks.count("settle_every", settle_every, 1), 2**62)
         self._apply(rows_from(edges, weights), mode, every)
 
@@ -191,7 +180,7 @@ class Structure:
 
     def remove_edges(self, edges: Iterable[Any]) -> None:
         """`remove_edge` for many edges. If one is absent, it raises `EdgeNotFound` and removes none."""
-        self._apply(Rows(rows_from(edges).ends, np.zeros(1)), _Mode.REMOVE)
+        self._apply(Rows(rows_from(edges).ends, np.zeros(1)), Mode.REMOVE)
 
     def settle(self) -> None:
         """Do all deferred pushes now. A right answer never needs it: every read settles what it reads."""
@@ -203,7 +192,7 @@ class Structure:
     def _apply(
         self,
         rows: Rows,
-        mode: _Mode = _Mode.SET,
+        mode: Mode = Mode.SET,
         settle_every: int = 0,
         nodes: Labels | None = None,
         positions: NDArray[np.integer] | None = None,
@@ -220,10 +209,10 @@ class Structure:
             row, rule, value = error.args
             at = (2 * row, 2 * row + 1)
             u, v = (rows.ends[i] if positions is None else nodes[positions[i]] for i in at)
-            raise _row_error(row, _show_edge(u, v), _Rule(rule), value, mode) from None
+            raise row_error(row, show_edge(u, v), rule, value, mode) from None
 
     def _load_table(self, table: EdgeTable) -> None:
-        mode = _Mode.ACCUMULATE if table.accumulate else _Mode.SET
+        mode = Mode.ACCUMULATE if table.accumulate else Mode.SET
         if table.labels is None:
             self._apply(rows_from(table.ends, table.weights), mode)
         else:
@@ -245,32 +234,3 @@ def thread_count(threads: int | None) -> int:
         return _checks.count("threads", threads, 1, MAX_THREADS)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, MAX_THREADS)
-
-
-def _show_edge(u: object, v: object) -> str:
-    return f"({show(u)}, {show(v)})"
-
-
-def _checked_weight(u: Node, v: Node, weight: object) -> float:
-    if type(weight) is int and 0 <= weight < 2**53:
-        return float(weight)
-    try:
-        result = _checks.number("a weight", weight)
-    except ParameterError as error:
-        raise ParameterError(f"edge {_show_edge(u, v)}: {error}") from None
-    if not _checks.is_weight(result):
-        raise ParameterError(
-            f"edge {_show_edge(u, v)} has weight {show(weight)}: {_checks.weight_rule(result)}"
-        )
-    return result
-
-
-def _row_error(row: int, edge: str, rule: _Rule, value: float, mode: _Mode) -> DynPPRError:
-    if rule is _Rule.EDGE_ABSENT:
-        return EdgeNotFound(f"row {row}: edge {edge} is not in the graph, or an earlier row removes it")
-    if rule is _Rule.SUM_RANGE:
-        return ParameterError(
-            f"row {row} would give edge {edge} the weight {value}: {_checks.weight_rule(value)}"
-        )
-    broken = _checks.weight_rule(abs(value) if mode is _Mode.ACCUMULATE else value)
-    return ParameterError(f"row {row}: edge {edge} has weight {value}: {broken}")

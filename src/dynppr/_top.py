@@ -8,8 +8,8 @@ import numpy as np
 from dynppr import _checks
 from dynppr._errors import ParameterError, show
 from dynppr._inputs import labels_from
+from dynppr._label_views import FrozenLabels
 from dynppr._labels import LabelTable
-from dynppr._state import FrozenLabels
 from dynppr._types import Ids, Labels, Ranking
 
 Among: TypeAlias = Container[Any] | Iterable[Any] | Callable[[Any], object] | None

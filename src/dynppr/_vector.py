@@ -9,11 +9,12 @@ from dynppr import _core
 from dynppr._display import Score, html_table
 from dynppr._errors import NotOffered, ParameterError, show
 from dynppr._extras import require
+from dynppr._label_views import FrozenLabels, labelled
 from dynppr._labels import LabelTable
 from dynppr._result import Result
 from dynppr._seeds import Seeds
 from dynppr._settings import Settings
-from dynppr._state import FrozenLabels, GraphState, labelled
+from dynppr._state import GraphState
 from dynppr._top import EVERYTHING, Among, TopRequest, top_request
 from dynppr._types import Ids, Node, Ranking, Values
 

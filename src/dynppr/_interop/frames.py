@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import ParameterError
 from dynppr._extras import require
+from dynppr._inputs import fits_int64
 from dynppr._interop.weights import checked_weights
 
 
@@ -23,7 +24,7 @@ def from_frame(
     if weight is not None:
         weights = checked_weights(columns.read(weight), lambda row: f"row {row} of column {weight!r}")
 
-    if _fits_int64(tails) and _fits_int64(heads):
+    if fits_int64(tails) and fits_int64(heads):
         ends = np.empty((len(tails), 2), np.int64)
         ends[:, 0], ends[:, 1] = tails, heads
         return EdgeTable(ends, weights, directed, accumulate=True)
@@ -42,10 +43,6 @@ def from_frame(
         ) from None
     ends = np.array(positions, np.int64).reshape(-1, 2)
     return EdgeTable(ends, weights, directed, list(position), accumulate=True)
-
-
-def _fits_int64(values: NDArray[Any]) -> bool:
-    return values.dtype.kind == "i" or (values.dtype.kind == "u" and int(values.max(initial=0)) < 2**63)
 
 
 def _is_a(value: object, module: str, *classes: str) -> bool:

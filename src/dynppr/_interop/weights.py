@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dynppr._checks import weight_rule
 from dynppr._edge_table import MAX_WEIGHT, MIN_WEIGHT
 from dynppr._errors import ParameterError
 
@@ -34,7 +35,5 @@ def checked_weights(values: list[Any] | NDArray[Any], describe: Callable[[int], 
     if not valid.all():
         bad = int(valid.argmin())
         weight = float(weights[bad])
-        in_range = f"0, or between {MIN_WEIGHT:g} and {MAX_WEIGHT:g}"
-        rule = in_range if 0 < weight < np.inf else "finite and not negative"
-        raise ParameterError(f"{describe(bad)} has weight {weight!r}: a weight must be {rule}")
+        raise ParameterError(f"{describe(bad)} has weight {weight!r}: {weight_rule(weight)}")
     return weights

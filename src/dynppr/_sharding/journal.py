@@ -13,11 +13,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from dynppr import _core
+from dynppr._changes import Mode
 from dynppr._settings import Settings
 from dynppr._sharding.link import PARCEL_BYTES
 from dynppr._sharding.shard import Message
 from dynppr._state import GraphState
-from dynppr._structure import _Mode
 from dynppr._types import Ids, Values
 
 _SINGLES_PER_MESSAGE = 4096
@@ -117,7 +117,7 @@ def _messages(engine: _core.Engine, changes: list[tuple[Any, ...]]) -> Iterator[
 def _batch_messages(
     engine: _core.Engine, arrivals: Ids, ends: Ids, weights: Values, mode: int, settle_every: int
 ) -> Iterator[Message]:
-    if mode == _Mode.ACCUMULATE:
+    if mode == Mode.ACCUMULATE:
         # The sums, not the amounts: a newer shard lacks the driver's notes on their rounding.
         weights = np.fromiter(map(engine.weight, ends[::2].tolist(), ends[1::2].tolist()), np.float64)
     step = _ROWS_PER_MESSAGE + -_ROWS_PER_MESSAGE % (settle_every or 1)

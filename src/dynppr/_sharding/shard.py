@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from dynppr import _core
+from dynppr._changes import Mode
 from dynppr._errors import DynPPRError
 from dynppr._settings import Settings
 from dynppr._types import Ids, Values
@@ -19,8 +20,6 @@ Rows: TypeAlias = tuple[Ids, Any, Ids, Values]
 
 # A shard that hears nothing for this many seconds is freed, since its driver must be gone.
 LEASE = 600.0
-
-_SET = 0  # The mode of an update that sets weights.
 
 
 class Shard:
@@ -42,7 +41,7 @@ class Shard:
         self._vectors = self._engine.track_each(settings.for_core(), nodes[:0])
 
     def update(self, arrivals: Ids, ends: Ids, weights: Values, settle_every: int) -> None:
-        self._engine.update(arrivals, ends, weights, _SET, settle_every)
+        self._engine.update(arrivals, ends, weights, int(Mode.SET), settle_every)
 
     def set_edges(self, ends: Ids, weights: Values) -> None:
         """Single calls, in which an end that is not a node becomes one."""

@@ -35,10 +35,10 @@ def replace_file(path: str, write: Callable[[int], None]) -> None:
 
 def _inherit(descriptor: int, old: os.stat_result) -> None:
     """The old file's owner and permissions, as far as this user and the file system allow."""
-    with suppress(OSError):
+    with suppress(OSError, AttributeError):  # Windows lacks these calls.
         os.fchown(descriptor, -1, old.st_gid)
         os.fchown(descriptor, old.st_uid, -1)
-    with suppress(OSError):
+    with suppress(OSError, AttributeError):
         os.fchmod(descriptor, stat.S_IMODE(old.st_mode))
 
 

@@ -17,7 +17,7 @@ from dynppr._types import Labels
 from dynppr._vector import Vector
 
 Place: TypeAlias = str | bytes | os.PathLike[Any] | IO[bytes]
-Named: TypeAlias = Mapping[str, Vector | Collection]
+Tracked: TypeAlias = Mapping[str, Vector | Collection]
 Pickled: TypeAlias = tuple[bytes, list[Hashable] | None]
 
 
@@ -26,7 +26,7 @@ class Contents(NamedTuple):
     named: dict[str, Vector | Collection]
 
 
-def save(state: GraphState, tracked: Callable[[], Named], place: Place) -> None:
+def save(state: GraphState, tracked: Callable[[], Tracked], place: Place) -> None:
     """`tracked` is called with the graph's lock held, so the snapshot is of one moment."""
 
     def to_file(descriptor: int) -> None:
@@ -70,7 +70,7 @@ def load(place: Place, threads: int) -> Contents:
         raise _naming(path, error) from None
 
 
-def to_pickle(state: GraphState, tracked: Callable[[], Named]) -> Pickled:
+def to_pickle(state: GraphState, tracked: Callable[[], Tracked]) -> Pickled:
     """Labels that the format can't hold travel beside it, so any that can be pickled will do."""
     with state.lock:
         labels = _labels_of(state)
@@ -108,7 +108,7 @@ def _labels_of(state: GraphState) -> list[Hashable]:
     return state.labels.labels_of(state.labels.order())
 
 
-def _describe(labels: list[Hashable], named: Named) -> tuple[bytes, list[_core.Vector | _core.Collection]]:
+def _describe(labels: list[Hashable], named: Tracked) -> tuple[bytes, list[_core.Vector | _core.Collection]]:
     names = [str.__str__(name) for name in named]  # The text of a str subclass.
     return catalog.encode(labels) + catalog.encode(names), [live._handle_to_save() for live in named.values()]
 
