@@ -10,6 +10,7 @@ import networkx as nx
 
 from dynppr import Graph, ParameterError
 from dynppr._interop import from_networkx, to_networkx
+from dynppr._interop.weights import checked_weights
 
 _MAX_ALPHA = 0.9999
 _DEFAULT_MAX_ITER = 100
@@ -42,7 +43,7 @@ def convert_from_nx(
 ) -> BackendGraph:
     try:
         return BackendGraph(graph, next(iter(edge_attrs or ()), None))
-    except ParameterError as error:
+    except ParameterError as error:  # A weight was changed in place, after `can_run` had passed it.
         raise NotImplementedError(str(error)) from error  # NetworkX's sign to try another backend.
 
 
@@ -99,7 +100,7 @@ def _objection(
         return f"alpha must be above 0 and at most {_MAX_ALPHA}"
     if not (isinstance(tol, Real) and float(tol) > 0):
         return "tol must be above 0"
-    if callable(weight):
+    if callable(weight) or not isinstance(weight, Hashable):
         return "weight must be an attribute's name or None"
     for keyword, values in ("personalization", personalization), ("dangling", dangling):
         if values is not None and not (isinstance(values, Mapping) and all(map(_is_share, values.values()))):
@@ -109,6 +110,22 @@ def _objection(
     # Step i of power iteration moves the scores by at most 2 * alpha**(i - 1).
     if 0 < max_iter < _DEFAULT_MAX_ITER and 2 * float(alpha) ** (max_iter - 1) >= len(G) * float(tol) > 0:
         return "only power iteration can tell whether a lowered max_iter is enough"
+    return None if isinstance(G, BackendGraph) or weight is None else _weight_objection(G, weight)
+
+
+def _weight_objection(G: Any, weight: Hashable) -> str | None:
+    """A pass is noted in the cache that NetworkX clears when `G` changes, so that it is read only once."""
+    cache = getattr(G, "__networkx_cache__", None)
+    passed = set() if cache is None else cache.setdefault("dynppr_checked_weights", set())
+    if weight not in passed:
+        edges = (data for _, neighbors in G.adjacency() for data in neighbors.values())
+        if G.is_multigraph():
+            edges = (data for parallel in edges for data in parallel.values())
+        try:
+            checked_weights([data.get(weight, 1) for data in edges], lambda _: "an edge")
+        except ParameterError as error:
+            return str(error)
+        passed.add(weight)
     return None
 
 

@@ -7,6 +7,8 @@ import sys
 import networkx as nx
 import pytest
 
+from dynppr._nx_backend import can_run
+
 
 @pytest.fixture(autouse=True)
 def quiet_cache():
@@ -72,6 +74,21 @@ def test_extreme_alpha_and_tol(alpha):
 def test_declines(arguments):
     with pytest.raises(NotImplementedError):
         nx.pagerank(nx.path_graph(3), backend="dynppr", **arguments)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiDiGraph])
+@pytest.mark.parametrize("bad", [-1, float("nan"), "heavy"])
+def test_can_run_declines_a_bad_weight(kind, bad):
+    graph = kind([(0, 1)])
+    view = graph.subgraph([0, 1])
+    assert can_run("pagerank", (graph,), {}) is can_run("pagerank", (view,), {}) is True
+    graph.add_edge(0, 1, weight=bad)
+    assert f"has weight {bad!r}" in can_run("pagerank", (graph,), {})
+    for declined in graph, view:
+        with pytest.raises(NotImplementedError):
+            nx.pagerank(declined, backend="dynppr")
+    for other in None, "cost":
+        assert can_run("pagerank", (graph,), {"weight": other}) is True
 
 
 def test_negative_weights_fall_back_to_networkx():
