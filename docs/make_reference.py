@@ -44,10 +44,14 @@ def entries() -> Iterator[tuple[int, str, Any]]:
     for module, prefix in ((dynppr, ""), (dynppr.dask, "dask.")):
         things = [(name, getattr(module, name)) for name in module.__all__ if name not in _CLASSES]
         for name, thing in sorted(things, key=lambda pair: inspect.isclass(pair[1])):
-            if inspect.isclass(thing):
+            if inspect.isclass(thing) and issubclass(thing, Exception):
                 yield 2, f"{name}({', '.join(base.__name__ for base in thing.__bases__)})", thing
             else:
                 yield 2, prefix + name + signature(thing), thing
+    sharded = inspect.signature(dynppr.dask.track_sources).return_annotation
+    for name, member in members(sharded).items():
+        if name not in members(dynppr.Collection):
+            yield 3, f"collection.{name}{'' if isinstance(member, property) else signature(member)}", member
 
 
 def _markdown(paragraph: str) -> str:
@@ -64,7 +68,7 @@ def _markdown(paragraph: str) -> str:
 def page() -> str:
     parts = [
         "# API reference",
-        "Made from the docstrings by `make docs`. Other names are private.",
+        "Made from the docstrings by `make docs`. Other names, but for `dynppr.__version__`, are private.",
     ]
     for level, title, thing in entries():
         parts.append(f"{'#' * level} `{title}`")

@@ -7,6 +7,7 @@ import re
 import runpy
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -36,6 +37,19 @@ def test_nothing_is_public_by_accident():
     g = dynppr.Graph([(1, 2)], directed=True)
     for instance in (g, g.ppr(1), g.track_sources([1])):
         assert [name for name in vars(instance) if not name.startswith("_")] == []
+
+
+@pytest.mark.parametrize("kind", [dynppr.Vector, dynppr.Collection])
+def test_results_have_no_public_constructor(kind):
+    with pytest.raises(TypeError, match="ask a Graph"):
+        kind(dynppr.Graph(directed=True))
+
+
+def test_dask_and_the_version_need_no_import_of_their_own():
+    script = "import dynppr; print(dynppr.dask.track_sources.__name__, dynppr.__version__)"
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.split() == ["track_sources", version("dynppr")]
+    assert not hasattr(dynppr, "absent")
 
 
 def test_the_reference_is_current_and_complete(reference):

@@ -1,9 +1,12 @@
 """Personalized PageRank that stays current while the graph changes."""
 
+import typing as _typing
+
 from dynppr._collection import Collection
 from dynppr._errors import DynPPRError, EdgeNotFound, FormatError, NodeNotFound, ParameterError
 from dynppr._graph import Graph, load
 from dynppr._io.read_graph import read_graph
+from dynppr._result import Stats
 from dynppr._vector import Vector
 
 __all__ = [
@@ -14,7 +17,26 @@ __all__ = [
     "Graph",
     "NodeNotFound",
     "ParameterError",
+    "Stats",
     "Vector",
     "load",
     "read_graph",
 ]
+
+if _typing.TYPE_CHECKING:
+    from dynppr import dask as dask
+
+    __version__: str
+else:
+
+    def __getattr__(name: str) -> object:
+        """These two are slow to import, so they wait until they are asked for."""
+        if name == "dask":
+            import dynppr.dask
+
+            return dynppr.dask
+        if name == "__version__":
+            from importlib.metadata import version
+
+            return version("dynppr")
+        raise AttributeError(f"module 'dynppr' has no attribute {name!r}")

@@ -41,7 +41,8 @@ class Asking(Structure):
         """A live forward vector: each node's score is the chance that a walk from the seeds stops there.
 
         Args:
-            seeds: One node, a list or set of nodes, or a mapping from node to weight.
+            seeds: One node, a list or set of nodes, or a mapping from node to weight. A tuple is one node,
+                unless only its items are nodes. A pandas Series of numbers is a mapping.
             method: `"lazy"` is LazyFwdUpdate. `"tracking"` is TrackingPPR, which is slower.
             teleport: The chance that a walk stops at each step: one minus NetworkX's `alpha`.
             eps: A node pushes once its residual is over `eps * max(1, out-edges)`. The default is
@@ -147,7 +148,8 @@ class Asking(Structure):
             tol = 1e-6
         with self._lock:
             found = EVERY_NODE if wanted is None else wanted.resolve(self._state)
-            return self._answer(settings("lazy", teleport, dangling, eps, tol, found.largest_share()), found)
+            chosen = settings("lazy", teleport, dangling, eps, tol, found.largest_share())
+            return Vector._one_off(self._state, chosen, found)
 
     def ppr_to(
         self,
@@ -164,25 +166,21 @@ class Asking(Structure):
         for `track_target`.
         """
         chosen = settings("reverse", teleport, dangling, eps, tol)
+        chosen = chosen._replace(eps=chosen.eps or chosen.tol, tol=None)
         with self._lock:
-            return self._answer(
-                chosen._replace(eps=chosen.eps or chosen.tol, tol=None), one_seed(self._state, node)
-            )
-
-    def _answer(self, chosen: Settings, seeds: Seeds) -> Vector:
-        return Vector(self._state, self._state.engine.answer(chosen.for_core(), *seeds), chosen, None, seeds)
+            return Vector._one_off(self._state, chosen, one_seed(self._state, node))
 
     def _track(self, chosen: Settings, seeds: Seeds, name: str | None) -> Vector:
         state = self._state
         return self._register(
-            name, lambda: Vector(state, state.engine.track(chosen.for_core(), *seeds), chosen, name)
+            name, lambda: Vector._wrap(state, state.engine.track(chosen.for_core(), *seeds), chosen, name)
         )
 
     def _track_each(self, chosen: Settings, nodes: Iterable[Node], name: str | None) -> Collection:
         state, labels = self._state, labels_from("nodes", nodes)
 
         def make() -> Collection:
-            return Collection(
+            return Collection._wrap(
                 state, state.engine.track_each(chosen.for_core(), state.ids_of(labels)), chosen, name
             )
 

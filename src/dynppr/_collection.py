@@ -12,9 +12,8 @@ from dynppr._display import html_table
 from dynppr._errors import DynPPRError, NodeNotFound, show
 from dynppr._extras import require
 from dynppr._label_views import labelled, positions_in
+from dynppr._offers import where_offered
 from dynppr._result import Result
-from dynppr._settings import Settings
-from dynppr._state import GraphState
 from dynppr._top import EVERYTHING, Among, TopRequest, top_request
 from dynppr._types import Ids, Node, Ranking, Values
 from dynppr._vector import Vector
@@ -41,12 +40,6 @@ class Collection(Result, Mapping[Any, Vector]):
     _handle: _core.Collection
     _vector_type = Vector
 
-    def __init__(
-        self, state: GraphState, handle: _core.Collection, settings: Settings, name: str | None
-    ) -> None:
-        super().__init__(state, settings, name)
-        self._handle = handle
-
     def _find(self, node: object) -> _core.Vector | None:
         with self._state.lock:
             # No node has the last id, and asking for it still reports a closed collection.
@@ -57,7 +50,7 @@ class Collection(Result, Mapping[Any, Vector]):
         handle = self._find(node)
         if handle is None:
             raise NodeNotFound(f"node {show(node)} is not a key of this collection")
-        return self._vector_type(self._state, handle, self._settings)
+        return self._vector_type._wrap(self._state, handle, self._settings)
 
     def __contains__(self, node: object) -> bool:
         return self._find(node if self._state.has_node(node) else None) is not None
@@ -81,14 +74,13 @@ class Collection(Result, Mapping[Any, Vector]):
             if (handle := self._find(node)) is not None:
                 handle.close()
 
+    @where_offered
     def changed(self) -> list[Any]:
         """The keys whose scores may have moved since the last call, or at first since creation.
 
         It leaves out none that moved, and lists none that no update reached. Only a collection of
         sources has it: a target's scores can move without the vector being touched.
         """
-        if self._settings.is_reverse:
-            raise DynPPRError("changed() is for a collection of sources, and this is one of targets")
         with self._state.lock:
             return self._state.labels.labels_of(self._handle.changed())
 

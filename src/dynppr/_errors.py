@@ -35,7 +35,11 @@ class ParameterError(DynPPRError, ValueError):
 
 
 class NotOffered(DynPPRError, AttributeError):
-    """This kind of vector has no such read call, so `hasattr` is false for a property."""
+    """This kind of vector or collection has no such read call."""
+
+
+class NameNotFound(DynPPRError, KeyError):
+    """Nothing open is tracked under a name."""
 
 
 class BadRow(Exception):

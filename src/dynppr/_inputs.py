@@ -21,8 +21,10 @@ class Rows(NamedTuple):
 
 
 def rows_from(edges: Any, weights: Any = None) -> Rows:
+    if isinstance(edges, set | frozenset) and weights is not None:
+        return _rows_from_set(list(edges), weights)
     own_weights = None
-    if hasattr(edges, "__array__") and _is_table(array := np.asarray(edges)):
+    if hasattr(edges, "__array__") and _is_table(array := _as_array(edges)):
         if array.shape[1:] != (2,) and array.shape != (0,):
             raise ParameterError(
                 f"an array of edges must have shape (m, 2), not {array.shape}; pass any weights as `weights`"
@@ -33,6 +35,21 @@ def rows_from(edges: Any, weights: Any = None) -> Rows:
     if own_weights is not None and weights is not None:
         raise ParameterError("weights are given twice: in the rows and as `weights`")
     return Rows(ends, _weights_from(weights if own_weights is None else own_weights, len(ends) // 2))
+
+
+def _rows_from_set(edges: list[Any], weights: Any) -> Rows:
+    """The weights come in the set's own order, so they are sorted along with it."""
+    order = sorted(range(len(edges)), key=lambda row: _sort_key(edges[row]))
+    rows = rows_from([edges[row] for row in order], weights)
+    return rows if len(rows.weights) == 1 else Rows(rows.ends, rows.weights[order])
+
+
+def _as_array(edges: Any) -> np.ndarray[Any, Any]:
+    """Columns of different types may have only floats in common, which would round large integers."""
+    array = np.asarray(edges)
+    if hasattr(edges, "columns") and array.dtype.kind == "f" and (np.abs(array) >= 2.0**53).any():
+        raise ParameterError("this frame's labels are too large to be read as floats: use Graph.from_frame")
+    return array
 
 
 def labels_from(name: str, nodes: Any) -> Labels:

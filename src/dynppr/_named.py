@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from dynppr._errors import ParameterError, show
+from dynppr._errors import NameNotFound, ParameterError, show
 from dynppr._result import Result
 from dynppr._state import GraphState
 
@@ -18,9 +18,9 @@ class Named(Mapping[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         with self._lock:
-            result = self._results[name]
-            if result.closed:
-                raise KeyError(name)
+            result = self._results.get(name)
+            if result is None or result.closed:
+                raise NameNotFound(f"no open vector or collection has the name {show(name)}")
             return result
 
     def __iter__(self) -> Iterator[str]:

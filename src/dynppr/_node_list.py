@@ -1,11 +1,14 @@
 """The sequence that `Graph.nodes` gives."""
 
 from functools import cached_property
-from typing import Any, SupportsIndex
+from typing import Any, NoReturn, SupportsIndex
 
 
-class NodeList(tuple[Any, ...]):
-    """A tuple that finds an item in constant time, and equals a list of the same items."""
+class NodeList(list[Any]):
+    """A read-only list that finds an item in constant time.
+
+    It is no tuple, because NumPy and pandas would take `table[g.nodes]` for one index on many axes.
+    """
 
     @cached_property
     def _positions(self) -> dict[Any, int]:
@@ -20,13 +23,11 @@ class NodeList(tuple[Any, ...]):
     def index(self, node: Any, /, *bounds: SupportsIndex) -> int:
         return self._positions[node] if not bounds and node in self else super().index(node, *bounds)
 
-    def __eq__(self, other: object) -> bool:
-        return super().__eq__(tuple(other) if isinstance(other, list) else other)
-
-    def __ne__(self, other: object) -> bool:
-        return super().__ne__(tuple(other) if isinstance(other, list) else other)
-
-    __hash__ = tuple.__hash__
-
     def __reduce__(self) -> tuple[Any, ...]:
-        return tuple, (tuple(self),)
+        return list, (list(self),)
+
+    def _refuse(self, *_args: Any, **_keywords: Any) -> NoReturn:
+        raise TypeError("g.nodes is read-only: use add_node or remove_node, or copy it with list(g.nodes)")
+
+    append = clear = extend = insert = pop = remove = reverse = sort = _refuse
+    __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse

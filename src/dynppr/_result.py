@@ -5,6 +5,8 @@ from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from dynppr import _core
 from dynppr._errors import DynPPRError
+from dynppr._label_views import FrozenLabels
+from dynppr._labels import LabelTable
 from dynppr._settings import Settings
 from dynppr._state import GraphState
 
@@ -12,20 +14,42 @@ _Self = TypeVar("_Self", bound="Result")
 
 
 class Stats(NamedTuple):
-    """Work since creation, as the paper counts it, and the number of nodes now stored."""
+    """What `stats` gives: work since creation, as the paper counts it, and the nodes now stored."""
 
     residual_updates: int
     pushes: int
     entries: int
 
 
-class Result(ABC):
-    _handle: _core.Vector | _core.Collection
+Stats.__module__ = "dynppr"
 
-    def __init__(self, state: GraphState, settings: Settings, name: str | None) -> None:
-        self._state = state
-        self._settings = settings
-        self._name = name
+
+class Result(ABC):
+    _state: GraphState
+    _labels: LabelTable | FrozenLabels
+    _handle: _core.Vector | _core.Collection
+    _settings: Settings
+    _name: str | None
+
+    def __init__(self, *_args: NoReturn, **_keywords: NoReturn) -> None:
+        raise TypeError(f"a {type(self).__name__} can't be made directly: ask a Graph for one")
+
+    @classmethod
+    def _wrap(
+        cls: type[_Self],
+        state: GraphState,
+        handle: _core.Vector | _core.Collection,
+        settings: Settings,
+        name: str | None = None,
+    ) -> _Self:
+        """Stands in for a constructor, whose arguments would be public."""
+        result = object.__new__(cls)
+        result._state = state
+        result._labels = state.labels
+        result._handle = handle
+        result._settings = settings
+        result._name = name
+        return result
 
     @property
     def name(self) -> str | None:
@@ -72,8 +96,8 @@ class Result(ABC):
 
     def __reduce__(self) -> NoReturn:
         raise DynPPRError(
-            "a vector or collection can't be pickled or copied by itself: give it a name, "
-            "pickle or copy its graph, and find it in that graph's `tracked`"
+            "a vector or collection can't be pickled or copied by itself. Take its scores with to_dict() or "
+            "top(); or track it with a name, pickle or copy its graph, and find it in that graph's `tracked`"
         )
 
     def _handle_to_save(self) -> _core.Vector | _core.Collection:

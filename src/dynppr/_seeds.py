@@ -55,7 +55,7 @@ def request(state: GraphState, seeds: Any) -> Request:
         )
     if _is_one_node(state, seeds):
         return Request([seeds], None)
-    if isinstance(seeds, Mapping) or hasattr(seeds, "items"):  # A pandas Series too.
+    if _has_weights(seeds):
         pairs = list(seeds.items())
         result = Request([node for node, _ in pairs], [_seed_weight(node, weight) for node, weight in pairs])
     else:
@@ -72,6 +72,22 @@ def _is_one_node(state: GraphState, seeds: object) -> bool:
     if isinstance(seeds, str | bytes) or not isinstance(seeds, Iterable) or state.has_node(seeds):
         return True
     return isinstance(seeds, tuple | frozenset) and not all(state.has_node(item) for item in seeds)
+
+
+def _has_weights(seeds: Any) -> bool:
+    """A pandas Series may be weights by node, as from `to_pandas`, or a frame's column of nodes."""
+    if isinstance(seeds, Mapping) or not hasattr(seeds, "dtype") or not hasattr(seeds, "items"):
+        return hasattr(seeds, "items")
+    index = seeds.index
+    if seeds.dtype.kind not in "biuf":
+        return False
+    if seeds.dtype.kind in "iu" and index.dtype.kind in "iu" and index.name is None:
+        raise ParameterError(
+            "seeds is a Series of integers, which could be nodes or weights: pass its to_list() or to_dict()"
+        )
+    if not index.is_unique:
+        raise ParameterError(f"seed {show(index[index.duplicated()][0])} has more than one weight")
+    return True
 
 
 def _seed_weight(node: object, weight: object) -> float:

@@ -57,7 +57,7 @@ class Structure:
 
     @property
     def nodes(self) -> Sequence[Any]:
-        """The nodes as they are now, oldest first. This is the order of array results and of ties."""
+        """A read-only list of the nodes as they are now, oldest first: the order of arrays and of ties."""
         with self._lock:
             labels = self._state.labels
             if self._node_list[0] != labels.version:

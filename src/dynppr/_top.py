@@ -1,6 +1,7 @@
 """The arguments of `top`, which vectors and collections share."""
 
 from collections.abc import Callable, Container, Iterable, Mapping, Set
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -53,7 +54,9 @@ def top_request(k: object, among: Among, exclude: object, exclude_neighbors: obj
     listed, predicate = None, None
     if callable(among) and not isinstance(among, Container):
         predicate = among
-    elif isinstance(among, Set | Mapping | range) and len(among) > _MOST_LISTED:
+    elif isinstance(among, range) and among[_MOST_LISTED:]:
+        predicate = partial(_is_in_range, among)
+    elif isinstance(among, Set | Mapping) and len(among) > _MOST_LISTED:
         predicate = among.__contains__
     elif isinstance(among, Iterable):
         listed = _listed("among", among)
@@ -69,6 +72,13 @@ def top_request(k: object, among: Among, exclude: object, exclude_neighbors: obj
         _listed("exclude", exclude) if has_excluded else None,
         bool(exclude_neighbors),
     )
+
+
+def _is_in_range(numbers: range, node: object) -> bool:
+    """`in` would go through the whole range for anything but a plain int."""
+    if isinstance(node, float) and not node.is_integer():
+        return False
+    return isinstance(node, int | float) and int(node) in numbers
 
 
 def _listed(name: str, nodes: object) -> Labels:

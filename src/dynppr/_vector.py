@@ -7,10 +7,10 @@ import numpy as np
 
 from dynppr import _core
 from dynppr._display import Score, html_table
-from dynppr._errors import NotOffered, ParameterError, show
+from dynppr._errors import ParameterError, show
 from dynppr._extras import require
-from dynppr._label_views import FrozenLabels, labelled
-from dynppr._labels import LabelTable
+from dynppr._label_views import labelled
+from dynppr._offers import check_offered, where_offered
 from dynppr._result import Result
 from dynppr._seeds import Seeds
 from dynppr._settings import Settings
@@ -37,21 +37,14 @@ class Vector(Result):
 
     __module__ = "dynppr"
     _handle: _core.Vector
+    _one_off_seeds: Seeds | None = None
 
-    def __init__(
-        self,
-        state: GraphState,
-        handle: _core.Vector,
-        settings: Settings,
-        name: str | None = None,
-        one_off_seeds: Seeds | None = None,
-    ) -> None:
-        super().__init__(state, settings, name)
-        self._handle = handle
-        self._one_off_seeds = one_off_seeds
-        self._labels: LabelTable | FrozenLabels = (
-            state.labels if one_off_seeds is None else state.freeze_labels()
-        )
+    @classmethod
+    def _one_off(cls, state: GraphState, settings: Settings, seeds: Seeds) -> "Vector":
+        vector = cls._wrap(state, state.engine.answer(settings.for_core(), *seeds), settings)
+        vector._labels = state.freeze_labels()
+        vector._one_off_seeds = seeds
+        return vector
 
     def __getitem__(self, node: Node) -> float:
         """The node's score: 0.0 if it was not reached. Raises `NodeNotFound` if it is not in the graph."""
@@ -59,9 +52,12 @@ class Vector(Result):
             node_id = self._labels.find(node)
             if node_id >= 0:
                 return self._handle.score(node_id)
-            self._handle.error_bound()  # Being closed is the first thing to report.
+            self._require_open()  # That is the first thing to report.
             self._state.labels.id_of(node)
             return 0.0  # It came after this one-off result.
+
+    def _require_open(self) -> None:
+        self._handle.error_bound()  # The cheapest read.
 
     __iter__ = None  # Otherwise Python would try the nodes 0, 1, 2 and so on.
 
@@ -111,7 +107,8 @@ class Vector(Result):
         """The positive scores as a pandas Series, best first."""
         pandas = require("pandas", "pandas")
         scores = self.to_dict()
-        index = pandas.Index(list(scores), name="node", tupleize_cols=False)
+        is_mixed = len(set(map(type, scores))) > 1  # pandas would round an int that stands beside a float.
+        index = pandas.Index(list(scores), object if is_mixed else None, name="node", tupleize_cols=False)
         return pandas.Series(list(scores.values()), index=index, name="score", dtype="float64")
 
     @property
@@ -120,26 +117,22 @@ class Vector(Result):
 
         For a forward vector it bounds the sum of the absolute errors, and for a reverse vector each one.
         """
-        self._require_push("error_bound")
+        check_offered("error_bound", self._settings)
         with self._state.lock:
             return self._handle.error_bound()
 
+    @where_offered
     def estimates(self) -> dict[Any, float]:
         """The paper's P, where it is not zero. A score is P plus `teleport` times R.
 
         A reverse vector's P and R are those of `dangling="sink"` under either rule.
         """
-        self._require_push("estimates")
         return self._sparse(self._handle.estimates)
 
+    @where_offered
     def residuals(self) -> dict[Any, float]:
         """The paper's R, where it is not zero."""
-        self._require_push("residuals")
         return self._sparse(self._handle.residuals)
-
-    def _require_push(self, call: str) -> None:
-        if self._settings.method == "walks":
-            raise NotOffered(f"a vector from track_walks has no {call}; one from track_source does")
 
     def community(self) -> tuple[set[Any], float]:
         """The sweep cut of Andersen, Chung and Lang, as a set of nodes and its conductance.
@@ -186,8 +179,11 @@ class Vector(Result):
         return next(iter(self._roots())) if self._settings.is_reverse else None
 
     def _roots(self) -> dict[Any, float]:
-        seeds = self._one_off_seeds
-        return self._sparse(self._handle.seeds if seeds is None else lambda: (seeds.ids, seeds.shares()))
+        if (seeds := self._one_off_seeds) is None:
+            return self._sparse(self._handle.seeds)
+        with self._state.lock:
+            self._require_open()
+            return self._sparse(lambda: (seeds.ids, seeds.shares()))
 
     def _subject(self) -> str:
         roots = list(self._roots())

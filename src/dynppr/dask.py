@@ -87,7 +87,7 @@ def _track(
         except BaseException:
             fleet.close()
             raise
-        return _collection.ShardedCollection(fleet, chosen, name)
+        return _collection.ShardedCollection._over(fleet, chosen, name)
 
     with state.lock:
         return g._register(name, make)

@@ -1,9 +1,11 @@
 """The graph's own calls."""
 
+import copy
 import random
 import tracemalloc
 
 import numpy as np
+import pandas as pd
 import pytest
 from oracle import Model
 
@@ -133,6 +135,9 @@ BAD_CALLS = [
     (lambda g: g.track_pagerank(tol=-1), dynppr.ParameterError, "tol"),
     (lambda g: g.ppr("a", dangling="drop"), dynppr.ParameterError, "dangling"),
     (lambda g: g.ppr("a", eps=1e-3, tol=1e-3), dynppr.ParameterError, "not both"),
+    (lambda g: g.ppr(pd.Series([1.0, 2.0], ["a", "a"])), dynppr.ParameterError, "'a' has more than one"),
+    (lambda g: g.tracked["other"], dynppr.DynPPRError, "'other'"),
+    (lambda g: g.tracked["other"], KeyError, "'other'"),
     (lambda g: g.tracked["kept"].top(-1), dynppr.ParameterError, "k must"),
     (lambda g: g.tracked["kept"]["new"], dynppr.NodeNotFound, "'new'"),
 ]
@@ -152,3 +157,31 @@ def test_bad_input_is_named_and_changes_nothing(call, error, message):
     assert state() == before
     g.add_edge("c", "new")
     assert g.nodes == ["a", "b", "c", "new"]
+
+
+def test_weights_follow_a_set_of_edges_in_its_own_order():
+    edges = {(f"u{i}", i) for i in range(50)}
+    g = dynppr.Graph(edges, [1 + head for _, head in edges], directed=True)
+    assert list(g.edges()) == [(tail, head, 1 + head) for tail, head in sorted(edges)]
+    g.update(edges, 2)
+    assert {weight for _, _, weight in g.edges()} == {2}
+
+
+def test_a_frame_of_edges_never_has_its_labels_rounded():
+    frame = pd.DataFrame({"u": [2**60, 2**60 + 1], "v": np.array([1, 2], np.uint64)})
+    with pytest.raises(dynppr.ParameterError, match="from_frame"):
+        dynppr.Graph(frame, directed=True)
+    assert dynppr.Graph(frame.astype("int64"), directed=True).nodes == [2**60, 1, 2**60 + 1, 2]
+
+
+def test_nodes_index_arrays_and_frames_and_are_read_only():
+    g = dynppr.Graph([(2, 0)], directed=True)
+    table = np.arange(9).reshape(3, 3)
+    assert (
+        table[g.nodes].tolist() == pd.DataFrame(table).loc[g.nodes].values.tolist() == [[6, 7, 8], [0, 1, 2]]
+    )
+    for change in (g.nodes.sort, g.nodes.pop, lambda: g.nodes.append(1), lambda: random.shuffle(g.nodes)):
+        with pytest.raises(TypeError, match="read-only"):
+            change()
+    copy.copy(g.nodes).sort()
+    assert (g.nodes, g.nodes.index(0), 1 in g.nodes) == ([2, 0], 1, False)

@@ -4,6 +4,7 @@ import gc
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 from checks import ranking_of
 from oracle import Model
@@ -102,9 +103,34 @@ def test_the_forms_of_seeds():
         ("a", "b"),
         {"a": 1e308, "b": 1e308, "c": 0},
         np.array(["a", "b"]),
+        pd.Series(["a", "b"]),
+        pd.Series({"a": 2, "b": 2}),
     ):
         assert g.track_source(seeds).seeds == {"a": 0.5, "b": 0.5}
     assert g.ppr(("a", "c")).seeds == {("a", "c"): 1.0}
+
+
+def test_a_column_of_integer_nodes_is_not_taken_for_weights():
+    g = dynppr.Graph([(0, 1), (2, 3)], directed=False)
+    column = pd.Series([2, 3, 3, 3])
+    with pytest.raises(dynppr.ParameterError, match="nodes or weights"):
+        g.ppr(column)
+    assert g.ppr(column.value_counts().rename_axis("node")).seeds == pytest.approx({2: 0.25, 3: 0.75})
+    assert set(g.ppr(g.ppr(2).to_pandas()).seeds) == {2, 3}
+
+
+def test_labels_of_mixed_types_are_read_as_they_are():
+    g = dynppr.Graph([(2.5, 2**60 + 1), (2**60 + 1, 7.0)], directed=True)
+    assert g.ppr(2.5).to_pandas().index.tolist() == g.nodes
+    g.add_edge(7, "text")
+    assert [node for node, _ in g.ppr(2.5).top(among=range(2**70))] == [2**60 + 1, 7]
+
+
+def test_hasattr_tells_which_calls_a_result_has(g):
+    for call in ("error_bound", "estimates", "residuals"):
+        assert (hasattr(g.track_source("a"), call), hasattr(g.track_walks("a"), call)) == (True, False)
+    assert hasattr(g.track_sources("a"), "changed")
+    assert not hasattr(g.track_targets("a"), "changed")
 
 
 def test_the_default_eps_follows_the_largest_share():
@@ -168,8 +194,9 @@ def test_leaving_a_with_block_closes(g, ask):
         assert vector["a"] > 0
     vector.close()
     assert repr(vector) == "<Vector: closed>"
-    with pytest.raises(dynppr.DynPPRError, match="closed"):
-        vector.top()
+    for read in (vector.top, vector.to_numpy, vector.residuals, lambda: vector.seeds, lambda: vector.stats):
+        with pytest.raises(dynppr.DynPPRError, match="closed"):
+            read()
 
 
 def test_a_named_vector_needs_no_reference(g):

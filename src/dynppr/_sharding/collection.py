@@ -28,11 +28,13 @@ class ShardedCollection(Collection):
     """A `Collection` whose vectors live on Dask workers."""
 
     _vector_type = ShardedVector
+    _fleet: Fleet
 
-    def __init__(self, fleet: Fleet, settings: Settings, name: str | None) -> None:
-        self._fleet = fleet
-        self._remote = CollectionHandle(fleet)
-        super().__init__(fleet.state, cast(_core.Collection, self._remote), settings, name)
+    @classmethod
+    def _over(cls, fleet: Fleet, settings: Settings, name: str | None) -> "ShardedCollection":
+        collection = cls._wrap(fleet.state, cast(_core.Collection, CollectionHandle(fleet)), settings, name)
+        collection._fleet = fleet
+        return collection
 
     def rebalance(self) -> None:
         """Spread the vectors evenly over all the workers that the cluster now has.
@@ -77,9 +79,8 @@ class ShardedCollection(Collection):
             labels = self._state.labels
             ids = labels.find_all(keys)
             nodes = ids[ids >= 0].astype(np.uint32)
-            return self._rankings(
-                *self._remote.top_of(nodes, min(depth, EVERYTHING), *request.for_core(labels))
-            )
+            remote = cast(CollectionHandle, self._handle)
+            return self._rankings(*remote.top_of(nodes, min(depth, EVERYTHING), *request.for_core(labels)))
 
     def _handle_to_save(self) -> NoReturn:
         raise DynPPRError(

@@ -135,9 +135,6 @@ def _assemble(loaded: "_core._Loaded", labels_beside: Labels | None = None) -> C
 
     named: dict[str, Vector | Collection] = {}
     for name, (handle, *options) in zip(texts, groups, strict=True):
-        settings = Settings.from_core(*options)
-        if isinstance(handle, _core.Collection):
-            named[name] = Collection(state, handle, settings, name)
-        else:
-            named[name] = Vector(state, handle, settings, name)
+        kind: type[Vector | Collection] = Collection if isinstance(handle, _core.Collection) else Vector
+        named[name] = kind._wrap(state, handle, Settings.from_core(*options), name)
     return Contents(state, named)
