@@ -96,7 +96,7 @@ class Vector(Result):
             return dict(labelled(self._labels, *self._handle.top(EVERYTHING, None, None, False)))
 
     def to_numpy(self) -> Values:
-        """Every node's score, in `Graph.nodes` order."""
+        """Every node's score, in `Graph.nodes` order. A one-off result keeps the nodes that it had."""
         with self._state.lock:
             ids, scores = self._handle.positive()
             by_id = np.zeros(self._labels.id_limit)
