@@ -66,7 +66,7 @@ def test_a_bad_row_in_any_place(directed, accumulate):
                 dynppr.ParameterError if any(bad is row for row in bad_rows) else Broken,
             )
     g.update(GOOD, accumulate=accumulate)
-    assert g.nodes[-3:] == ("fresh", 10**6, ("x", 1))
+    assert g.nodes[-3:] == ["fresh", 10**6, ("x", 1)]
     check_scores(g)
 
 
