@@ -79,6 +79,7 @@ class Buffer {
     return items_.data() + size_;
   }
   void keep(std::size_t count) { size_ += count; }
+  void keep_until(const T* end) { size_ = static_cast<std::size_t>(end - items_.data()); }
   DYNPPR_INLINE void push_back(const T& item) {
     *open(1) = item;
     keep(1);

@@ -4,6 +4,8 @@
 #include <functional>
 #include <utility>
 
+#include "base/platform.hpp"
+
 namespace dynppr {
 
 // Long loops report their work here, and every fraction of a millisecond the hook runs. It stops
@@ -18,7 +20,7 @@ class Pulse {
     if (work_ >= next_check_) check();
   }
 
-  void check() {
+  DYNPPR_COLD void check() {
     restart();
     if (hook_) hook_();
   }

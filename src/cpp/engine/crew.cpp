@@ -14,9 +14,10 @@
 namespace dynppr {
 namespace {
 
-constexpr std::size_t kMostInterleaved = 12;
-constexpr std::size_t kInterleavedRounds = 3;
-constexpr std::size_t kEnoughMail = 48;
+constexpr std::size_t kAhead = 3;        // By so many vectors, prefetching runs ahead of repairing.
+constexpr std::size_t kInterleaved = 4;  // So many vectors take turns to push.
+constexpr std::uint32_t kInterleavedRounds = 3;
+constexpr std::size_t kEnoughMail = 256;  // For a thread to take on at once.
 constexpr std::size_t kLinksPerHandIn = 1U << 13U;
 
 // Starting a thread costs about a tenth of this many residual updates.
@@ -25,9 +26,17 @@ constexpr std::uint64_t kWorkWorthSharing = 1U << 15U;
 struct Cancelled : std::exception {};
 
 DYNPPR_INLINE void take_links(Workspace& space, Ticket ticket, std::vector<Link>& links) {
-  for (const Id u : space.watched) links.push_back({.node = u, .ticket = ticket});
-  space.watched.clear();
+  for (const Id u : space.watched.from(0)) links.push_back({.node = u, .ticket = ticket});
+  space.watched.truncate(0);
 }
+
+void renew_limit(Inbox& inbox) {
+  inbox.limit = static_cast<std::uint32_t>(std::min<std::size_t>(inbox.vector->mail_limit(), 1U << 30U));
+}
+
+// By LiveVector::Outcome.
+constexpr std::array kStateAfter{Inbox::State::kUnmoved, Inbox::State::kMoved, Inbox::State::kBroken,
+                                 Inbox::State::kBroken};
 
 }  // namespace
 
@@ -84,20 +93,18 @@ std::span<const Ticket> Crew::claim(Shift& shift) {
   const auto held = shift.hold(shift.queue_lock);
   const std::size_t first = shift.next;
   const std::size_t left = shift.jobs.size() - first;
-  const std::size_t most =
-      std::min(kMostInterleaved, shift.is_shared ? std::min(left, 1 + (left / 16)) : left);
+  const std::size_t most = shift.is_shared ? std::min(left, 1 + (left / 16)) : left;
   for (std::size_t mail = 0; shift.next - first < most && mail < kEnoughMail; ++shift.next) {
     const Inbox& inbox = post_.inbox(shift.jobs[shift.next]);
     const bool is_build = inbox.state == Inbox::State::kUnbuilt;
     if (is_build && shift.next != first) break;
     mail += is_build ? kEnoughMail : inbox.mail.size();
-    prefetch_vector(*inbox.vector);
   }
   return shift.jobs.subspan(first, shift.next - first);
 }
 
 void Crew::work_on(Worker& worker, std::span<const Ticket> jobs, Shift& shift) {
-  worker.space.watched.clear();
+  worker.space.watched.truncate(0);
   if (post_.inbox(jobs.front()).state == Inbox::State::kUnbuilt) {
     build(worker, jobs.front());
   } else {
@@ -116,48 +123,56 @@ void Crew::build(Worker& worker, Ticket ticket) {
     inbox.vector->rebuild(worker.space);
   }
   take_links(worker.space, ticket, worker.links);
-  inbox.limit = static_cast<std::uint32_t>(std::min<std::size_t>(inbox.vector->mail_limit(), 1U << 30U));
+  renew_limit(inbox);
   inbox.state = Inbox::State::kBuilt;
 }
 
+// A pipeline: while one vector takes a step, what the next ones need for theirs is loading.
 void Crew::catch_up(Worker& worker, std::span<const Ticket> jobs) {
+  using Outcome = LiveVector::Outcome;
+  struct Unsettled {
+    Ticket ticket;
+    std::uint32_t rounds;
+    std::size_t first;  // Its stretch of `space.crossed`.
+    std::size_t count;
+  };
+  std::array<Unsettled, 2 * kInterleaved> ring;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  std::size_t front = 0;
+  std::size_t back = 0;
   Workspace& space = worker.space;
-  for (const Ticket ticket : jobs) post_.inbox(ticket).vector->prefetch(post_.mail(post_.inbox(ticket)));
 
-  // Each vector's stretch of `space.crossed`.
-  std::array<std::size_t, kMostInterleaved> firsts;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  std::array<std::size_t, kMostInterleaved> counts;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  const auto crossed = [&](std::size_t i) { return space.crossed.from(firsts[i]).first(counts[i]); };
-  const auto step = [&](std::size_t i, const auto& call) {
+  const auto step = [&](Ticket ticket, std::uint32_t rounds, const auto& call) DYNPPR_INLINE_LAMBDA {
+    Inbox& inbox = post_.inbox(ticket);
     const std::size_t first = space.crossed.size();
-    call(post_.inbox(jobs[i]));
-    firsts[i] = first;
-    counts[i] = space.crossed.size() - first;
-    take_links(space, jobs[i], worker.links);
+    inbox.state = Inbox::State::kBroken;  // Unless the call returns.
+    const Outcome outcome = call(inbox);
+    take_links(space, ticket, worker.links);
+    ring[back % ring.size()] = {
+        .ticket = ticket, .rounds = rounds, .first = first, .count = space.crossed.size() - first};
+    back += outcome == Outcome::kUnsettled ? 1 : 0;
+    inbox.state = kStateAfter[static_cast<std::size_t>(outcome)];
+    if (inbox.mail.size() > inbox.limit / 8) renew_limit(inbox);
+  };
+  const auto push_until = [&](std::size_t left) DYNPPR_INLINE_LAMBDA {
+    while (back - front > left) {
+      const Unsettled next = ring[front++ % ring.size()];
+      step(next.ticket, next.rounds + 1, [&](Inbox& inbox) {
+        const std::span<const NodeValue> crossed = space.crossed.from(next.first).first(next.count);
+        return inbox.vector->push(space, crossed, next.rounds == kInterleavedRounds);
+      });
+    }
   };
 
   space.crossed.truncate(0);
-  for (std::size_t i = 0; i < jobs.size(); ++i) {
-    step(i, [&](Inbox& inbox) {
-      inbox.state = Inbox::State::kBroken;  // Until it has settled.
-      inbox.vector->repair(space, post_.mail(inbox));
-    });
-  }
-  for (std::size_t round = 0; round < kInterleavedRounds; ++round) {
-    for (std::size_t i = 0; i < jobs.size(); ++i) {
-      if (counts[i] == 0 || counts[i] > kFewCrossings) continue;
-      step(i, [&](Inbox& inbox) { inbox.vector->push_few(space, crossed(i)); });
+  for (std::size_t i = 0, recorded = 0, fetched = 0; i < jobs.size(); ++i) {
+    for (; recorded < std::min(jobs.size(), i + (2 * kAhead)); ++recorded)
+      prefetch_vector(*post_.inbox(jobs[recorded]).vector);
+    for (; fetched < std::min(jobs.size(), i + kAhead); ++fetched) {
+      const Inbox& later = post_.inbox(jobs[fetched]);
+      later.vector->prefetch(post_.mail(later));
     }
-  }
-  for (std::size_t i = 0; i < jobs.size(); ++i) {
-    Inbox& inbox = post_.inbox(jobs[i]);
-    const LiveVector::Outcome outcome = inbox.vector->settle(space, crossed(i));
-    take_links(space, jobs[i], worker.links);
-    if (outcome == LiveVector::Outcome::kNeedsRebuild) continue;
-    inbox.state = outcome == LiveVector::Outcome::kMoved ? Inbox::State::kMoved : Inbox::State::kUnmoved;
-    if (inbox.mail.size() > inbox.limit / 8) {
-      inbox.limit = static_cast<std::uint32_t>(std::min<std::size_t>(inbox.vector->mail_limit(), 1U << 30U));
-    }
+    step(jobs[i], 0, [&](Inbox& inbox) { return inbox.vector->repair(space, post_.mail(inbox)); });
+    push_until(i + 1 == jobs.size() ? 0 : kInterleaved);
   }
 }
 

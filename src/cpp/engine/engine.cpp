@@ -97,8 +97,8 @@ void Engine::apply_rows(const Batch& batch, std::size_t settle_every) {
 
 void Engine::prefetch_ends(Edge edge) const {
   graph_.prefetch_rows(edge);
-  levels_.prefetch_weight(edge.u);
-  levels_.prefetch_weight(edge.v);
+  levels_.weights().prefetch(edge.u);
+  levels_.weights().prefetch(edge.v);
   announcer_.prefetch_lists(edge);
 }
 

@@ -156,7 +156,7 @@ DYNPPR_INLINE bool PostOffice::send(Ticket ticket) noexcept {
   return false;
 }
 
-void PostOffice::list_as_dirty(Ticket ticket) noexcept {
+DYNPPR_INLINE void PostOffice::list_as_dirty(Ticket ticket) noexcept {
   Inbox& dirty = inboxes_[ticket];
   if (!dirty.is_on_demand && !std::exchange(dirty.is_listed, true)) dirty_.push_back(ticket);
 }

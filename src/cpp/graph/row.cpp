@@ -70,7 +70,7 @@ void Row::index_erase(Id v) noexcept {
 }
 
 void Row::move_to_block(std::uint32_t size, bool weighted) {
-  const std::uint32_t fills_a_line = weighted ? 4 : 16;
+  const std::uint32_t fills_a_line = weighted ? 4 : kIdsPerLine;
   Row moved;
   moved.order_ = static_cast<std::uint8_t>(std::bit_width(std::max(size, fills_a_line) - 1));
   moved.weighted_ = weighted;

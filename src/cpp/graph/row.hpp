@@ -8,10 +8,12 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <span>
 #include <utility>
 
+#include "base/four_ids.hpp"
 #include "base/platform.hpp"
 #include "base/sum.hpp"
 #include "base/types.hpp"
@@ -31,7 +33,15 @@ class alignas(32) Row {
 
   [[nodiscard]] std::uint32_t size() const { return size_; }
   [[nodiscard]] bool empty() const { return size_ == 0; }
-  [[nodiscard]] std::span<const Id> ids() const { return {spilled() ? at_.far.ids : at_.near.data(), size_}; }
+  [[nodiscard]] std::span<const Id> ids() const {
+    return {either<const Id>(spilled(), at_.far.ids, at_.near.data()), size_};
+  }
+
+  // The ids as bytes, which may be read in whole strides. What follows the last id is arbitrary.
+  static constexpr std::size_t kStride = 8;
+  [[nodiscard]] const char* strides() const {
+    return static_cast<const char*>(either<const void>(spilled(), at_.far.ids, this));
+  }
 
   // Null if every weight is 1.
   [[nodiscard]] const double* weights() const { return weighted_ ? weight_array() : nullptr; }
@@ -55,9 +65,16 @@ class alignas(32) Row {
   // The position of `v`, or kAbsent.
   [[nodiscard]] std::uint32_t find(Id v) const {
     if (indexed()) return *index_slot(v);
-    const std::span<const Id> all = ids();
-    const auto found = std::ranges::find(all, v);
-    return found == all.end() ? kAbsent : static_cast<std::uint32_t>(found - all.begin());
+    const char* const bytes = strides();
+    for (std::uint32_t first = 0; first < size_; first += kStride) {
+      const char* const stride = bytes + (first * sizeof(Id));
+      const std::uint32_t found =
+          FourIds(stride).equal(v) | (FourIds(stride + sizeof(FourIds)).equal(v) << 4U);
+      if (found == 0) continue;
+      const std::uint32_t position = first + static_cast<std::uint32_t>(std::countr_zero(found));
+      return position < size_ ? position : kAbsent;
+    }
+    return kAbsent;
   }
 
   // Allocates what `size` neighbours need, so that the changes below can't fail.
@@ -77,8 +94,9 @@ class alignas(32) Row {
   void erase(std::uint32_t position) noexcept;
 
   void prefetch_arcs() const {
-    if (!spilled()) return;
-    prefetch(at_.far.ids);
+    const char* const first = strides();
+    prefetch(first);
+    prefetch(first + (size_ > kIdsPerLine ? kCacheLine : 0));
     if (weighted_) prefetch(weight_array());
   }
 
@@ -86,12 +104,14 @@ class alignas(32) Row {
   void prefetch_change(Id v) const {
     if (!spilled()) return;
     prefetch(at_.far.ids + size_);
-    prefetch(indexed() ? index() + index_home(v) : at_.far.ids);
+    prefetch(either<const Id>(indexed(), index() + index_home(v), at_.far.ids));
+    prefetch(at_.far.ids + (indexed() ? size_ : size_ / 2));
     if (weighted_) prefetch(weight_array() + size_);
   }
 
  private:
   static constexpr std::uint32_t kInline = 6;
+  static constexpr std::uint32_t kIdsPerLine = kCacheLine / sizeof(Id);
   static constexpr std::uint8_t kLargestScannedOrder = 6;
 
   [[nodiscard]] bool spilled() const { return order_ != 0; }
@@ -127,14 +147,14 @@ class alignas(32) Row {
     ExactSum total;
   };
 
-  std::uint32_t size_ = 0;
-  std::uint8_t order_ = 0;  // The block has room for 2^order ids; 0 without a block.
-  bool weighted_ = false;
-  std::int16_t peak_exponent_ = 0;  // Of the total, since it was last summed afresh.
   union {
     std::array<Id, kInline> near;
     Far far;
   } at_{};
+  std::uint32_t size_ = 0;
+  std::uint8_t order_ = 0;  // The block has room for 2^order ids; 0 without a block.
+  bool weighted_ = false;
+  std::int16_t peak_exponent_ = 0;  // Of the total, since it was last summed afresh.
 };
 
 static_assert(sizeof(Row) == 32);

@@ -7,6 +7,7 @@
 #include "base/memory.hpp"
 #include "base/platform.hpp"
 #include "base/types.hpp"
+#include "push/slots.hpp"
 
 namespace dynppr {
 
@@ -30,11 +31,33 @@ class DenseTable {
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] Id id_limit() const { return limit_; }
 
+  struct Slots {
+    double* values;
+    std::uint64_t* used;
+    Id* end;
+
+    DYNPPR_INLINE Claim claim(Id node) {
+      const std::uint64_t word = used[node / 64];
+      used[node / 64] = word | (std::uint64_t{1} << (node % 64));
+      *end = node;
+      const std::uint64_t was_unused = (~word >> (node % 64)) & 1U;
+      end += was_unused;
+      return {values + node, was_unused != 0};
+    }
+    [[nodiscard]] double& at(Id node) const { return values[node]; }
+    DYNPPR_INLINE void prefetch(Id node) const { dynppr::prefetch(values + node); }
+  };
+
+  template <class Use>
+  DYNPPR_INLINE void with_slots(Use use) {
+    Slots slots{.values = values_.data(), .used = used_.data(), .end = nodes_.data() + size_};
+    use(slots);
+    size_ = static_cast<std::size_t>(slots.end - nodes_.data());
+  }
+  void grow(Id /*newcomer*/) {}  // Every claim succeeds.
+
   DYNPPR_INLINE double& operator[](Id node) {
-    const std::uint64_t word = used_[node / 64];
-    used_[node / 64] = word | (std::uint64_t{1} << (node % 64));
-    nodes_[size_] = node;
-    size_ += (~word >> (node % 64)) & 1U;
+    with_slots([&](Slots& slots) DYNPPR_INLINE_LAMBDA { slots.claim(node); });
     return values_[node];
   }
   [[nodiscard]] double get(Id node) const { return values_[node]; }

@@ -26,8 +26,7 @@ struct Forward {
 
   static const Row& receivers(const Graph& graph, Id u) { return graph.out(u); }
   static const Row& feeders(const Graph& graph, Id u) { return graph.in(u); }
-  static double level(const Levels& levels, Id u) { return levels.degree(u); }
-  static void prefetch_level(const Levels& levels, Id u) { levels.prefetch_degree(u); }
+  static Levels::Degrees levels(const Levels& all) { return all.degrees(); }
 
   static double source(const Problem& problem, const Graph& graph, Id u) {
     return graph.contains(u) ? problem.seeds.share(u) : 0;

@@ -10,7 +10,7 @@
 
 namespace dynppr {
 
-// The queue of nodes that are over their threshold: a four-way max-heap with an index from node
+// Nodes by how far they are over their threshold: a four-way max-heap with an index from node
 // to position, so that a queued node's priority can rise in place.
 //
 // A priority counts by its binary exponent alone. Finer order saves no pushes, and this way most
@@ -29,11 +29,6 @@ class IndexedHeap {
 
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] std::size_t size() const { return size_; }
-
-  // The highest priority, rounded down to a power of two.
-  [[nodiscard]] double top_priority() const {
-    return std::bit_cast<double>(std::uint64_t{items_[1].key >> kClockBits} << 52U);
-  }
 
   // Queues the node, or raises its priority if this one is higher. Returns whether it is new.
   DYNPPR_INLINE bool offer(Id node, double priority) {

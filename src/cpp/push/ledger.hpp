@@ -1,6 +1,10 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
+
+#include "base/platform.hpp"
+#include "base/types.hpp"
 
 namespace dynppr {
 
@@ -18,6 +22,35 @@ struct Ledger {
 
   std::uint64_t residual_updates = 0;
   std::uint64_t pushes = 0;
+};
+
+// What a loop does to residuals, summed in registers and entered in the ledger once.
+template <class Rule>
+class Turnover {
+ public:
+  DYNPPR_INLINE void add(double before, double after, double level) {
+    if constexpr (Rule::kIsForward) {
+      before_ += std::abs(before);
+      after_ += std::abs(after);
+    } else {
+      after_ += (std::abs(before) + std::abs(after)) / level;
+    }
+  }
+
+  // Each of the `count` new values was off by at most so many `roundings` of its size before and after.
+  DYNPPR_INLINE void book(Ledger& ledger, std::size_t count, double roundings) const {
+    if constexpr (Rule::kIsForward) {
+      ledger.mass += after_ - before_;
+      const auto additions = static_cast<double>(static_cast<std::int64_t>(count) + 1);
+      ledger.drift += kRounding * (((roundings + additions) * (before_ + after_)) + std::abs(ledger.mass));
+    } else {
+      ledger.drift += kRounding * roundings * after_;
+    }
+  }
+
+ private:
+  double before_ = 0;
+  double after_ = 0;  // Reverse: both, per unit of level.
 };
 
 }  // namespace dynppr

@@ -8,6 +8,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
 
@@ -38,15 +39,26 @@ class Levels {
     bool steep = false;
   };
 
-  [[nodiscard]] double degree(Id u) const { return decode(degree_[u]); }
+  // Views for loops to keep in registers. They last until the graph changes.
+  struct Degrees {
+    const std::uint8_t* codes;
+
+    double operator[](Id u) const { return kDecoded[codes[u]]; }
+    void prefetch(Id u) const { dynppr::prefetch(codes + u); }
+  };
+  struct Weights {
+    Degrees degrees;
+    const double* values;  // Null while they are the degrees.
+
+    double operator[](Id u) const { return values != nullptr ? values[u] : degrees[u]; }
+    void prefetch(Id u) const { values != nullptr ? dynppr::prefetch(values + u) : degrees.prefetch(u); }
+  };
+  [[nodiscard]] Degrees degrees() const { return {degree_.data()}; }
+  [[nodiscard]] Weights weights() const { return {degrees(), weighted_ ? weight_.data() : nullptr}; }
+
+  [[nodiscard]] double degree(Id u) const { return degrees()[u]; }
   [[nodiscard]] double weight(Id u) const { return weighted_ ? weight_[u] : degree(u); }
-
   [[nodiscard]] bool weighted() const { return weighted_; }
-
-  void prefetch_degree(Id u) const { prefetch(degree_.data() + u); }
-  void prefetch_weight(Id u) const {
-    prefetch(weighted_ ? static_cast<const void*>(weight_.data() + u) : degree_.data() + u);
-  }
 
   void reserve_ids(Id limit) {
     if (weighted_ && limit > weight_.size()) weight_.resize(limit, 1);
@@ -57,12 +69,22 @@ class Levels {
   void admit_weights() {
     if (weighted_) return;
     weight_.resize(degree_.size());
-    std::ranges::transform(degree_, weight_.begin(), decode);
+    std::ranges::transform(degree_, weight_.begin(), [](std::uint8_t code) { return kDecoded[code]; });
     weighted_ = true;
   }
 
   // Follows a change to one of u's out-arcs.
-  Fall follow(Id u, RowSummary before, const Row& out) noexcept {
+  DYNPPR_INLINE Fall follow(Id u, RowSummary before, const Row& out) noexcept {
+    // Most changes: a new arc at a node whose level has no slack.
+    if (!weighted_ && out.size() > before.degree && degree_[u] == encode(before.degree)) {
+      degree_[u] = encode(out.size());
+      return {};
+    }
+    return follow_in_full(u, before, out);
+  }
+
+ private:
+  DYNPPR_NOINLINE Fall follow_in_full(Id u, RowSummary before, const Row& out) noexcept {
     const double old_weight_level = weight(u);
     const std::uint8_t old_degree_level = degree_[u];
     const std::uint32_t degree = out.size();
@@ -78,7 +100,6 @@ class Levels {
             .steep = weight_fell && band(weight(u)) != band(old_weight_level)};
   }
 
- private:
   // A degree level is one byte, so that the array stays in the cache: a float with four bits each of
   // exponent and fraction. It is exact up to 32, and beyond that rounds down, which is always safe.
   static constexpr std::uint64_t kCodeOfOne = std::uint64_t{1023} << 4U;
@@ -86,7 +107,12 @@ class Levels {
     const double clamped = std::clamp<std::uint32_t>(degree, 1, 0xFFFF);
     return static_cast<std::uint8_t>((std::bit_cast<std::uint64_t>(clamped) >> 48U) - kCodeOfOne);
   }
-  static double decode(std::uint8_t code) { return std::bit_cast<double>((code + kCodeOfOne) << 48U); }
+  static constexpr std::array<double, 256> kDecoded = [] {
+    std::array<double, 256> levels{};
+    for (std::uint64_t code = 0; code < 256; ++code)
+      levels[code] = std::bit_cast<double>((code + kCodeOfOne) << 48U);
+    return levels;
+  }();
 
   template <class T>
   static T next(T level, T before, T now, T with_slack) {

@@ -19,7 +19,7 @@ namespace dynppr {
 // Each step adds the nodes that the vector begins to watch to `space.watched`.
 class LiveVector : public Scores {
  public:
-  enum class Outcome : std::uint8_t { kUnmoved, kMoved, kNeedsRebuild };
+  enum class Outcome : std::uint8_t { kUnmoved, kMoved, kNeedsRebuild, kUnsettled };
 
   // Computes the vector from scratch for the graph as it is.
   virtual void rebuild(Workspace& space) = 0;
@@ -31,12 +31,13 @@ class LiveVector : public Scores {
   virtual void load(Workspace& space, ByteReader& in) = 0;
 
   virtual void prefetch(const Mail& mail) const = 0;
-  // Appends the nodes that are now over their threshold to `space.crossed`.
-  virtual void repair(Workspace& space, const Mail& mail) = 0;
-  // Each takes what the step before appended, which is valid until `space.crossed` next grows.
-  // `push_few` is one round of pushes, on at most kFewCrossings nodes, and appends in its turn.
-  virtual void push_few(Workspace& /*space*/, std::span<const NodeValue> /*crossed*/) {}
-  virtual Outcome settle(Workspace& space, std::span<const NodeValue> crossed) = 0;
+  // The last step is the first whose outcome is not kUnsettled. Each other one appends the nodes
+  // that are now over their threshold to `space.crossed`, and the next takes them.
+  virtual Outcome repair(Workspace& space, const Mail& mail) = 0;
+  // One round of pushes, unless the crossings are many or `finishes` is set: then all of them.
+  virtual Outcome push(Workspace& /*space*/, std::span<const NodeValue> /*crossed*/, bool /*finishes*/) {
+    return Outcome::kUnmoved;
+  }
 
   // With more unread events than this, rebuilding is the cheaper way to catch up.
   [[nodiscard]] virtual std::size_t mail_limit() const = 0;
@@ -55,7 +56,7 @@ class LiveVector : public Scores {
 // The part of a vector's record that an update reads.
 DYNPPR_INLINE void prefetch_vector(const LiveVector& vector) {
   const char* record = reinterpret_cast<const char*>(&vector);
-  for (std::size_t line = 0; line < 4; ++line) prefetch(record + (line * kCacheLine));
+  for (std::size_t line = 0; line < 3; ++line) prefetch(record + (line * kCacheLine));
 }
 
 }  // namespace dynppr

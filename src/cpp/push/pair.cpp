@@ -90,7 +90,7 @@ Pushed push_back_from(Workspace& space, Id source, Id target, double teleport, E
     vector.drain([] { return false; });
     Pushed pushed{.estimate = space.estimate.get(source), .largest_residual = 0};
     space.residual.for_each([&](Id u, double held) {
-      pushed.largest_residual = std::max(pushed.largest_residual, held / Reverse::level(space.levels, u));
+      pushed.largest_residual = std::max(pushed.largest_residual, held / vector.level(u));
     });
     if (ledger.threshold < kSmallestThreshold || is_enough(pushed, ledger.residual_updates)) return pushed;
     ledger.threshold = std::min(ledger.threshold, pushed.largest_residual) / 2;

@@ -79,9 +79,9 @@ class Seeds {
  private:
   void apportion() noexcept;
 
-  std::vector<Seed> listed_;
-  double smallest_share_ = 1;
   Kind kind_ = Kind::kListed;
+  double smallest_share_ = 1;
+  std::vector<Seed> listed_;
 };
 
 struct Problem {

@@ -22,13 +22,6 @@ DYNPPR_INLINE void prefetch_event(const NodeTable& estimate, const NodeTable& re
   (Rule::kIsForward ? residual : estimate).prefetch(event.other);
 }
 
-// The next pushes can load while the engine works on other vectors.
-template <class Rule>
-DYNPPR_INLINE void prefetch_next_round(const Pusher<Rule, NodeTable>& vector) {
-  if (vector.crossed().size() > kFewCrossings) return;
-  for (const NodeValue& crossing : vector.crossed()) vector.prefetch_push(crossing.node);
-}
-
 // The nonzero values of `dense`, and the nodes for which `also` is true.
 template <class Also>
 NodeTable compact(const DenseTable& dense, Also also, Pulse& pulse) {
@@ -36,7 +29,7 @@ NodeTable compact(const DenseTable& dense, Also also, Pulse& pulse) {
   dense.for_each([&](Id u, double value) { size += value != 0 || also(u) ? 1 : 0; });
   NodeTable table(size, dense.id_limit());
   dense.for_each([&](Id u, double value) {
-    if (value != 0 || also(u)) table.fill_in(u, value);
+    if (value != 0 || also(u)) table[u] += value;
     pulse.beat(1);
   });
   return table;
@@ -93,8 +86,7 @@ void PushVector<Rule>::prefetch(const Mail& mail) const {
 }
 
 template <class Rule>
-void PushVector<Rule>::repair(Workspace& space, const Mail& mail) {
-  const std::size_t first_crossing = space.crossed.size();
+LiveVector::Outcome PushVector<Rule>::repair(Workspace& space, const Mail& mail) {
   const std::uint64_t updates_before = ledger_.residual_updates;
   Pusher<Rule, NodeTable> vector(space, parts());
   Repair<Rule> repair(vector, mail);
@@ -103,39 +95,49 @@ void PushVector<Rule>::repair(Workspace& space, const Mail& mail) {
       prefetch_event<Rule>(estimate_, residual_, mail.log[mail.positions[i + kEventsAhead]]);
     }
     repair.hear(mail.log[mail.positions[i]], mail.positions[i]);
-    space.pulse.beat(2);
   }
+  space.pulse.beat(2 * mail.positions.size());
   const Repaired repaired = repair.finish();
   moved_ = repaired.moved || ledger_.residual_updates != updates_before;
-  hopeless_ = repaired.hopeless;
   withdrew_ |= repaired.withdrew;
-
-  if (hopeless_) space.crossed.truncate(first_crossing);
-  prefetch_next_round(vector);
+  return repaired.hopeless ? Outcome::kNeedsRebuild : end_round(vector);
 }
 
 template <class Rule>
-void PushVector<Rule>::push_few(Workspace& space, std::span<const NodeValue> crossed) {
-  const std::uint64_t pushes_before = ledger_.pushes;
+LiveVector::Outcome PushVector<Rule>::push(Workspace& space, std::span<const NodeValue> crossed,
+                                           bool finishes) {
   Pusher<Rule, NodeTable> vector(space, parts());
+  if (finishes || crossed.size() > kFewCrossings) {
+    vector.queue(crossed);
+    return settle(vector);
+  }
+  const std::uint64_t pushes_before = ledger_.pushes;
   vector.push_few(crossed);
   moved_ |= ledger_.pushes != pushes_before;
-  prefetch_next_round(vector);
+  return end_round(vector);
 }
 
 template <class Rule>
-LiveVector::Outcome PushVector<Rule>::settle(Workspace& space, std::span<const NodeValue> crossed) {
-  if (hopeless_) return Outcome::kNeedsRebuild;
-  if (crossed.empty() && !withdrew_ && Rule::is_plainly_settled(problem_, ledger_)) {
+LiveVector::Outcome PushVector<Rule>::end_round(Pusher<Rule, NodeTable>& vector) {
+  const std::span<const NodeValue> crossed = vector.crossed();
+  if (crossed.empty()) {
+    if (withdrew_ || !Rule::is_plainly_settled(problem_, ledger_)) return settle(vector);
     return moved_ ? Outcome::kMoved : Outcome::kUnmoved;
   }
+  // The next pushes can load while the engine works on other vectors.
+  if (crossed.size() <= kFewCrossings) {
+    for (const NodeValue& crossing : crossed) vector.prefetch_push(crossing.node);
+  }
+  return Outcome::kUnsettled;
+}
+
+template <class Rule>
+DYNPPR_NOINLINE LiveVector::Outcome PushVector<Rule>::settle(Pusher<Rule, NodeTable>& vector) {
   const std::uint64_t pushes_before = ledger_.pushes;
   // Pushing stops once it has cost about as much as a rebuild. A global vector is rebuilt by sweeps,
   // which do the same work several times faster.
   const std::uint64_t rebuild_cost = baseline_.work / (problem_.seeds.is_global() ? 4 : 1);
   const std::uint64_t give_up_at = ledger_.residual_updates + rebuild_cost + (1U << 16U);
-  Pusher<Rule, NodeTable> vector(space, parts());
-  if (!crossed.empty()) vector.queue(crossed);
   if (!dynppr::settle(vector, [&] { return ledger_.residual_updates > give_up_at; })) {
     vector.drop_queue();
     return Outcome::kNeedsRebuild;

@@ -23,9 +23,8 @@ class PushVector final : public LiveVector {
   void save(ByteWriter& out, Places places) const override;
   void load(Workspace& space, ByteReader& in) override;
   void prefetch(const Mail& mail) const override;
-  void repair(Workspace& space, const Mail& mail) override;
-  void push_few(Workspace& space, std::span<const NodeValue> crossed) override;
-  Outcome settle(Workspace& space, std::span<const NodeValue> crossed) override;
+  Outcome repair(Workspace& space, const Mail& mail) override;
+  Outcome push(Workspace& space, std::span<const NodeValue> crossed, bool finishes) override;
 
   [[nodiscard]] std::size_t mail_limit() const override;
   [[nodiscard]] bool is_junk(const Mail& mail) const override;
@@ -56,6 +55,8 @@ class PushVector final : public LiveVector {
   VectorParts<NodeTable> parts() { return {problem_, ledger_, estimate_, residual_, board_.get()}; }
   [[nodiscard]] Reading<Rule> reading() const { return {graph_, levels_, problem_, ledger_, losses_}; }
 
+  DYNPPR_INLINE Outcome end_round(Pusher<Rule, NodeTable>& vector);
+  Outcome settle(Pusher<Rule, NodeTable>& vector);
   [[nodiscard]] std::uint32_t count_solid() const;
   bool has_piled_up();
 
@@ -72,7 +73,6 @@ class PushVector final : public LiveVector {
   std::unique_ptr<Leaderboard> board_;
   Ledger ledger_;
   bool moved_ = false;     // By the repair that is being settled.
-  bool hopeless_ = false;  // Likewise.
   bool withdrew_ = false;  // Since the last census.
   Problem problem_;
   Baseline baseline_;

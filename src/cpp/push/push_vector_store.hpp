@@ -27,7 +27,7 @@ inline NodeTable load_table(ByteReader& in, Id limit, Pulse& pulse) {
   NodeTable table(size, limit);
   for (std::size_t i = 0; i < size; ++i) {
     const Id u = in.node(limit);
-    table.fill_in(u, in.f64());
+    table[u] += in.f64();
     if (i % 64 == 0) pulse.beat(64);
   }
   return table;

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/platform.hpp"
 #include "base/types.hpp"
 #include "push/scores.hpp"
 
@@ -99,7 +100,7 @@ class Leaderboard {
     std::ranges::sort(members_);
   }
 
-  void touch(std::span<const Id> nodes) {
+  DYNPPR_NOINLINE void touch(std::span<const Id> nodes) {
     gave_up_ = gave_up_ || touched_.size() + nodes.size() > patience_;
     if (!gave_up_) touched_.insert(touched_.end(), nodes.begin(), nodes.end());
   }

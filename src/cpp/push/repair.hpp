@@ -11,6 +11,7 @@
 
 #include "push/event.hpp"
 #include "push/forward.hpp"
+#include "push/recompute.hpp"
 #include "push/reverse.hpp"
 
 namespace dynppr {
@@ -31,7 +32,7 @@ class RepairBase {
   }
 
   // `u` has lost a feeder, perhaps the vector's only link to it.
-  void keep_promise(Id u, std::uint32_t position) {
+  DYNPPR_NOINLINE void keep_promise(Id u, std::uint32_t position) {
     if (vector.residual.get(u) == 0 && vector.estimate.get(u) == 0) return;
     vector.watch(u);
     if (mail.recomputed_after(u, position) || Rule::feeders(vector.graph, u).empty())
@@ -44,7 +45,7 @@ class RepairBase {
     if (nodes.empty()) return;
     std::ranges::sort(nodes);
     nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
-    for (const Id u : nodes) vector.recompute(u);
+    for (const Id u : nodes) recompute(vector, u);
   }
 
   Pusher<Rule, NodeTable>& vector;
@@ -82,7 +83,12 @@ class Repair<Forward> : RepairBase<Forward> {
   DYNPPR_INLINE Repaired finish() {
     // Weights that grew step by step while the vector was not looking. NaN counts too.
     repaired.hopeless = !(shifted_ < 64 * Forward::seed_mass(vector.problem, vector.graph));
-    if (repaired.hopeless) return repaired;
+    if (!repaired.hopeless && !(space.to_recompute.empty() && space.to_push.empty())) do_deferred();
+    return repaired;
+  }
+
+ private:
+  DYNPPR_NOINLINE void do_deferred() {
     // Pushing a node that nothing feeds would leave it a trace of rounding for a score.
     for (const Id u : space.to_recompute) {
       const bool is_cut_off =
@@ -94,18 +100,15 @@ class Repair<Forward> : RepairBase<Forward> {
       if (vector.problem.options.method == Method::kTracking) spread_at_once(u, amount);
       keep_seed_useful(u);
     }
-    return repaired;
   }
 
- private:
   // LazyFwdUpdate: P(u) grows with W(u), R(u) pays for it, and v gets the new arc's share.
   DYNPPR_INLINE void change_arc(const Event& arc) {
     const double estimate = vector.estimate.get(arc.node);
     if (estimate == 0) return;
     const double growth = (arc.after - arc.before) * estimate;
     const double price = growth * vector.per_teleport;
-    vector.add(arc.node, -price);
-    vector.add(arc.other, growth * vector.onward);
+    vector.add<2>({arc.node, arc.other}, {-price, growth * vector.onward}, 2 * std::abs(price));
 
     shifted_ += std::abs(price);
     repaired.withdrew |= arc.before != 0;

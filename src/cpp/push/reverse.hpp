@@ -26,8 +26,7 @@ struct Reverse {
 
   static const Row& receivers(const Graph& graph, Id u) { return graph.in(u); }
   static const Row& feeders(const Graph& graph, Id u) { return graph.out(u); }
-  static double level(const Levels& levels, Id u) { return levels.weight(u); }
-  static void prefetch_level(const Levels& levels, Id u) { levels.prefetch_weight(u); }
+  static Levels::Weights levels(const Levels& all) { return all.weights(); }
 
   static double source(const Problem& problem, const Graph& graph, Id u) {
     if (!problem.seeds.is_global()) return problem.seeds.share(u) * out_weight(graph.out(u));

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "push/pusher.hpp"
+#include "push/recompute.hpp"
 #include "push/sweep.hpp"
 
 namespace dynppr {
@@ -19,7 +20,7 @@ bool settle(Pusher<Rule, Table>& vector, Stop should_stop) {
     const bool has_drifted = drift > 1.5 * ledger.fresh_drift &&
                              drift > Rule::tolerable_drift(vector.problem, ledger, vector.graph);
     if (has_drifted && recomputes_left-- > 0) {
-      vector.recompute_all();
+      recompute_all(vector);
     } else if (Rule::tighten(vector.problem, ledger, vector.graph)) {
       vector.recheck_all();
       recomputes_left = 2;
@@ -46,7 +47,7 @@ void solve(Workspace& space, const Problem& problem, Ledger& ledger) {
   if (problem.seeds.kind() != Seeds::Kind::kEveryNode) {
     const std::size_t wide = std::max<std::size_t>(graph.id_limit() / 8, 64);
     const auto has_spread = [&] {
-      return space.heap.size() > wide && (tol > 0 || space.heap.top_priority() > 8 * ledger.threshold);
+      return space.queue.size() > wide && (tol > 0 || space.queue.has_urgent());
     };
     Rule::start(vector);
     if (settle(vector, has_spread)) return;
@@ -54,7 +55,7 @@ void solve(Workspace& space, const Problem& problem, Ledger& ledger) {
   }
 
   sweep<Rule>(space, problem, ledger);
-  vector.recompute_all();
+  recompute_all(vector);
   if (tol == 0 || Rule::error_bound(problem, ledger, graph) > tol) settle(vector, [] { return false; });
   space.clear_queue();
 }

@@ -112,7 +112,7 @@ void WalkVector::turn_to_grown(std::span<const Change> arcs, std::vector<Turn>& 
   }
 }
 
-void WalkVector::repair(Workspace& space, const Mail& mail) {
+LiveVector::Outcome WalkVector::repair(Workspace& space, const Mail& mail) {
   const std::vector<Change> changes = net_changes(mail);
   space.pulse.beat(2 * mail.positions.size());
   std::vector<Turn> turns;
@@ -122,8 +122,8 @@ void WalkVector::repair(Workspace& space, const Mail& mail) {
     }
     turn_to_grown({first, last}, turns, space.pulse);
   }
+  if (turns.empty()) return Outcome::kUnmoved;
 
-  moved_ = !turns.empty();
   std::ranges::sort(turns, {}, [](const Turn& turn) { return std::pair(turn.slot, turn.is_switch); });
   const std::size_t known_places = store_.places().size();
   Slot redrawn_until = 0;
@@ -131,11 +131,8 @@ void WalkVector::repair(Workspace& space, const Mail& mail) {
     if (turn.slot >= redrawn_until) redrawn_until = draw_from(turn.slot + 1, turn.next, space.pulse);
   }
   watch_places(space, known_places);
-}
 
-// Each place that the walks have left took a step to make, and those steps pay for the rebuild.
-LiveVector::Outcome WalkVector::settle(Workspace& /*space*/, std::span<const NodeValue> /*crossed*/) {
-  if (!moved_) return Outcome::kUnmoved;
+  // Each place that the walks have left took a step to make, and those steps pay for the rebuild.
   const std::size_t deserted = store_.places().size() - store_.occupied();
   return deserted > 64 + (store_.size() / 4) ? Outcome::kNeedsRebuild : Outcome::kMoved;
 }

@@ -31,8 +31,7 @@ class WalkVector final : public LiveVector {
   void save(ByteWriter& out, Places places) const override;
   void load(Workspace& space, ByteReader& in) override;
   void prefetch(const Mail& mail) const override;
-  void repair(Workspace& space, const Mail& mail) override;
-  Outcome settle(Workspace& space, std::span<const NodeValue> crossed) override;
+  Outcome repair(Workspace& space, const Mail& mail) override;
 
   [[nodiscard]] std::size_t mail_limit() const override { return 256 + (store_.size() / 2); }
   [[nodiscard]] bool has_residual(Id /*u*/) const override { return false; }
@@ -87,7 +86,6 @@ class WalkVector final : public LiveVector {
   ArcSampler sampler_;
   std::uint64_t steps_ = 0;
   std::uint64_t walks_drawn_ = 0;  // In whole or in part.
-  bool moved_ = false;             // By the repair that is being settled.
   Problem problem_;
 };
 

@@ -1,4 +1,5 @@
 // An allocator for tables that are read at random: on huge pages a look-up doesn't also miss the TLB.
+// Unlike the core's pool, it keeps nothing once a file has been read.
 #pragma once
 
 #include <cstddef>
