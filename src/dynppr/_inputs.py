@@ -4,6 +4,7 @@ Nothing here touches a graph, so an iterator that raises or calls back does so b
 """
 
 from collections.abc import Hashable, Iterable
+from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ class Rows(NamedTuple):
 def rows_from(edges: Any, weights: Any = None) -> Rows:
     if isinstance(edges, set | frozenset) and weights is not None:
         return _rows_from_set(list(edges), weights)
+    if isinstance(edges, dict) and weights is None and all(isinstance(w, Number) for w in edges.values()):
+        return rows_from(list(edges), list(edges.values()))
     own_weights = None
     if hasattr(edges, "__array__") and _is_table(array := _as_array(edges)):
         if array.shape[1:] != (2,) and array.shape != (0,):
@@ -46,10 +49,17 @@ def _rows_from_set(edges: list[Any], weights: Any) -> Rows:
 
 def _as_array(edges: Any) -> np.ndarray[Any, Any]:
     """Columns of different types may have only floats in common, which would round large integers."""
-    array = np.asarray(edges)
+    array = _unmasked("edges", edges)
     if hasattr(edges, "columns") and array.dtype.kind == "f" and (np.abs(array) >= 2.0**53).any():
         raise ParameterError("this frame's labels are too large to be read as floats: use Graph.from_frame")
     return array
+
+
+def _unmasked(name: str, items: Any) -> np.ndarray[Any, Any]:
+    """Asking `np.ma` would import it, which takes longer than most calls."""
+    if hasattr(items, "recordmask") and np.any(items.recordmask):
+        raise ParameterError(f"{name} has masked items: drop or fill them first")
+    return np.asarray(items)
 
 
 def labels_from(name: str, nodes: Any) -> Labels:
@@ -61,7 +71,7 @@ def labels_from(name: str, nodes: Any) -> Labels:
     if isinstance(nodes, range) and max(abs(nodes.start), abs(nodes.stop), abs(nodes.step)) < 2**62:
         return np.arange(nodes.start, nodes.stop, nodes.step, dtype=np.int64)
     if hasattr(nodes, "__array__"):
-        array = np.asarray(nodes)
+        array = _unmasked(name, nodes)
         if array.ndim != 1:
             raise ParameterError(f"an array of {name} must have one dimension, not shape {array.shape}")
         return _labels_from_array(array)
@@ -112,7 +122,7 @@ def _weights_from(weights: Any, edge_count: int) -> Values:
     if weights is None:
         return np.ones(1)
     if hasattr(weights, "__array__"):
-        weights = np.asarray(weights)
+        weights = _unmasked("weights", weights)
         if weights.ndim > 1:
             raise ParameterError(
                 f"weights must be a number or one for each edge, not of shape {weights.shape}"

@@ -154,7 +154,8 @@ class Structure:
         """Apply many changes, in order. If it raises, for any reason, nothing has changed.
 
         Args:
-            edges: An `(m, 2)` array, or an iterable of `(u, v)` or `(u, v, weight)`. Missing nodes are added.
+            edges: An `(m, 2)` array, or an iterable of `(u, v)` or `(u, v, weight)`, or a dict from
+                `(u, v)` to weight. Missing nodes are added.
             weights: One number, or one for each edge. The default is 1. Weight 0 removes an edge,
                 and is no error if the edge is absent.
             accumulate: Add each amount to the edge's weight instead. A negative amount subtracts.

@@ -167,6 +167,24 @@ def test_weights_follow_a_set_of_edges_in_its_own_order():
     assert {weight for _, _, weight in g.edges()} == {2}
 
 
+def test_a_dict_of_pairs_gives_its_numbers_as_weights():
+    g = dynppr.Graph({("a", "b"): 3, ("b", "c"): 0.5}, directed=True)
+    assert (g.weight("a", "b"), g.weight("b", "c")) == (3, 0.5)
+    g.update(dict.fromkeys([("c", "a")]))
+    assert g.weight("c", "a") == 1
+    g.remove_edges({("a", "b"): 3})
+    assert g.num_edges == 2
+
+
+def test_masked_items_are_refused():
+    edges = np.ma.array([[1, 2], [2, 3]], mask=[[0, 0], [0, 1]])
+    with pytest.raises(dynppr.ParameterError, match="edges has masked items"):
+        dynppr.Graph(edges, directed=True)
+    with pytest.raises(dynppr.ParameterError, match="weights has masked items"):
+        dynppr.Graph(edges.data, np.ma.masked_less([1, -1], 0), directed=True)
+    assert dynppr.Graph(edges[:1], directed=True).num_edges == 1
+
+
 def test_a_frame_of_edges_never_has_its_labels_rounded():
     frame = pd.DataFrame({"u": [2**60, 2**60 + 1], "v": np.array([1, 2], np.uint64)})
     with pytest.raises(dynppr.ParameterError, match="from_frame"):
