@@ -14,8 +14,8 @@
 namespace dynppr {
 namespace {
 
-constexpr std::size_t kAhead = 3;        // By so many vectors, prefetching runs ahead of repairing.
-constexpr std::size_t kInterleaved = 4;  // So many vectors take turns to push.
+constexpr std::size_t kVectorsAhead = 3;  // How far prefetching leads repairing.
+constexpr std::size_t kInterleaved = 4;   // So many vectors take turns to push.
 constexpr std::uint32_t kInterleavedRounds = 3;
 constexpr std::size_t kEnoughMail = 256;  // For a thread to take on at once.
 constexpr std::size_t kLinksPerHandIn = 1U << 13U;
@@ -165,9 +165,9 @@ void Crew::catch_up(Worker& worker, std::span<const Ticket> jobs) {
 
   space.crossed.truncate(0);
   for (std::size_t i = 0, recorded = 0, fetched = 0; i < jobs.size(); ++i) {
-    for (; recorded < std::min(jobs.size(), i + (2 * kAhead)); ++recorded)
+    for (; recorded < std::min(jobs.size(), i + (2 * kVectorsAhead)); ++recorded)
       prefetch_vector(*post_.inbox(jobs[recorded]).vector);
-    for (; fetched < std::min(jobs.size(), i + kAhead); ++fetched) {
+    for (; fetched < std::min(jobs.size(), i + kVectorsAhead); ++fetched) {
       const Inbox& later = post_.inbox(jobs[fetched]);
       later.vector->prefetch(post_.mail(later));
     }
