@@ -84,7 +84,7 @@ class Oracle {
 };
 
 inline Options options_for(Method method, double eps = 1e-4) {
-  return {.method = method, .teleport = kTeleport, .eps = eps, .walks = 12};
+  return {.method = method, .walks = 12, .teleport = kTeleport, .eps = eps};
 }
 
 inline std::vector<Edge> random_edges(Id nodes, std::size_t count, unsigned seed) {

@@ -65,8 +65,7 @@ class IdList {
 
   DYNPPR_NOINLINE void grow() {
     const std::uint32_t size = size_;
-    constexpr std::uint32_t kFillsALine = kCacheLine / sizeof(std::uint32_t);
-    const std::uint32_t capacity = spilled() ? 2 * capacity_ : kFillsALine;
+    const std::uint32_t capacity = spilled() ? 2 * capacity_ : kIdsPerLine;
     auto* larger = static_cast<std::uint32_t*>(allocate_block(capacity * sizeof(std::uint32_t)));
     std::copy_n(begin(), size, larger);
     clear();

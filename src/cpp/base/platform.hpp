@@ -20,6 +20,7 @@
 namespace dynppr {
 
 constexpr std::size_t kCacheLine = 64;
+constexpr std::uint32_t kIdsPerLine = kCacheLine / sizeof(std::uint32_t);
 
 // `condition ? first : second`, for when it is too close to a coin toss for a branch.
 template <class T>

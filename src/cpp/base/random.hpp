@@ -6,6 +6,8 @@
 #include <array>
 #include <cstdint>
 
+#include "base/bits.hpp"
+
 namespace dynppr {
 
 class Random {
@@ -16,12 +18,7 @@ class Random {
   [[nodiscard]] std::uint64_t state() const { return state_; }
 
   // In [0, 1).
-  double uniform() {
-    std::uint64_t bits = state_ += 0x9E3779B97F4A7C15ULL;
-    bits = (bits ^ (bits >> 30U)) * 0xBF58476D1CE4E5B9ULL;
-    bits = (bits ^ (bits >> 27U)) * 0x94D049BB133111EBULL;
-    return static_cast<double>((bits ^ (bits >> 31U)) >> 11U) * 0x1p-53;
-  }
+  double uniform() { return static_cast<double>(mix(state_ += 0x9E3779B97F4A7C15ULL) >> 11U) * 0x1p-53; }
 
   bool chance(double probability) { return uniform() < probability; }
 

@@ -37,10 +37,10 @@ void bind_options(py::module_& module) {
                        std::uint64_t random_state) {
              return Options{.method = static_cast<Method>(method),
                             .dangling = restart ? Dangling::kRestart : Dangling::kSink,
+                            .walks = walks,
                             .teleport = teleport,
                             .eps = eps,
                             .tol = tol,
-                            .walks = walks,
                             .random_state = random_state};
            }),
            py::arg("method"), py::arg("restart"), py::arg("teleport"), py::arg("eps"), py::arg("tol"),

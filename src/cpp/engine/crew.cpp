@@ -6,6 +6,7 @@
 #include <chrono>
 #include <condition_variable>
 #include <exception>
+#include <functional>
 #include <mutex>
 #include <new>
 #include <system_error>
@@ -34,9 +35,11 @@ void renew_limit(Inbox& inbox) {
   inbox.limit = static_cast<std::uint32_t>(std::min<std::size_t>(inbox.vector->mail_limit(), 1U << 30U));
 }
 
-// By LiveVector::Outcome.
-constexpr std::array kStateAfter{Inbox::State::kUnmoved, Inbox::State::kMoved, Inbox::State::kBroken,
-                                 Inbox::State::kBroken};
+// A vector that stops short of being settled must be rebuilt.
+Inbox::State state_after(LiveVector::Outcome outcome) {
+  if (outcome == LiveVector::Outcome::kMoved) return Inbox::State::kMoved;
+  return outcome == LiveVector::Outcome::kUnmoved ? Inbox::State::kUnmoved : Inbox::State::kBroken;
+}
 
 }  // namespace
 
@@ -88,12 +91,14 @@ void Crew::run(std::span<const Ticket> jobs) {
   if (shift.ran_out_of_memory) throw std::bad_alloc();
 }
 
-// The next build, or the next few vectors with mail.
+// The next build, or the next vectors with mail.
 std::span<const Ticket> Crew::claim(Shift& shift) {
   const auto held = shift.hold(shift.queue_lock);
   const std::size_t first = shift.next;
   const std::size_t left = shift.jobs.size() - first;
-  const std::size_t most = shift.is_shared ? std::min(left, 1 + (left / 16)) : left;
+  // A thread that is alone takes few, so that it can call for help if they prove long.
+  const std::size_t alone = threads_ > 1 ? 16 : left;
+  const std::size_t most = std::min(left, shift.is_shared ? 1 + (left / 16) : alone);
   for (std::size_t mail = 0; shift.next - first < most && mail < kEnoughMail; ++shift.next) {
     const Inbox& inbox = post_.inbox(shift.jobs[shift.next]);
     const bool is_build = inbox.state == Inbox::State::kUnbuilt;
@@ -150,7 +155,7 @@ void Crew::catch_up(Worker& worker, std::span<const Ticket> jobs) {
     ring[back % ring.size()] = {
         .ticket = ticket, .rounds = rounds, .first = first, .count = space.crossed.size() - first};
     back += outcome == Outcome::kUnsettled ? 1 : 0;
-    inbox.state = kStateAfter[static_cast<std::size_t>(outcome)];
+    inbox.state = state_after(outcome);
     if (inbox.mail.size() > inbox.limit / 8) renew_limit(inbox);
   };
   const auto push_until = [&](std::size_t left) DYNPPR_INLINE_LAMBDA {

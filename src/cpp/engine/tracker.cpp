@@ -103,8 +103,7 @@ void Tracker::add_keys(Group& collection, std::span<const Id> keys) {
     }
     run([&] {
       for (auto at = collection.members.upper_bound(last_old); at != collection.members.end(); ++at) {
-        jobs_.push_back(kNoTicket);
-        jobs_.back() = post_.readmit(at->second, graph_.id_limit());
+        add_job(at->second);
       }
     });
   } catch (...) {
@@ -216,6 +215,12 @@ void Tracker::drop_seed(Id u) noexcept {
   }
 }
 
+// A stale vector gets its ticket only once there is a place for it.
+void Tracker::add_job(Tracked& tracked) {
+  jobs_.push_back(tracked.ticket);
+  if (tracked.ticket == kNoTicket) jobs_.back() = post_.readmit(tracked, graph_.id_limit());
+}
+
 // `gather` fills `jobs_`. Whatever happens, the post office gets them back.
 template <class Gather>
 void Tracker::run(Gather gather) {
@@ -235,18 +240,14 @@ void Tracker::run(Gather gather) {
 void Tracker::build(std::span<Tracked* const> stale) {
   run([&] {
     for (Tracked* tracked : stale) {
-      jobs_.push_back(kNoTicket);
-      jobs_.back() = post_.readmit(*tracked, graph_.id_limit());
+      add_job(*tracked);
     }
   });
 }
 
 void Tracker::settle_one(Tracked& tracked) {
   while (tracked.ticket == kNoTicket || !post_.inbox(tracked.ticket).mail.empty()) {
-    run([&] {
-      jobs_.push_back(tracked.ticket);
-      if (tracked.ticket == kNoTicket) jobs_.back() = post_.readmit(tracked, graph_.id_limit());
-    });
+    run([&] { add_job(tracked); });
   }
 }
 
@@ -260,8 +261,7 @@ void Tracker::settle_selected(const Group* only) {
       // Backwards, since readmitting moves the last of the list into the gap.
       for (std::size_t i = post_.stale().size(); i-- > 0;) {
         if (!is_selected(post_.stale()[i])) continue;
-        jobs_.push_back(kNoTicket);
-        jobs_.back() = post_.readmit(*post_.stale()[i], graph_.id_limit());
+        add_job(*post_.stale()[i]);
       }
       post_.take_dirty(jobs_, [&](const Inbox& inbox) { return is_selected(inbox.tracked); });
     });

@@ -64,6 +64,7 @@ class Tracker {
   void release_losses(Group* losses) noexcept;
   const Scores* settled_losses(Group* losses);
 
+  void add_job(Tracked& tracked);
   void build(std::span<Tracked* const> stale);
   void settle_one(Tracked& tracked);
   void settle_selected(const Group* only);

@@ -5,6 +5,7 @@
 #include <random>
 #include <vector>
 
+#include "base/bits.hpp"
 #include "base/bytes.hpp"
 #include "graph/batch.hpp"
 #include "graph/graph.hpp"
@@ -38,11 +39,6 @@ class ArcBalance {
   [[nodiscard]] bool is_even() const { return sum_ == 0; }
 
  private:
-  static std::uint64_t mix(std::uint64_t x) {
-    x = (x ^ (x >> 30U)) * 0xBF58476D1CE4E5B9;
-    x = (x ^ (x >> 27U)) * 0x94D049BB133111EB;
-    return x ^ (x >> 31U);
-  }
   [[nodiscard]] std::uint64_t hash(Edge arc, double weight) const {
     const std::uint64_t of_ends = mix(((std::uint64_t{arc.u} << 32U) | arc.v) + key_);
     return weight == 1 ? of_ends : mix(of_ends ^ std::bit_cast<std::uint64_t>(weight));

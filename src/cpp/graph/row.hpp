@@ -111,7 +111,6 @@ class alignas(32) Row {
 
  private:
   static constexpr std::uint32_t kInline = 6;
-  static constexpr std::uint32_t kIdsPerLine = kCacheLine / sizeof(Id);
   static constexpr std::uint8_t kLargestScannedOrder = 6;
 
   [[nodiscard]] bool spilled() const { return order_ != 0; }

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdint>
 
+#include "base/bits.hpp"
 #include "base/memory.hpp"
 #include "base/platform.hpp"
 #include "base/types.hpp"
@@ -37,12 +38,10 @@ class DenseTable {
     Id* end;
 
     DYNPPR_INLINE Claim claim(Id node) {
-      const std::uint64_t word = used[node / 64];
-      used[node / 64] = word | (std::uint64_t{1} << (node % 64));
+      const bool is_new = mark(used, node);
       *end = node;
-      const std::uint64_t was_unused = (~word >> (node % 64)) & 1U;
-      end += was_unused;
-      return {values + node, was_unused != 0};
+      end += is_new ? 1 : 0;
+      return {values + node, is_new};
     }
     [[nodiscard]] double& at(Id node) const { return values[node]; }
     DYNPPR_INLINE void prefetch(Id node) const { dynppr::prefetch(values + node); }

@@ -30,22 +30,20 @@ class IndexedHeap {
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] std::size_t size() const { return size_; }
 
-  // Queues the node, or raises its priority if this one is higher. Returns whether it is new.
-  DYNPPR_INLINE bool offer(Id node, double priority) {
+  // Queues the node, or raises its priority if this one is higher.
+  DYNPPR_INLINE void offer(Id node, double priority) {
     const auto exponent = static_cast<std::uint32_t>(std::bit_cast<std::uint64_t>(priority) >> 52U);
     std::size_t at = positions_[slot_of(node)];
-    const bool is_new = items_[at].node != node;
-    if (is_new) {
+    if (items_[at].node != node) {
       if (size_ == room_) grow();
       at = ++size_;
     } else if (exponent <= items_[at].key >> kClockBits) {
-      return false;
+      return;
     }
     const Item item{.key = (exponent << kClockBits) | (~static_cast<std::uint32_t>(clock_++) & kClockMask),
                     .node = node};
     for (; at > 1 && items_[parent(at)].key < item.key; at = parent(at)) place(at, items_[parent(at)]);
     place(at, item);
-    return is_new;
   }
 
   DYNPPR_INLINE Id pop() {

@@ -37,7 +37,8 @@ class Turnover {
     }
   }
 
-  // Each of the `count` new values was off by at most so many `roundings` of its size before and after.
+  // Each new value was off by at most so many `roundings` of its size before and after. The sums
+  // here add one more for each of their `count` terms.
   DYNPPR_INLINE void book(Ledger& ledger, std::size_t count, double roundings) const {
     if constexpr (Rule::kIsForward) {
       ledger.mass += after_ - before_;

@@ -57,7 +57,7 @@ class Levels {
   [[nodiscard]] Weights weights() const { return {degrees(), weighted_ ? weight_.data() : nullptr}; }
 
   [[nodiscard]] double degree(Id u) const { return degrees()[u]; }
-  [[nodiscard]] double weight(Id u) const { return weighted_ ? weight_[u] : degree(u); }
+  [[nodiscard]] double weight(Id u) const { return weights()[u]; }
   [[nodiscard]] bool weighted() const { return weighted_; }
 
   void reserve_ids(Id limit) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <span>
 
 #include "base/bytes.hpp"
@@ -31,10 +30,10 @@ class LiveVector : public Scores {
   virtual void load(Workspace& space, ByteReader& in) = 0;
 
   virtual void prefetch(const Mail& mail) const = 0;
-  // The last step is the first whose outcome is not kUnsettled. Each other one appends the nodes
+  // The last step is the first whose outcome is not kUnsettled. Each other one appends the few nodes
   // that are now over their threshold to `space.crossed`, and the next takes them.
   virtual Outcome repair(Workspace& space, const Mail& mail) = 0;
-  // One round of pushes, unless the crossings are many or `finishes` is set: then all of them.
+  // One round of pushes, or with `finishes` all that are left.
   virtual Outcome push(Workspace& /*space*/, std::span<const NodeValue> /*crossed*/, bool /*finishes*/) {
     return Outcome::kUnmoved;
   }
@@ -53,7 +52,7 @@ class LiveVector : public Scores {
   static void operator delete(void* block, std::size_t bytes) { free_block(block, bytes); }
 };
 
-// The part of a vector's record that an update reads.
+// The part of a vector's record that a forward update reads.
 DYNPPR_INLINE void prefetch_vector(const LiveVector& vector) {
   const char* record = reinterpret_cast<const char*>(&vector);
   for (std::size_t line = 0; line < 3; ++line) prefetch(record + (line * kCacheLine));

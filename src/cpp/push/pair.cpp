@@ -81,9 +81,7 @@ template <class Enough>
 Pushed push_back_from(Workspace& space, Id source, Id target, double teleport, Enough is_enough) {
   const Problem problem{.options = {.method = Method::kReverse, .teleport = teleport},
                         .seeds = Seeds(target)};
-  space.estimate.reset(space.graph.id_limit());
-  space.residual.reset(space.graph.id_limit());
-  space.clear_queue();
+  space.clear_all();
   Ledger ledger{.threshold = 0.25};
   Pusher<Reverse, DenseTable> vector(space, {problem, ledger, space.estimate, space.residual});
   for (Reverse::start(vector);; vector.recheck_all()) {

@@ -22,13 +22,11 @@ enum class Dangling : std::uint8_t { kRestart, kSink };
 struct Options {
   Method method = Method::kLazy;
   Dangling dangling = Dangling::kRestart;
+  std::uint32_t walks = 0;  // For random walks.
   double teleport = 0.15;
   double eps = 1e-6;
   double tol = 0;  // Forward. If positive, it takes the place of eps as a limit on the error bound.
-
-  // For random walks.
-  std::uint32_t walks = 0;
-  std::uint64_t random_state = 0;
+  std::uint64_t random_state = 0;  // For random walks.
 
   [[nodiscard]] bool is_reverse() const { return method == Method::kReverse; }
 };

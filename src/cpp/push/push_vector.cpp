@@ -2,7 +2,6 @@
 #include "push/push_vector.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "push/push_vector_read.hpp"
 #include "push/push_vector_store.hpp"
@@ -100,14 +99,16 @@ LiveVector::Outcome PushVector<Rule>::repair(Workspace& space, const Mail& mail)
   const Repaired repaired = repair.finish();
   moved_ = repaired.moved || ledger_.residual_updates != updates_before;
   withdrew_ |= repaired.withdrew;
-  return repaired.hopeless ? Outcome::kNeedsRebuild : end_round(vector);
+  if (!repaired.hopeless) return end_round(vector);
+  vector.drop_crossed();
+  return Outcome::kNeedsRebuild;
 }
 
 template <class Rule>
 LiveVector::Outcome PushVector<Rule>::push(Workspace& space, std::span<const NodeValue> crossed,
                                            bool finishes) {
   Pusher<Rule, NodeTable> vector(space, parts());
-  if (finishes || crossed.size() > kFewCrossings) {
+  if (finishes) {
     vector.queue(crossed);
     return settle(vector);
   }
@@ -124,10 +125,9 @@ LiveVector::Outcome PushVector<Rule>::end_round(Pusher<Rule, NodeTable>& vector)
     if (withdrew_ || !Rule::is_plainly_settled(problem_, ledger_)) return settle(vector);
     return moved_ ? Outcome::kMoved : Outcome::kUnmoved;
   }
+  if (crossed.size() > kFewCrossings) return settle(vector);
   // The next pushes can load while the engine works on other vectors.
-  if (crossed.size() <= kFewCrossings) {
-    for (const NodeValue& crossing : crossed) vector.prefetch_push(crossing.node);
-  }
+  for (const NodeValue& crossing : crossed) vector.prefetch_push(crossing.node);
   return Outcome::kUnsettled;
 }
 

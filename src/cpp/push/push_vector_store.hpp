@@ -20,7 +20,7 @@ inline void save_table(ByteWriter& out, const NodeTable& table, Places places, b
   });
 }
 
-// A node that is listed twice does no more harm than a false value, so no time goes into finding one.
+// A node that is listed twice does no more harm than a false value, so its values are just added.
 inline NodeTable load_table(ByteReader& in, Id limit, Pulse& pulse) {
   const std::size_t size = in.count(sizeof(Id) + sizeof(double));
   demand(size <= limit, "a vector has more entries than there are nodes");

@@ -11,6 +11,7 @@
 #include <span>
 #include <utility>
 
+#include "base/bits.hpp"
 #include "base/memory.hpp"
 #include "push/heap.hpp"
 
@@ -30,7 +31,8 @@ class PushQueue {
   [[nodiscard]] std::size_t size() const { return heap_.size() + (front_.size() - served_) + back_.size(); }
   [[nodiscard]] bool has_urgent() const { return !heap_.empty(); }
 
-  // `limit(u)` is u's threshold. A node that is queued already keeps its place, or gets a better one.
+  // `limit(u)` is u's threshold. A node in line that becomes urgent is also put on the heap, so
+  // whoever pops a node must check that it is still over.
   template <class Limit>
   DYNPPR_INLINE void offer(std::span<const NodeValue> residuals, Limit limit) {
     Id* end = back_.open(residuals.size());
@@ -42,11 +44,8 @@ class PushQueue {
         heap_.offer(u, std::abs(held) / threshold);
         continue;
       }
-      const std::uint64_t word = in_line[u / 64];
-      const std::uint64_t marked = word | (std::uint64_t{1} << (u % 64));
-      in_line[u / 64] = marked;
       *end = u;
-      end += marked != word ? 1 : 0;
+      end += mark(in_line, u) ? 1 : 0;
     }
     back_.keep_until(end);
   }

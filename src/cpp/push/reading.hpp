@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <limits>
 
 #include "push/forward.hpp"
 #include "push/reverse.hpp"

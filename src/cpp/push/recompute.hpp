@@ -41,6 +41,8 @@ void recompute(Bookkeeper<Rule, Table>& vector, Id u) {
   if (balance.residual == vector.residual.get(u)) {
     vector.recheck(u);
   } else {
+    // A reverse vector keeps no sum of residuals, whose rounding the old value could add to.
+    if (!Rule::kIsForward) vector.residual[u] = 0;
     vector.update({&u, 1}, [&](const auto&... /*unused*/) { return balance.residual; });
   }
 }

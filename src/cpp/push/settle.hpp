@@ -36,9 +36,7 @@ template <class Rule>
 void solve(Workspace& space, const Problem& problem, Ledger& ledger) {
   const Graph& graph = space.graph;
   const double tol = problem.options.tol;
-  space.estimate.reset(graph.id_limit());
-  space.residual.reset(graph.id_limit());
-  space.clear_queue();
+  space.clear_all();
   ledger = {.threshold = Rule::first_threshold(problem, graph),
             .residual_updates = ledger.residual_updates,
             .pushes = ledger.pushes};

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <span>
 
+#include "base/bits.hpp"
 #include "base/memory.hpp"
 #include "push/problem.hpp"
 #include "push/workspace.hpp"
@@ -61,10 +62,8 @@ class SweepPlan {
   void explore_from(Id root) {
     // Marks that fit in the cache, where the places would not.
     const auto discover = [&](Id u) {
-      const std::uint64_t word = seen_[u / 64];
-      seen_[u / 64] = word | (std::uint64_t{1} << (u % 64));
       ids[found_] = u;
-      found_ += (~word >> (u % 64)) & 1U;
+      found_ += mark(seen_.data(), u) ? 1 : 0;
     };
     std::size_t next = found_;
     for (discover(root); next < found_; ++next) {

@@ -2,7 +2,7 @@
 //
 // Any number of buckets will do, so the table can grow by three eighths instead of doubling. One that
 // holds a third of all ids is no larger as a plain array, and then becomes one. Entries are never
-// removed: a vector sheds them by being rebuilt.
+// removed: a vector sheds them by being rebuilt. kNoId is no key, not even for a look-up.
 #pragma once
 
 #include <algorithm>
@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <cstring>
 #include <memory>
+#include <span>
 #include <utility>
 
 #include "base/memory.hpp"

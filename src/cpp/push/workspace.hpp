@@ -25,12 +25,19 @@ struct Workspace {
     crossed.truncate(0);
   }
 
+  // For computing a vector from scratch.
+  void clear_all() {
+    estimate.reset(graph.id_limit());
+    residual.reset(graph.id_limit());
+    clear_queue();
+  }
+
   const Graph& graph;
   const Levels& levels;
   Pulse pulse;
 
   PushQueue queue;
-  Buffer<NodeValue> crossed;  // Residuals that went over their threshold and are not queued yet.
+  Buffer<NodeValue> crossed;  // Residuals that went over their threshold. Each vector has a stretch.
   Flow flow;
   Buffer<Id> watched;  // Nodes that the vector at hand has begun to watch, for the engine to collect.
 
