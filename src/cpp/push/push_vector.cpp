@@ -27,9 +27,11 @@ NodeTable compact(const DenseTable& dense, Also also, Pulse& pulse) {
   std::size_t size = 0;
   dense.for_each([&](Id u, double value) { size += value != 0 || also(u) ? 1 : 0; });
   NodeTable table(size, dense.id_limit());
-  dense.for_each([&](Id u, double value) {
-    if (value != 0 || also(u)) table[u] += value;
-    pulse.beat(1);
+  table.with_slots([&](auto& slots) {
+    dense.for_each([&](Id u, double value) {
+      if (value != 0 || also(u)) slots.append(u, value);
+      pulse.beat(1);
+    });
   });
   return table;
 }

@@ -20,16 +20,18 @@ inline void save_table(ByteWriter& out, const NodeTable& table, Places places, b
   });
 }
 
-// A node that is listed twice does no more harm than a false value, so its values are just added.
+// A node that is listed twice does no more harm than a false value, so no time goes into finding one.
 inline NodeTable load_table(ByteReader& in, Id limit, Pulse& pulse) {
   const std::size_t size = in.count(sizeof(Id) + sizeof(double));
   demand(size <= limit, "a vector has more entries than there are nodes");
   NodeTable table(size, limit);
-  for (std::size_t i = 0; i < size; ++i) {
-    const Id u = in.node(limit);
-    table[u] += in.f64();
-    if (i % 64 == 0) pulse.beat(64);
-  }
+  table.with_slots([&](auto& slots) {
+    for (std::size_t i = 0; i < size; ++i) {
+      const Id u = in.node(limit);
+      slots.append(u, in.f64());
+      if (i % 64 == 0) pulse.beat(64);
+    }
+  });
   return table;
 }
 

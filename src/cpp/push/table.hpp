@@ -124,7 +124,7 @@ class NodeTable {
       memory_ = allocate_block(shape.buckets * sizeof(Bucket));
       count_ = static_cast<std::uint32_t>(shape.buckets);
       limit_ = static_cast<std::uint32_t>(shape.buckets * Bucket::kSlots * 4 / 5);
-      std::uninitialized_value_construct_n(hashed().buckets, count_);
+      std::uninitialized_fill_n(hashed().buckets, count_, Bucket{});
     }
     room_ = limit_;
   }
