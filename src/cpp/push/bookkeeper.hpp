@@ -1,4 +1,4 @@
-// Every change to a vector's residuals, with the books that must follow it: the ledger, the
+// Updates to a vector's residuals, with the books that must follow them: the ledger, the
 // leaderboard, and the list of nodes that have crossed their threshold.
 #pragma once
 
