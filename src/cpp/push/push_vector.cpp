@@ -18,7 +18,8 @@ DYNPPR_INLINE void prefetch_event(const NodeTable& estimate, const NodeTable& re
   residual.prefetch(event.node);
   if (event.kind != Event::Kind::kArc) return;
   estimate.prefetch(event.node);
-  (Rule::kIsForward ? residual : estimate).prefetch(event.other);
+  if (Rule::kIsForward) residual.prefetch(event.other);
+  if (!Rule::kIsForward || event.after == 0) estimate.prefetch(event.other);
 }
 
 // The nonzero values of `dense`, and the nodes for which `also` is true.
