@@ -31,9 +31,9 @@ def _streams(work: Workload) -> Iterator[list[object]]:
         for kind in ("insert", "delete", "insert with weights"):
             yield _stream(work, "sources", count, eps, kind)
     yield _stream(work, "sources", 10_000, 1e-4, "insert", batch=10_000)
-    yield _stream(work, "sources", 100, 5e-5, "insert")
-    for kind in ("insert", "delete"):
-        yield _stream(work, "targets", 20, 1e-6, kind)
+    for side, count, eps in (("sources", 100, 5e-5), ("targets", 20, 1e-6)):
+        for kind in ("insert", "delete"):
+            yield _stream(work, side, count, eps, kind)
 
 
 def _stream(work: Workload, side: str, count: int, eps: float, kind: str, batch: int = 1) -> list[object]:
