@@ -13,7 +13,7 @@ double pair_score(Session& session, const Options& options, Id source, Id target
   return estimate_pair(Session::Call(session)->tracker().workspace(), source, target, options, accuracy);
 }
 
-// The vector is a forward one of this session's graph, which is undirected.
+// The vector is a forward one, on an undirected graph.
 py::tuple community(Session& session, const VectorHandle& handle) {
   // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): a signal handler may close the original.
   const VectorHandle vector = handle;

@@ -63,9 +63,7 @@ void load_rows(ByteReader& in, BlockVector<Row>& rows, Visit visit) {
       const Id v = in.node(limit);
       const double weight = weighted ? in.f64() : 1;
       demand(weight != 0 && is_valid_weight(weight), "an edge's weight is out of range");
-      const std::uint64_t bit = std::uint64_t{1} << (v % 64);
-      demand((listed[v / 64] & bit) == 0, "an edge is listed twice");
-      listed[v / 64] |= bit;
+      demand(mark(listed.data(), v), "an edge is listed twice");
       rows[u].append(v, weight);
       visit(u, v, weight);
     }
