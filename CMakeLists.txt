@@ -84,14 +84,17 @@ target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
 install(TARGETS _core DESTINATION dynppr)
 
 # The Cython modules.
-foreach(name _labels _rows)
-  set(source ${CMAKE_CURRENT_SOURCE_DIR}/src/dynppr/${name}.pyx)
+foreach(module _args/edge_rows _labels/table _state/commit)
+  cmake_path(GET module PARENT_PATH folder)
+  cmake_path(GET module FILENAME name)
+  set(source ${CMAKE_CURRENT_SOURCE_DIR}/src/dynppr/${module}.pyx)
   add_custom_command(
     OUTPUT ${name}.cpp
-    DEPENDS ${source} src/dynppr/_label_keys.pxi
-    COMMAND Python::Interpreter -m cython --cplus --module-name dynppr.${name} ${source} -o ${name}.cpp
+    DEPENDS ${source} src/dynppr/_labels/keys.pxi
+    COMMAND Python::Interpreter -m cython --cplus --module-name dynppr.${folder}.${name} ${source} -o ${name}.cpp
     VERBATIM)
-  python_add_library(${name} MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
-  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O2>)
-  install(TARGETS ${name} DESTINATION dynppr)
+  python_add_library(cython_${name} MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
+  set_target_properties(cython_${name} PROPERTIES OUTPUT_NAME ${name})
+  target_compile_options(cython_${name} PRIVATE $<$<CONFIG:Release>:-O2>)
+  install(TARGETS cython_${name} DESTINATION dynppr/${folder})
 endforeach()

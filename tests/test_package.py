@@ -67,39 +67,68 @@ def test_importing_loads_no_library_but_numpy():
     assert {name for name in foreign if "cython" not in name} == set()
 
 
+# The package's files and folders, lowest first. Each imports only from itself and from earlier lines.
+LAYERS = [
+    {"_errors", "_types", "_edge_table"},
+    {"_extras", "_generate"},
+    {"_labels"},
+    {"_args"},
+    {"_state"},
+    {"_results"},
+    {"_interop", "_snapshot"},
+    {"_graph"},
+    {"_io", "_sharding"},
+    {"dask"},
+    {"__init__"},
+    {"_cli", "_nx_backend"},
+    {"__main__"},
+]
+
+
+def import_statements(path):
+    text = path.read_text(encoding="utf-8")
+    if path.suffix == ".pyx":
+        text = "\n".join(re.findall(r"^(?:from dynppr\S* import|import dynppr).*", text, re.MULTILINE))
+    return [node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Import | ast.ImportFrom)]
+
+
 def python_imports():
-    """For each module, the modules of the package that it imports, anywhere in its text."""
+    """For each Python or Cython module, the modules of the package that it imports, anywhere in its text."""
     paths = {
-        ".".join(("dynppr", *path.relative_to(PACKAGE).with_suffix("").parts)): path
-        for path in PACKAGE.rglob("*.py")
+        ".".join(("dynppr", *path.relative_to(PACKAGE).with_suffix("").parts)).removesuffix(".__init__"): path
+        for path in [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.pyx")]
     }
-    paths = {name.removesuffix(".__init__"): path for name, path in paths.items()}
     imports = {}
     for name, path in paths.items():
         found = imports[name] = set()
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                found.update(alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                for alias in node.names:
+        for node in import_statements(path):
+            for alias in node.names:
+                if isinstance(node, ast.Import):
+                    found.add(alias.name)
+                else:
                     inner = f"{node.module}.{alias.name}"
                     found.add(inner if inner in paths or alias.name in ("_core", "_text") else node.module)
         found.intersection_update(paths)
     return imports
 
 
+def top_level(module):
+    return [*module.split("."), "__init__"][1]
+
+
+def test_python_imports_point_down():
+    level = {name: number for number, layer in enumerate(LAYERS) for name in layer}
+    imports = python_imports()
+    assert set(map(top_level, imports)) == set(level), "give each file and folder its place in LAYERS"
+    for module, imported in imports.items():
+        own = top_level(module)
+        upward = {name for name in set(map(top_level, imported)) - {own} if level[name] >= level[own]}
+        assert not upward, f"{module} imports {upward}"
+
+
 def test_python_imports_have_no_cycle():
     imports = python_imports()
     assert len(list(graphlib.TopologicalSorter(imports).static_order())) == len(imports)
-
-
-@pytest.mark.parametrize("top", ["_cli", "_nx_backend", "_sharding", "_io"])
-def test_the_graph_does_not_import_what_is_built_on_it(top):
-    imports, reached, frontier = python_imports(), set(), {"dynppr._graph"}
-    while frontier:
-        reached |= frontier
-        frontier = set().union(*(imports[name] for name in frontier)) - reached
-    assert [name for name in reached if name.startswith(f"dynppr.{top}")] == []
 
 
 def test_cpp_includes_point_down_and_only_bindings_know_python():

@@ -2,12 +2,12 @@
 
 import typing as _typing
 
-from dynppr._collection import Collection
 from dynppr._errors import DynPPRError, EdgeNotFound, FormatError, NodeNotFound, ParameterError
 from dynppr._graph import Graph, load
 from dynppr._io.read_graph import read_graph
-from dynppr._result import Stats
-from dynppr._vector import Vector
+from dynppr._results.collection import Collection
+from dynppr._results.result import Stats
+from dynppr._results.vector import Vector
 
 __all__ = [
     "Collection",

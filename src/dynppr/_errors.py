@@ -53,3 +53,7 @@ def show(value: object) -> str:
     except Exception:  # A message must not hide the error that it reports.
         text = f"<{type(value).__name__}>"
     return text if len(text) <= 200 else f"{text[:197]}..."
+
+
+def show_edge(u: object, v: object) -> str:
+    return f"({show(u)}, {show(v)})"

@@ -1,19 +1,35 @@
-"""The public `Graph`: its structure, the asking calls, and the ways in and out."""
+"""Everything that a `Graph` can do. The work is done by `GraphState` and `ResultFactory`."""
 
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from dynppr import _interop, _snapshot
-from dynppr._display import Score, html_table
+from dynppr._args import checks
+from dynppr._args.edges import batch_from, batch_of_nodes, checked_weight
+from dynppr._args.nodes import labels_from
+from dynppr._args.seeds import AnySeeds
+from dynppr._args.settings import (
+    Dangling,
+    ForwardMethod,
+    forward_method,
+    settings,
+    stored_walk_settings,
+    walk_settings,
+)
+from dynppr._args.threads import thread_count
 from dynppr._edge_table import EdgeTable
-from dynppr._inputs import labels_from, rows_from
-from dynppr._sampling import Sampling
-from dynppr._structure import thread_count
+from dynppr._results.collection import Collection
+from dynppr._results.display import graph_caption, graph_html
+from dynppr._results.factory import ResultFactory
+from dynppr._results.vector import Vector
+from dynppr._state.changes import Mode
+from dynppr._state.graph_state import GraphState
 from dynppr._types import Node
 
+_ONE = 1.0  # `add_edge` knows its default weight by identity, and skips the check.
 
-class Graph(Sampling):
+
+class Graph:
     """A graph whose personalized PageRank vectors stay current as it changes.
 
     Any call may come from any thread.
@@ -43,14 +59,348 @@ class Graph(Sampling):
         nodes: Iterable[Node] = (),
         threads: int | None = None,
     ) -> None:
-        super().__init__(directed, threads)
-        self._apply(rows_from(edges, weights), nodes=labels_from("nodes", nodes))
+        self._attach(GraphState(checks.flag("directed", directed)), {}, threads)
+        self._state.update(batch_from(edges, weights)._replace(nodes=labels_from("nodes", nodes)))
 
-    @classmethod
-    def _from_table(cls, table: EdgeTable) -> "Graph":
-        graph = cls(directed=table.directed)
-        graph._load_table(table)
-        return graph
+    def _attach(
+        self, state: GraphState, named: Mapping[str, Vector | Collection], threads: int | None
+    ) -> None:
+        self._state = state
+        self._results = ResultFactory(state, named)
+        state.set_threads(threads)
+
+    # Nodes and edges.
+
+    @property
+    def directed(self) -> bool:
+        """Whether an edge leads one way only."""
+        return self._state.directed
+
+    @property
+    def threads(self) -> int:
+        """How many threads settle vectors. Set it to None for the cores that this process may use.
+
+        Results do not depend on it.
+        """
+        return self._state.threads
+
+    @threads.setter
+    def threads(self, threads: int | None) -> None:
+        self._state.set_threads(threads)
+
+    @property
+    def nodes(self) -> Sequence[Any]:
+        """A read-only list of the nodes as they are now, oldest first: the order of arrays and of ties."""
+        return self._state.nodes()
+
+    @property
+    def num_nodes(self) -> int:
+        """The number of nodes."""
+        return self._state.num_nodes()
+
+    @property
+    def num_edges(self) -> int:
+        """The number of edges. An undirected edge counts once."""
+        return self._state.num_edges()
+
+    def __contains__(self, node: object) -> bool:
+        return self._state.has_node(node)
+
+    def has_edge(self, u: Node, v: Node) -> bool:
+        """Whether there is an edge from `u` to `v`. False if either is not a node."""
+        return self._state.has_edge(u, v)
+
+    def weight(self, u: Node, v: Node) -> float:
+        """The weight of the edge from `u` to `v`, or 0.0 if there is none.
+
+        Raises `NodeNotFound` if either is not a node.
+        """
+        return self._state.weight(u, v)
+
+    def neighbors(self, u: Node) -> list[Any]:
+        """The nodes that `u` has an edge to. Raises `NodeNotFound` if it is not a node."""
+        return self._state.neighbors(u)
+
+    def edges(self) -> Iterator[tuple[Any, Any, float]]:
+        """Yield `(u, v, weight)` for each edge that there is now; an undirected edge once."""
+        return self._state.edges()
+
+    # Changes.
+
+    def add_node(self, u: Node) -> None:
+        """Add `u`, which can be any hashable value but None. Nothing happens if it is there."""
+        self._state.update(batch_of_nodes([u]))
+
+    def remove_node(self, u: Node) -> None:
+        """Remove `u` and its edges. Raises `NodeNotFound` if it is not a node.
+
+        Collections drop that key. A vector loses that seed, and closes if it has no other or if
+        `u` was its target.
+        """
+        self._state.remove_node(u)
+
+    def add_edge(self, u: Node, v: Node, weight: float = _ONE) -> None:
+        """Add an edge, or set its weight if it is there. Missing nodes are added; weight 0 removes the edge.
+
+        Raises `ParameterError` if the weight is negative or not finite.
+        """
+        if weight is not _ONE and not (type(weight) is float and checks.is_weight(weight)):
+            weight = checked_weight(u, v, weight)
+        self._state.set_edge(u, v, weight)
+
+    def remove_edge(self, u: Node, v: Node) -> None:
+        """Remove an edge and keep its nodes. Raises `EdgeNotFound` if it is absent."""
+        self._state.remove_edge(u, v)
+
+    def update(
+        self,
+        edges: Iterable[Any],
+        weights: float | Iterable[float] | None = None,
+        *,
+        accumulate: bool = False,
+        settle_every: int | None = None,
+    ) -> None:
+        """Apply many changes, in order. If it raises, for any reason, nothing has changed.
+
+        Args:
+            edges: An `(m, 2)` array, or an iterable of `(u, v)` or `(u, v, weight)`, or a dict from
+                `(u, v)` to weight. Missing nodes are added.
+            weights: One number, or one for each edge. The default is 1. Weight 0 removes an edge,
+                and is no error if the edge is absent.
+            accumulate: Add each amount to the edge's weight instead. A negative amount subtracts.
+            settle_every: Bring every vector to its threshold after each so many rows, and after the
+                last. By default that waits for a read, which is faster and just as right.
+
+        Raises:
+            ParameterError: A row is malformed, or a weight is or would become negative or not finite.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph(directed=True)
+        >>> g.update([("a", "b", 2), ("a", "c", 1), ("a", "c", -1)], accumulate=True)
+        >>> list(g.edges())
+        [('a', 'b', 2.0)]
+        """
+        mode = Mode.ACCUMULATE if checks.flag("accumulate", accumulate) else Mode.SET
+        self._state.update(batch_from(edges, weights), mode, checks.settle_interval(settle_every))
+
+    def add_edges(self, edges: Iterable[Any], weights: float | Iterable[float] | None = None) -> None:
+        """`add_edge` for many edges, given as for `update`."""
+        self._state.update(batch_from(edges, weights))
+
+    def remove_edges(self, edges: Iterable[Any]) -> None:
+        """`remove_edge` for many edges. If one is absent, it raises `EdgeNotFound` and removes none."""
+        self._state.remove_edges(batch_from(edges))
+
+    def settle(self) -> None:
+        """Do all deferred pushes now. A right answer never needs it: every read settles what it reads."""
+        self._state.settle()
+
+    # Scores.
+
+    @property
+    def tracked(self) -> Mapping[str, Any]:
+        """The vectors and collections that were given a `name` and are still open."""
+        return self._results.tracked
+
+    def track_source(
+        self,
+        seeds: AnySeeds,
+        *,
+        method: ForwardMethod = "lazy",
+        teleport: float = 0.15,
+        eps: float | None = None,
+        dangling: Dangling = "restart",
+        name: str | None = None,
+    ) -> Vector:
+        """A live forward vector: each node's score is the chance that a walk from the seeds stops there.
+
+        Args:
+            seeds: One node, a list or set of nodes, or a mapping from node to weight. A tuple is one node,
+                unless only its items are nodes. A pandas Series of numbers is a mapping.
+            method: `"lazy"` is LazyFwdUpdate. `"tracking"` is TrackingPPR, which is slower.
+            teleport: The chance that a walk stops at each step: one minus NetworkX's `alpha`.
+            eps: A node pushes once its residual is over `eps * max(1, out-edges)`. The default is
+                1e-6, or a thousandth of the largest seed's share if that is less.
+            dangling: At a node with no out-edge, `"restart"` sends a walk back to the seeds and
+                `"sink"` drops it.
+            name: With a name it is in `tracked`, lives until `close()` and is saved with the graph.
+                Without, it is freed with its last reference.
+
+        Raises:
+            NodeNotFound: A seed is not in the graph.
+            ParameterError: There is no seed, or a weight or keyword is out of range, or the name is taken.
+        """
+        return self._results.track_source(seeds, method, teleport, dangling, eps, name)
+
+    def track_target(
+        self,
+        node: Node,
+        *,
+        teleport: float = 0.15,
+        eps: float | None = None,
+        dangling: Dangling = "restart",
+        name: str | None = None,
+    ) -> Vector:
+        """A live reverse vector: each node's score is the chance that a walk from it stops at `node`.
+
+        Each score is within `eps`. The keywords are those of `track_source`. On a directed graph,
+        `"restart"` needs a second vector that covers every node which reaches a dead end, so
+        `"sink"` is much cheaper unless there are no dead ends.
+        """
+        return self._results.track_node(node, settings("reverse", teleport, dangling, eps), name)
+
+    def track_sources(
+        self,
+        nodes: Iterable[Node],
+        *,
+        method: ForwardMethod = "lazy",
+        teleport: float = 0.15,
+        eps: float | None = None,
+        dangling: Dangling = "restart",
+        name: str | None = None,
+    ) -> Collection:
+        """A live collection with a `track_source` vector for each node."""
+        return self._results.track_each(
+            nodes, settings(forward_method(method), teleport, dangling, eps), name
+        )
+
+    def track_targets(
+        self,
+        nodes: Iterable[Node],
+        *,
+        teleport: float = 0.15,
+        eps: float | None = None,
+        dangling: Dangling = "restart",
+        name: str | None = None,
+    ) -> Collection:
+        """A live collection with a `track_target` vector for each node."""
+        return self._results.track_each(nodes, settings("reverse", teleport, dangling, eps), name)
+
+    def track_pagerank(
+        self,
+        *,
+        tol: float = 1e-3,
+        teleport: float = 0.15,
+        dangling: Dangling = "restart",
+        name: str | None = None,
+    ) -> Vector:
+        """Live global PageRank: every node is a seed, also those that arrive later.
+
+        At each read, `error_bound <= tol`. The other keywords are those of `track_source`.
+        """
+        return self._results.track_pagerank(teleport, dangling, tol, name)
+
+    def ppr(
+        self,
+        seeds: AnySeeds | None = None,
+        *,
+        tol: float | None = None,
+        teleport: float = 0.15,
+        eps: float | None = None,
+        dangling: Dangling = "restart",
+    ) -> Vector:
+        """Forward scores for the graph as it is now, which later updates don't change.
+
+        `tol`, given instead of `eps`, pushes until `error_bound <= tol`. With no seeds the result
+        is global PageRank, at `tol=1e-6` by default. The rest is as for `track_source`.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("a", "b"), ("b", "c"), ("c", "a")], directed=True)
+        >>> [(node, round(score, 4)) for node, score in g.ppr("a", teleport=0.5, tol=1e-9).top()]
+        [('a', 0.5714), ('b', 0.2857), ('c', 0.1429)]
+        """
+        return self._results.ppr(seeds, teleport, dangling, eps, tol)
+
+    def ppr_to(
+        self,
+        node: Node,
+        *,
+        tol: float | None = None,
+        teleport: float = 0.15,
+        eps: float | None = None,
+        dangling: Dangling = "restart",
+    ) -> Vector:
+        """Reverse scores for the graph as it is now, which later updates don't change.
+
+        `eps` bounds the error of each score, so here `tol` is another name for it. The rest is as
+        for `track_target`.
+        """
+        return self._results.ppr_to(node, settings("reverse", teleport, dangling, eps, tol))
+
+    def track_walks(
+        self,
+        source: Node,
+        *,
+        walks: int = 16000,
+        seed: int | None = None,
+        teleport: float = 0.15,
+        dangling: Dangling = "restart",
+        name: str | None = None,
+    ) -> Vector:
+        """A live forward vector that is estimated from stored random walks: the paper's RandomWalk.
+
+        An update redraws only the walks that it affects. Scores are unbiased, and their noise falls
+        as the square root of `walks`. The vector has no `error_bound`, `estimates` or `residuals`.
+        In its `stats`, `pushes` counts the walks drawn or redrawn and `residual_updates` their steps.
+
+        Args:
+            source: The node at which the walks start.
+            walks: How many. They take about `20 * walks / teleport` bytes.
+            seed: With the same seed, the same calls give the same scores. None draws one.
+
+        The other keywords are those of `track_source`.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("a", "b")], directed=True)
+        >>> sampled = g.track_walks("a", teleport=0.5, seed=1)
+        >>> g.add_edge("b", "c")
+        >>> [(node, round(score, 2)) for node, score in sampled.top()]
+        [('a', 0.57), ('b', 0.29), ('c', 0.14)]
+        """
+        return self._results.track_node(source, stored_walk_settings(walks, teleport, dangling, seed), name)
+
+    def ppr_pair(
+        self,
+        source: Node,
+        target: Node,
+        *,
+        relative_error: float = 0.1,
+        min_score: float | None = None,
+        failure_probability: float = 0.01,
+        seed: int | None = None,
+        teleport: float = 0.15,
+        dangling: Dangling = "restart",
+    ) -> float:
+        """The chance that a walk from `source` stops at `target`, by reverse push plus random walks.
+
+        But for a chance of `failure_probability`, the error is at most `relative_error` times the
+        true score, or times `min_score` if that is larger. The estimate is unbiased, except that it
+        never exceeds 1.
+
+        Args:
+            source: Where the walk starts.
+            target: Where it stops.
+            relative_error: Halving it doubles the time, or at worst quadruples it.
+            min_score: The least score for which the error is relative. The default is one over the
+                number of nodes.
+            failure_probability: The chance of a larger error.
+            seed: With the same seed, the same graph gives the same answer. None draws one.
+
+        The other keywords are those of `track_source`.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("a", "b"), ("b", "c")], directed=False)
+        >>> round(g.ppr_pair("a", "c", teleport=0.5, relative_error=0.001, seed=1), 3)
+        0.083
+
+        References:
+            Lofgren, Banerjee and Goel, Personalized PageRank Estimation and Search: A Bidirectional
+            Approach, WSDM 2016.
+        """
+        chosen = walk_settings(teleport, dangling, seed)
+        return self._results.ppr_pair(source, target, chosen, relative_error, min_score, failure_probability)
+
+    # Other libraries' graphs.
 
     @classmethod
     def from_networkx(cls, G: Any, weight: str | None = "weight") -> "Graph":
@@ -90,6 +440,17 @@ class Graph(Sampling):
         """The weights as a SciPy CSR array, with rows and columns in `nodes` order."""
         return _interop.to_scipy(self._to_table())
 
+    @classmethod
+    def _from_table(cls, table: EdgeTable) -> "Graph":
+        graph = cls(directed=table.directed)
+        graph._state.add_table(table)
+        return graph
+
+    def _to_table(self) -> EdgeTable:
+        return self._state.to_table()
+
+    # Saving and showing.
+
     def save(self, path: _snapshot.Place) -> None:
         """Write the graph with its named vectors and collections, for `dynppr.load`.
 
@@ -101,42 +462,28 @@ class Graph(Sampling):
                 them. `pickle` takes any label that it can pickle.
             OSError: The file can't be written. An old one is untouched.
         """
-        _snapshot.save(self._state, lambda: self.tracked, path)
-
-    def _restore(self, contents: _snapshot.Contents, threads: int | None) -> None:
-        self._adopt(contents.state)
-        for name, live in contents.named.items():
-            self._named._add(name, live)
-        self.threads = threads
+        _snapshot.save(self._state, self.tracked, path)
 
     def __getstate__(self) -> dict[str, Any]:
         own = vars(Graph(directed=False))
         return {
-            "snapshot": _snapshot.to_pickle(self._state, lambda: self.tracked),
+            "snapshot": _snapshot.to_pickle(self._state, self.tracked),
             # The default follows the machine on which it is loaded.
             "threads": None if self.threads == thread_count(None) else self.threads,
             "attributes": {name: value for name, value in vars(self).items() if name not in own},
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._restore(
-            _snapshot.from_pickle(state["snapshot"], thread_count(state["threads"])), state["threads"]
+        self._attach(
+            *_snapshot.from_pickle(state["snapshot"], thread_count(state["threads"])), state["threads"]
         )
         vars(self).update(state["attributes"])
 
-    def _caption(self) -> str:
-        with self._lock:
-            counts = {"node": self.num_nodes, "edge": self.num_edges}
-            words = [f"{count:,} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items()]
-            named = [f"tracking {', '.join(map(repr, islice(names, 5)))}"] if (names := self.tracked) else []
-        return ", ".join(["directed" if self.directed else "undirected", *words, *named])
-
     def __repr__(self) -> str:
-        return f"<Graph: {self._caption()}>"
+        return f"<Graph: {graph_caption(self._state, self.tracked)}>"
 
     def _repr_html_(self) -> str:
-        rows = [(u, v, Score(weight)) for u, v, weight in islice(self.edges(), 10)]
-        return html_table(f"Graph: {self._caption()}", ("source", "target", "weight"), rows)
+        return graph_html(self._state, self.tracked)
 
 
 def load(path: _snapshot.Place, *, threads: int | None = None) -> Graph:
@@ -156,7 +503,7 @@ def load(path: _snapshot.Place, *, threads: int | None = None) -> Graph:
     True
     """
     graph = Graph.__new__(Graph)
-    graph._restore(_snapshot.load(path, thread_count(threads)), threads)
+    graph._attach(*_snapshot.load(path, thread_count(threads)), threads)
     return graph
 
 

@@ -7,9 +7,13 @@ import math as _math
 from collections import abc as _abc
 from typing import Any as _Any
 
-from dynppr import _checks, _errors, _extras, _graph, _inputs, _settings, _types
+from dynppr import _errors, _extras, _graph, _types
+from dynppr._args import checks as _checks
+from dynppr._args import nodes as _nodes
+from dynppr._args import settings as _settings
+from dynppr._labels import lookup as _lookup
 from dynppr._sharding import collection as _collection
-from dynppr._sharding import fleet as _fleet
+from dynppr._sharding import manager as _manager
 
 __all__ = ["track_sources", "track_targets"]
 
@@ -77,17 +81,16 @@ def _track(
     seconds = _checks.number("timeout", timeout)
     if not 0 < seconds < _math.inf:
         raise _errors.ParameterError(f"timeout must be positive and finite, not {_errors.show(timeout)}")
-    state, labels = g._state, _inputs.labels_from("nodes", nodes)
+    state, labels = g._state, _nodes.labels_from("nodes", nodes)
 
     def make() -> _collection.ShardedCollection:
-        keys = state.ids_of(labels)
-        fleet = _fleet.Fleet(client, state, chosen, seconds)
+        keys = _lookup.ids_of(state.labels, labels)
+        manager = _manager.ShardManager(client, state, chosen, seconds)
         try:
-            fleet.add(keys)
+            manager.add(keys)
         except BaseException:
-            fleet.close()
+            manager.close()
             raise
-        return _collection.ShardedCollection._over(fleet, chosen, name)
+        return _collection.ShardedCollection._over(manager, chosen, name)
 
-    with state.lock:
-        return g._register(name, make)
+    return g._results.register(name, make)

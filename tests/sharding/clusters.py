@@ -49,4 +49,4 @@ class Cluster:
         return psutil.Process(self.client.run(os.getpid, workers=[address])[address])
 
     def shards_held(self):
-        return sum(self.client.run(lambda: len(shard._tenancies)).values())
+        return sum(self.client.run(lambda: len(shard._hosted)).values())

@@ -14,7 +14,7 @@ from oracle import power_iteration
 import dynppr.dask
 from dynppr import DynPPRError, Graph, ParameterError
 from dynppr._generate import social_graph
-from dynppr._sharding import link, shard
+from dynppr._sharding import connection, shard
 from dynppr._sharding.keys import even_shares
 
 EDGES = social_graph(300, 1500, seed=2)
@@ -71,7 +71,7 @@ def test_the_workers_do_the_same_arithmetic_as_the_driver(cluster, monkeypatch):
 
 def test_a_graph_sent_in_pieces_arrives_whole(cluster, g, monkeypatch):
     monkeypatch.setattr("dynppr._sharding.journal._ROWS_PER_MESSAGE", 111)
-    monkeypatch.setattr(link, "PARCEL_BYTES", 4000)
+    monkeypatch.setattr(connection, "REQUEST_BYTES", 4000)
     g.update(EDGES[:1000], np.arange(1, 1001))
     with dynppr.dask.track_sources(cluster.client, g, KEYS, eps=1e-9) as feeds:
         assert_exact(feeds, g)
@@ -85,7 +85,7 @@ def test_a_worker_killed_in_the_middle_of_a_batch(cluster, g, feeds):
     g.settle()
     eventually(
         lambda: cluster.client.run(
-            lambda: any(tenancy._lock.locked() for tenancy in shard._tenancies.values()), workers=[address]
+            lambda: any(hosted._lock.locked() for hosted in shard._hosted.values()), workers=[address]
         )[address]
     )
     victim.kill()
@@ -131,15 +131,15 @@ def test_with_no_worker_reads_fail_and_the_graph_goes_on(cluster, g, feeds):
 
 
 def test_a_frozen_worker_is_replaced_and_the_backlog_stays_bounded(cluster, g, feeds, monkeypatch):
-    monkeypatch.setattr(link, "MAX_BACKLOG_BYTES", 100_000)
-    monkeypatch.setattr(link, "_LONGEST_STALL", 0.5)
+    monkeypatch.setattr(connection, "MAX_BACKLOG_BYTES", 100_000)
+    monkeypatch.setattr(connection, "_LONGEST_STALL", 0.5)
     frozen, other = cluster.workers()
     process = cluster.process(frozen)
     process.suspend()
     try:
         for weight in range(1, 40):
             g.update(EDGES, weight)
-            assert max(each.backlog for each in feeds._fleet.links.values()) <= 100_000
+            assert max(each.backlog for each in feeds._manager.connections.values()) <= 100_000
         assert_exact(feeds, g)
         assert feeds.shards == {other: 12}
     finally:
@@ -151,7 +151,7 @@ def test_a_shard_that_its_worker_forgot_is_rebuilt_in_place(cluster, g, feeds):
     g.add_edge("far", "away")
     feeds.add("far")
     g.add_edge("away", "further")
-    cluster.client.run(lambda: shard._tenancies.clear(), workers=cluster.workers()[:1])
+    cluster.client.run(lambda: shard._hosted.clear(), workers=cluster.workers()[:1])
     assert "far" in feeds.changed()
     assert feeds.changed() == []
     assert sorted(feeds.shards.values()) == [6, 7]
@@ -164,15 +164,15 @@ def test_an_error_on_every_worker_is_reported_with_its_cause(cluster, g, feeds, 
 
     with monkeypatch.context() as patch:
         patch.setattr(shard, "deliver", broken)
-        patch.setattr("dynppr._sharding.fleet._PAUSE", 0)
+        patch.setattr("dynppr._sharding.manager._PAUSE", 0)
         with pytest.raises(DynPPRError, match=r"failed 6 times.*MemoryError: no room"):
             feeds.top()
     assert_exact(feeds, g)
 
 
-@pytest.mark.parametrize("method", ["post", "wait_for"])
+@pytest.mark.parametrize("method", ["enqueue", "wait_for"])
 def test_ctrl_c_loses_no_update_and_no_news(g, feeds, monkeypatch, method):
-    real = getattr(link.Link, method)
+    real = getattr(connection.Connection, method)
 
     def interrupted(*arguments):
         real(*arguments)
@@ -181,7 +181,7 @@ def test_ctrl_c_loses_no_update_and_no_news(g, feeds, monkeypatch, method):
     g.update(EDGES[900:], accumulate=True)
     g.remove_node(5)
     with monkeypatch.context() as patch:
-        patch.setattr(link.Link, method, interrupted)
+        patch.setattr(connection.Connection, method, interrupted)
         for call in (feeds.changed, lambda: feeds.add(50)):
             with pytest.raises(KeyboardInterrupt):
                 call()
@@ -215,25 +215,25 @@ def test_two_collections_follow_one_graph(cluster, g, feeds):
 
 
 def test_closing_or_dropping_it_frees_the_workers_and_the_journal(cluster, g):
-    cluster.client.run(lambda: shard._tenancies.clear())
+    cluster.client.run(lambda: shard._hosted.clear())
     feeds = dynppr.dask.track_sources(cluster.client, g, KEYS)
     assert cluster.shards_held() == 2
     feeds.close()
     assert cluster.shards_held() == 0
-    assert g._state.labels.journal is None
+    assert g._state.listeners == []
 
     dynppr.dask.track_targets(cluster.client, g, KEYS)
     gc.collect()
     eventually(lambda: cluster.shards_held() == 0)
     g.add_edges(EDGES[1000:])
     g.add_edge(0, 1)
-    assert g._state.labels.journal is None
+    assert g._state.listeners == []
 
 
 def test_a_shard_lives_while_its_client_does(cluster, g, monkeypatch):
     from distributed import Client
 
-    cluster.client.run(lambda: shard._tenancies.clear())
+    cluster.client.run(lambda: shard._hosted.clear())
     lease = shard.LEASE
     monkeypatch.setattr(shard, "LEASE", 1.5)
     cluster.client.run(lambda: setattr(shard, "LEASE", 1.5))

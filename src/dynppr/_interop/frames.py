@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dynppr._args.nodes import fits_int64
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import ParameterError
 from dynppr._extras import require
-from dynppr._inputs import fits_int64
 from dynppr._interop.weights import checked_weights
 
 

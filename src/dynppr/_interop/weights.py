@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._checks import weight_rule
+from dynppr._args.checks import weight_rule
 from dynppr._edge_table import MAX_WEIGHT, MIN_WEIGHT
 from dynppr._errors import ParameterError
 

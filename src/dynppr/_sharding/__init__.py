@@ -1,11 +1,11 @@
 """Collections whose vectors live on Dask workers.
 
     shard       on a worker: a copy of the graph and some of the vectors, driven by messages
-    link        the ordered queue of messages to one shard, and the watch on its worker
+    connection  the ordered queue of messages to one shard, and the watch on its worker
     journal     turns the driver's committed changes into messages
     keys        which nodes are keys, and which shard has each
-    fleet       one collection's links: placing keys, asking, and recovering
-    handles     the fleet behind the methods of the core's collection and vector
+    manager     one collection's connections: placing keys, asking, and recovering
+    handles     the manager behind the methods of the core's collection and vector
     collection  the class that users get
 
 Nothing is ever sent twice. A shard about which there is any doubt is given up, and its vectors are

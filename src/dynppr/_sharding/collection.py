@@ -7,14 +7,14 @@ from typing import Any, NoReturn, cast
 import numpy as np
 
 from dynppr import _core
-from dynppr._collection import Collection
+from dynppr._args.settings import Settings
+from dynppr._args.top import EVERYTHING, TopRequest
 from dynppr._errors import DynPPRError, show
-from dynppr._settings import Settings
-from dynppr._sharding.fleet import Fleet
+from dynppr._results.collection import Collection
+from dynppr._results.vector import Vector
 from dynppr._sharding.handles import CollectionHandle, VectorHandle
-from dynppr._top import EVERYTHING, TopRequest
+from dynppr._sharding.manager import ShardManager
 from dynppr._types import Ids, Ranking
-from dynppr._vector import Vector
 
 _KEYS_AT_ONCE = 8192  # Bounds the driver's memory when a predicate accepts few nodes.
 
@@ -28,12 +28,14 @@ class ShardedCollection(Collection):
     """A `Collection` whose vectors live on Dask workers."""
 
     _vector_type = ShardedVector
-    _fleet: Fleet
+    _manager: ShardManager
 
     @classmethod
-    def _over(cls, fleet: Fleet, settings: Settings, name: str | None) -> "ShardedCollection":
-        collection = cls._wrap(fleet.state, cast(_core.Collection, CollectionHandle(fleet)), settings, name)
-        collection._fleet = fleet
+    def _over(cls, manager: ShardManager, settings: Settings, name: str | None) -> "ShardedCollection":
+        collection = cls._wrap(
+            manager.state, cast(_core.Collection, CollectionHandle(manager)), settings, name
+        )
+        collection._manager = manager
         return collection
 
     def rebalance(self) -> None:
@@ -41,17 +43,22 @@ class ShardedCollection(Collection):
 
         A vector that moves is computed anew, so the next `changed()` lists it.
         """
-        fleet = self._fleet
-        with self._state.lock:
-            fleet.ask(lambda: dict.fromkeys(fleet.links, ("call_collection", "size")), rebalance=True)
+        manager = self._manager
+        with self._state.writing:
+            manager.ask(
+                lambda: dict.fromkeys(manager.connections, ("call_collection", "size")), rebalance=True
+            )
 
     @property
     def shards(self) -> dict[str, int]:
         """The number of vectors by worker address. A worker that has died shows until the next read."""
-        with self._state.lock:
-            self._fleet.sync()
-            loads = self._fleet.keys.loads()
-            return {link.address: loads.get(shard, 0) for shard, link in self._fleet.links.items()}
+        with self._state.writing:
+            self._manager.sync()
+            loads = self._manager.keys.loads()
+            return {
+                connection.address: loads.get(shard, 0)
+                for shard, connection in self._manager.connections.items()
+            }
 
     def _top_by_predicate(self, request: TopRequest) -> dict[Any, Ranking]:
         """The predicate stays here. It sees ever longer rankings, of the keys that still need them."""
@@ -75,7 +82,7 @@ class ShardedCollection(Collection):
         return {key: found[key] for key in keys if key in found}
 
     def _top_of(self, keys: list[Any], depth: int, request: TopRequest) -> dict[Any, Ranking]:
-        with self._state.lock:
+        with self._state.writing:
             labels = self._state.labels
             ids = labels.find_all(keys)
             nodes = ids[ids >= 0].astype(np.uint32)

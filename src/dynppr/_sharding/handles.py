@@ -6,49 +6,49 @@ from typing import Any
 import numpy as np
 
 from dynppr._errors import DynPPRError, NodeNotFound
-from dynppr._sharding.fleet import CLOSED, Fleet
-from dynppr._sharding.shard import Message, Rows
+from dynppr._sharding.manager import CLOSED, ShardManager
+from dynppr._sharding.shard import Message, ScoreMatrix
 from dynppr._types import Ids, Values
 
 _NO_IDS = np.empty(0, np.uint32)
 
 
 class CollectionHandle:
-    def __init__(self, fleet: Fleet) -> None:
-        self._fleet = fleet
+    def __init__(self, manager: ShardManager) -> None:
+        self._manager = manager
         self._reports = 0
 
     def size(self) -> int:
-        self._fleet.sync()
-        return sum(self._fleet.keys.loads().values())
+        self._manager.sync()
+        return sum(self._manager.keys.loads().values())
 
     def keys(self) -> Ids:
-        self._fleet.sync()
-        return self._fleet.keys.in_order()
+        self._manager.sync()
+        return self._manager.keys.in_order()
 
     def find(self, key: int) -> "VectorHandle | None":
-        self._fleet.sync()
-        serial = self._fleet.keys.serial_of(key)
-        return VectorHandle(self._fleet, key, serial) if serial else None
+        self._manager.sync()
+        serial = self._manager.keys.serial_of(key)
+        return VectorHandle(self._manager, key, serial) if serial else None
 
     def add(self, keys: Ids) -> None:
-        self._fleet.add(keys)
+        self._manager.add(keys)
 
     def changed(self) -> Ids:
         answers = self._ask_all(lambda: ("changed", self._reports))
-        table = self._fleet.keys
-        listed = table.renewed.copy()
+        table = self._manager.keys
+        listed = table.recomputed.copy()
         listed[np.concatenate(answers)] = True
         keys = table.in_order(np.flatnonzero(listed & (table.serials > 0)).astype(np.uint32))
         self._reports += 1
-        table.renewed[:] = False
+        table.recomputed[:] = False
         return keys
 
     def stats(self) -> tuple[int, ...]:
         return tuple(map(sum, zip(*self._ask_all(lambda: ("call_collection", "stats")), strict=True)))
 
-    def top(self, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool) -> Rows:
-        still = _survivors(self._fleet)
+    def top(self, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool) -> ScoreMatrix:
+        still = _present_filter(self._manager)
         return self._merge(
             self._ask_all(
                 lambda: ("call_collection", "top", k, still(among), still(exclude), exclude_neighbors)
@@ -57,37 +57,37 @@ class CollectionHandle:
 
     def top_of(
         self, nodes: Ids, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool
-    ) -> Rows:
+    ) -> ScoreMatrix:
         """`top` for those of `nodes` that are keys."""
-        fleet, still = self._fleet, _survivors(self._fleet)
+        manager, still = self._manager, _present_filter(self._manager)
 
         def questions() -> dict[int, Message]:
             return {
                 shard: ("top_of", keys, k, still(among), still(exclude), exclude_neighbors)
-                for shard, keys in fleet.by_shard(fleet.keys.present(still(nodes))).items()
+                for shard, keys in manager.by_shard(manager.keys.present(still(nodes))).items()
             }
 
-        return self._merge(fleet.ask(questions))
+        return self._merge(manager.ask(questions))
 
-    def positive(self) -> Rows:
+    def positive(self) -> ScoreMatrix:
         return self._merge(self._ask_all(lambda: ("call_collection", "positive")))
 
     def is_open(self) -> bool:
-        return self._fleet.is_open
+        return self._manager.is_open
 
     def close(self) -> None:
-        self._fleet.close()
+        self._manager.close()
 
     def _ask_all(self, question: Callable[[], Message]) -> list[Any]:
-        return self._fleet.ask(lambda: dict.fromkeys(self._fleet.links, question()))
+        return self._manager.ask(lambda: dict.fromkeys(self._manager.connections, question()))
 
-    def _merge(self, answers: list[Any]) -> Rows:
+    def _merge(self, answers: list[Any]) -> ScoreMatrix:
         """The shards' rows as one table, in the order of the keys."""
         if not answers:
             return _NO_IDS, np.zeros(1, np.int64), _NO_IDS, np.empty(0)
         keys, nodes, scores = (np.concatenate([rows[part] for rows in answers]) for part in (0, 2, 3))
         sizes = np.concatenate([np.diff(rows[1]) for rows in answers])
-        order = np.argsort(self._fleet.keys.serials[keys], kind="stable")
+        order = np.argsort(self._manager.keys.serials[keys], kind="stable")
         offsets = np.concatenate([[0], np.cumsum(sizes[order])])
         shifts = (np.cumsum(sizes) - sizes)[order] - offsets[:-1]
         entries = np.arange(len(nodes)) + np.repeat(shifts, sizes[order])
@@ -95,13 +95,13 @@ class CollectionHandle:
 
 
 class VectorHandle:
-    def __init__(self, fleet: Fleet, key: int, serial: int) -> None:
-        self._fleet = fleet
+    def __init__(self, manager: ShardManager, key: int, serial: int) -> None:
+        self._manager = manager
         self._key = key
         self._serial = serial
 
     def score(self, u: int) -> Any:
-        still = _survivors(self._fleet)
+        still = _present_filter(self._manager)
 
         def arguments() -> tuple[int]:
             if len(still(np.array([u], np.uint32))) == 0:
@@ -111,7 +111,7 @@ class VectorHandle:
         return self._ask("score", arguments)
 
     def top(self, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool) -> Any:
-        still = _survivors(self._fleet)
+        still = _present_filter(self._manager)
         return self._ask("top", lambda: (k, still(among), still(exclude), exclude_neighbors))
 
     def positive(self) -> Any:
@@ -138,13 +138,13 @@ class VectorHandle:
         return np.array([self._key], np.uint32), np.ones(1)
 
     def is_open(self) -> bool:
-        if self._fleet.is_open:
-            self._fleet.sync()
-        return self._fleet.keys.serial_of(self._key) == self._serial
+        if self._manager.is_open:
+            self._manager.sync()
+        return self._manager.keys.serial_of(self._key) == self._serial
 
     def close(self) -> None:
         if self.is_open():
-            self._fleet.discard(np.array([self._key], np.uint32))
+            self._manager.discard(np.array([self._key], np.uint32))
 
     def _require_open(self) -> None:
         if not self.is_open():
@@ -153,15 +153,17 @@ class VectorHandle:
     def _ask(self, method: str, arguments: Callable[[], tuple[Any, ...]] = tuple) -> Any:
         def question() -> dict[int, Message]:
             self._require_open()
-            return {int(self._fleet.keys.shards[self._key]): ("call_vector", self._key, method, *arguments())}
+            return {
+                int(self._manager.keys.shards[self._key]): ("call_vector", self._key, method, *arguments())
+            }
 
         self._require_open()  # Before any wait for a worker.
-        return self._fleet.ask(question)[0]
+        return self._manager.ask(question)[0]
 
 
-def _survivors(fleet: Fleet) -> Callable[[Any], Any]:
+def _present_filter(manager: ShardManager) -> Callable[[Any], Any]:
     """A filter for ids that were looked up just now: during a wait for workers, they can change hands."""
-    labels = fleet.state.labels
+    labels = manager.state.labels
     version, newest = labels.version, labels.arrivals
 
     def still(ids: Ids | None) -> Ids | None:

@@ -1,129 +1,136 @@
 """A graph's changes, as messages for the copies of it.
 
-The label table appends each change in the same step that commits it, so not even Ctrl-C can lose one.
 Everything that takes time is done before the next change, so an update that raises has changed nothing.
 """
 
 import weakref
 from collections.abc import Iterator
 from itertools import groupby
-from operator import itemgetter
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
-from dynppr import _core
-from dynppr._changes import Mode
-from dynppr._settings import Settings
-from dynppr._sharding.link import PARCEL_BYTES
+from dynppr._args.settings import Settings
+from dynppr._labels.table import LabelTable
+from dynppr._sharding.connection import REQUEST_BYTES
 from dynppr._sharding.shard import Message
-from dynppr._state import GraphState
+from dynppr._state.changes import BatchChange, Change, EdgeChange, Mode, NodeRemoval
+from dynppr._state.graph_state import GraphState
 from dynppr._types import Ids, Values
 
 _SINGLES_PER_MESSAGE = 4096
-_ROWS_PER_MESSAGE = PARCEL_BYTES // 16
+_ROWS_PER_MESSAGE = REQUEST_BYTES // 16
 
 
-class Follower(Protocol):
+class Replicas(Protocol):
+    """The copies of the graph that one collection has on the workers."""
+
     def forget_node(self, node: int) -> None:
-        """It may hear of the same removal twice."""
+        """It may be told of the same removal twice."""
 
-    def follow(self, messages: list[Message]) -> None: ...
-    def make_room(self) -> None: ...
-    def give_up(self, reason: str) -> None: ...
+    def broadcast(self, messages: list[Message]) -> None: ...
+    def wait_for_backlog(self) -> None: ...
+    def abandon(self, reason: str) -> None: ...
 
 
 class Journal:
-    """A graph has one only while it has followers. Hold the graph's lock."""
+    """A graph's `Listener` for as long as it has sharded collections. Hold the graph's lock."""
 
     def __init__(self, state: GraphState) -> None:
-        self.changes: list[tuple[Any, ...]] = []
+        self.committed: list[Change] = []
         self._state = weakref.proxy(state)  # The state holds this.
-        self._followers: weakref.WeakSet[Follower] = weakref.WeakSet()
+        self._subscribers: weakref.WeakSet[Replicas] = weakref.WeakSet()
         self._is_flushing = False
 
     @classmethod
-    def join(cls, state: GraphState, follower: Follower) -> "Journal":
-        journal: Journal = state.labels.journal or cls(state)
+    def subscribe(cls, state: GraphState, replicas: Replicas) -> "Journal":
+        journal = next((each for each in state.listeners if isinstance(each, cls)), None) or cls(state)
         journal.flush()
-        journal._followers.add(follower)
-        state.labels.journal = journal
+        journal._subscribers.add(replicas)
+        if journal not in state.listeners:
+            state.add_listener(journal)
         return journal
 
-    def leave(self, follower: Follower) -> None:
-        self._followers.discard(follower)
-        self._retire_if_unread()
+    def unsubscribe(self, replicas: Replicas) -> None:
+        self._subscribers.discard(replicas)
+        self._stop_if_unused()
 
-    def before_change(self) -> None:
-        changes = self.changes
-        if changes and (changes[-1][0] != "set_edge" or len(changes) >= _SINGLES_PER_MESSAGE):
-            self.flush()
-            for follower in list(self._followers):
-                follower.make_room()
-            self._retire_if_unread()
+    def before_change(self, change: Change, labels: LabelTable) -> None:
+        self._catch_up()
 
-    def settle(self) -> None:
-        self.before_change()
-        self.changes.append(("settle",))
-        self.flush()
+    def change_failed(self, change: Change) -> None:
+        """Only committed changes are sent, so there is nothing to take back."""
 
-    def flush(self) -> None:
-        """Hands the changes so far to every follower."""
-        if self._is_flushing or not self.changes:  # A finalizer may change the graph meanwhile.
+    def after_settle(self) -> None:
+        self._catch_up()
+        self.flush(settle=True)
+
+    def flush(self, *, settle: bool = False) -> None:
+        """Hands the changes so far to every subscriber."""
+        if self._is_flushing or not (self.committed or settle):  # A finalizer may change the graph meanwhile.
             return
-        changes, followers = self.changes[:], list(self._followers)
+        changes, subscribers = self.committed[:], list(self._subscribers)
         try:
             self._is_flushing = True
             for change in changes:
-                if change[0] == "remove_node":
-                    for follower in followers:
-                        follower.forget_node(change[1])
-            messages = list(_messages(self._state.engine, changes))
-            for follower in followers:
-                follower.follow(messages)
-            del self.changes[: len(changes)]
+                if isinstance(change, NodeRemoval):
+                    for replicas in subscribers:
+                        replicas.forget_node(change.node)
+            messages = list(_messages(self._state, changes))
+            if settle:
+                messages.append(("settle",))
+            for replicas in subscribers:
+                replicas.broadcast(messages)
+            del self.committed[: len(changes)]
         except BaseException:
             # The changes stay for the next flush, when no shard that may have had some is left.
-            for follower in followers:
-                follower.give_up("a call was interrupted")
+            for replicas in subscribers:
+                replicas.abandon("a call was interrupted")
             raise
         finally:
             self._is_flushing = False
 
-    def _retire_if_unread(self) -> None:
-        if not self._followers and self._state.labels.journal is self:
-            self._state.labels.journal = None
+    def _catch_up(self) -> None:
+        """Flushes, unless all that waits is a short run of single edges."""
+        changes = self.committed
+        if changes and (not isinstance(changes[-1], EdgeChange) or len(changes) >= _SINGLES_PER_MESSAGE):
+            self.flush()
+            for replicas in list(self._subscribers):
+                replicas.wait_for_backlog()
+            self._stop_if_unused()
+
+    def _stop_if_unused(self) -> None:
+        if not self._subscribers:
+            self._state.remove_listener(self)
 
 
 def opening_messages(state: GraphState, settings: Settings) -> list[Message]:
     """What gives a new shard the graph as it is, with its nodes in the same order."""
-    ends, weights = state.engine.edges()
-    pieces = [("receive_edges", *piece) for piece in _pieces(ends, weights, _ROWS_PER_MESSAGE)]
+    pieces = [("receive_edges", *piece) for piece in _pieces(*state.edge_arrays(), _ROWS_PER_MESSAGE)]
     return [*pieces, ("open", state.directed, state.labels.order(), settings)]
 
 
-def _messages(engine: _core.Engine, changes: list[tuple[Any, ...]]) -> Iterator[Message]:
-    for kind, run in groupby(changes, itemgetter(0)):
-        if kind == "set_edge":
-            _, tails, heads, weights = zip(*run, strict=True)
+def _messages(state: GraphState, changes: list[Change]) -> Iterator[Message]:
+    for kind, run in groupby(changes, type):
+        if kind is EdgeChange:
+            tails, heads, weights = zip(*run, strict=True)
             yield "set_edges", np.array([tails, heads], np.uint32).T, np.array(weights)
-        elif kind == "update":
-            for change in run:
-                yield from _batch_messages(engine, *change[1:])
-        else:
-            yield from run
+            continue
+        for change in run:
+            if isinstance(change, BatchChange):
+                yield from _batch_messages(state, change)
+            else:
+                yield "remove_node", *change
 
 
-def _batch_messages(
-    engine: _core.Engine, arrivals: Ids, ends: Ids, weights: Values, mode: int, settle_every: int
-) -> Iterator[Message]:
-    if mode == Mode.ACCUMULATE:
-        # The sums, not the amounts: a newer shard lacks the driver's notes on their rounding.
-        weights = np.fromiter(map(engine.weight, ends[::2].tolist(), ends[1::2].tolist()), np.float64)
-    step = _ROWS_PER_MESSAGE + -_ROWS_PER_MESSAGE % (settle_every or 1)
-    for piece in _pieces(ends, weights, step):
-        yield "update", arrivals, *piece, settle_every
-        arrivals = arrivals[:0]
+def _batch_messages(state: GraphState, batch: BatchChange) -> Iterator[Message]:
+    # The sums, not the amounts: a newer shard lacks the driver's notes on their rounding.
+    weights = state.weights_of(batch.ends) if batch.mode is Mode.ACCUMULATE else batch.weights
+    step = _ROWS_PER_MESSAGE + -_ROWS_PER_MESSAGE % (batch.settle_every or 1)
+    new_nodes = batch.new_nodes
+    for piece in _pieces(batch.ends, weights, step):
+        yield "update", new_nodes, *piece, batch.settle_every
+        new_nodes = new_nodes[:0]
 
 
 def _pieces(ends: Ids, weights: Values, step: int) -> Iterator[tuple[Ids, Values]]:

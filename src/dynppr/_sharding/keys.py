@@ -15,7 +15,7 @@ class KeyTable:
         # A serial tells a key from an earlier one with the same id, and gives the keys their order.
         self.serials: NDArray[Any] = np.zeros(0, np.int64)  # 0 for a node that is no key.
         self.shards: NDArray[Any] = np.zeros(0, np.int32)
-        self.renewed: NDArray[Any] = np.zeros(0, bool)  # Computed anew, so its scores may have moved.
+        self.recomputed: NDArray[Any] = np.zeros(0, bool)  # Computed anew, so its scores may have moved.
         self.last_serial = 0
         self._loads: dict[int, int] | None = {}  # None while the arrays change, so that Ctrl-C is safe.
 
@@ -44,9 +44,9 @@ class KeyTable:
     def absent(self, nodes: Ids) -> Ids:
         """Those that are no keys yet, each once, with room made for them."""
         if (limit := int(nodes.max(initial=0)) + 1) > len(self.serials):
-            self.renewed, self.shards, self.serials = (
+            self.recomputed, self.shards, self.serials = (
                 np.pad(array, (0, limit + limit // 4 - len(self.serials)))
-                for array in (self.renewed, self.shards, self.serials)
+                for array in (self.recomputed, self.shards, self.serials)
             )
         nodes = nodes[np.sort(np.unique(nodes, return_index=True)[1])]
         return np.compress(self.serials[nodes] == 0, nodes)
@@ -60,7 +60,7 @@ class KeyTable:
         self._write(keys, self.serials[keys], shard)
 
     def unplace(self, keys: Ids) -> None:
-        self.renewed[keys] = True
+        self.recomputed[keys] = True
         self.move(keys, NO_SHARD)
 
     def remove(self, keys: Ids) -> None:

@@ -8,15 +8,15 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from dynppr import _core
-from dynppr._changes import Mode
+from dynppr._args.settings import Settings
 from dynppr._errors import DynPPRError
-from dynppr._settings import Settings
+from dynppr._state.changes import Mode
 from dynppr._types import Ids, Values
 
 # The name of a method of Shard, then its arguments.
 Message: TypeAlias = tuple[Any, ...]
-# The row of keys[i] is nodes[offsets[i]:offsets[i + 1]], and likewise for the scores.
-Rows: TypeAlias = tuple[Ids, Any, Ids, Values]
+# Keys, offsets, nodes and scores, as in a CSR matrix: keys[i] has nodes[offsets[i]:offsets[i + 1]].
+ScoreMatrix: TypeAlias = tuple[Ids, Any, Ids, Values]
 
 # A shard that hears nothing for this many seconds is freed, since its driver must be gone.
 LEASE = 600.0
@@ -40,8 +40,8 @@ class Shard:
         self.update(nodes, ends, weights, 0)
         self._vectors = self._engine.track_each(settings.for_core(), nodes[:0])
 
-    def update(self, arrivals: Ids, ends: Ids, weights: Values, settle_every: int) -> None:
-        self._engine.update(arrivals, ends, weights, int(Mode.SET), settle_every)
+    def update(self, new_nodes: Ids, ends: Ids, weights: Values, settle_every: int) -> None:
+        self._engine.update(new_nodes, ends, weights, int(Mode.SET), settle_every)
 
     def set_edges(self, ends: Ids, weights: Values) -> None:
         """Single calls, in which an end that is not a node becomes one."""
@@ -73,7 +73,9 @@ class Shard:
             return _core.community(self._engine, self._vector(key))
         return getattr(self._vector(key), method)(*arguments)
 
-    def top_of(self, keys: Ids, k: int, among: Ids | None, exclude: Ids | None, neighbors: bool) -> Rows:
+    def top_of(
+        self, keys: Ids, k: int, among: Ids | None, exclude: Ids | None, neighbors: bool
+    ) -> ScoreMatrix:
         self._vectors.stats()  # Settles them side by side.
         rows = [self._vector(key).top(k, among, exclude, neighbors) for key in keys.tolist()]
         nodes, scores = zip(*rows, strict=True)
@@ -85,12 +87,12 @@ class Shard:
         return vector
 
 
-class _Tenancy:
-    """A shard's place in this process."""
+class _HostedShard:
+    """A shard that this worker holds, with its lease."""
 
     def __init__(self, threads: int) -> None:
         self.shard: Shard | None = Shard(threads)
-        self.parcels = 0
+        self.requests = 0
         self.expiry: asyncio.TimerHandle | None = None
         self._lock = threading.Lock()
 
@@ -104,31 +106,31 @@ class _Tenancy:
         with self._lock:
             self.shard = None
 
-    def stop_clock(self) -> None:
+    def cancel_expiry(self) -> None:
         if self.expiry is not None:
             self.expiry.cancel()
 
 
-_tenancies: dict[str, _Tenancy] = {}
+_hosted: dict[str, _HostedShard] = {}
 
 
 async def deliver(token: str, number: int, messages: list[Message], dask_worker: Any) -> bytes:
-    """Runs a shard's next parcel and returns the pickled answers. The worker stays responsive meanwhile."""
+    """Runs a shard's next request and returns the pickled answers. The worker stays responsive meanwhile."""
     if number == 0:
-        _tenancies.setdefault(token, _Tenancy(dask_worker.state.nthreads))
-    tenancy = _tenancies.get(token)
-    if tenancy is None or tenancy.parcels != number:
+        _hosted.setdefault(token, _HostedShard(dask_worker.state.nthreads))
+    hosted = _hosted.get(token)
+    if hosted is None or hosted.requests != number:
         raise DynPPRError("the worker no longer has its shard")
-    tenancy.parcels += 1
-    tenancy.stop_clock()
+    hosted.requests += 1
+    hosted.cancel_expiry()
     try:
-        return await asyncio.to_thread(tenancy.run, messages)
+        return await asyncio.to_thread(hosted.run, messages)
     finally:
-        tenancy.expiry = asyncio.get_running_loop().call_later(LEASE, _tenancies.pop, token, None)
+        hosted.expiry = asyncio.get_running_loop().call_later(LEASE, _hosted.pop, token, None)
 
 
 async def evict(token: str) -> None:
-    """Frees a shard, once the parcel that it is running has ended."""
-    if (tenancy := _tenancies.pop(token, None)) is not None:
-        await asyncio.to_thread(tenancy.end)
-        tenancy.stop_clock()
+    """Frees a shard, once the request that it is running has ended."""
+    if (hosted := _hosted.pop(token, None)) is not None:
+        await asyncio.to_thread(hosted.end)
+        hosted.cancel_expiry()

@@ -3,21 +3,21 @@
 import io
 import os
 import stat
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import IO, Any, NamedTuple, TypeAlias
 
 from dynppr import _core
-from dynppr._collection import Collection
+from dynppr._args.settings import Settings
 from dynppr._errors import FormatError, ParameterError, show
-from dynppr._settings import Settings
+from dynppr._results.collection import Collection
+from dynppr._results.vector import Vector
 from dynppr._snapshot import catalog
 from dynppr._snapshot.atomic import replace_file
-from dynppr._state import GraphState
+from dynppr._state.graph_state import GraphState
 from dynppr._types import Labels
-from dynppr._vector import Vector
 
 Place: TypeAlias = str | bytes | os.PathLike[Any] | IO[bytes]
-Tracked: TypeAlias = Mapping[str, Vector | Collection]
+Named: TypeAlias = Mapping[str, Vector | Collection]
 Pickled: TypeAlias = tuple[bytes, list[Hashable] | None]
 
 
@@ -26,16 +26,16 @@ class Contents(NamedTuple):
     named: dict[str, Vector | Collection]
 
 
-def save(state: GraphState, tracked: Callable[[], Tracked], place: Place) -> None:
-    """`tracked` is called with the graph's lock held, so the snapshot is of one moment."""
+def save(state: GraphState, tracked: Named, place: Place) -> None:
+    """`tracked` is a live view, read with the graph's lock held, so the snapshot is of one moment."""
 
     def to_file(descriptor: int) -> None:
-        with state.lock:
-            _core.save_to_file(state.engine, descriptor, *_describe(_labels_of(state), tracked()))
+        with state.writing:
+            state.save_to_file(descriptor, *_describe(_labels_of(state), tracked))
 
     def to_stream(stream: IO[bytes]) -> None:
-        with state.lock:
-            pieces = _core.save_to_memory(state.engine, *_describe(_labels_of(state), tracked()))
+        with state.writing:
+            pieces = state.save_to_memory(*_describe(_labels_of(state), tracked))
         for piece in pieces:
             while piece:  # A raw stream may take only a part.
                 written = stream.write(piece)
@@ -70,15 +70,15 @@ def load(place: Place, threads: int) -> Contents:
         raise _naming(path, error) from None
 
 
-def to_pickle(state: GraphState, tracked: Callable[[], Tracked]) -> Pickled:
+def to_pickle(state: GraphState, tracked: Named) -> Pickled:
     """Labels that the format can't hold travel beside it, so any that can be pickled will do."""
-    with state.lock:
+    with state.writing:
         labels = _labels_of(state)
         try:
-            described, beside = _describe(labels, tracked()), None
+            described, beside = _describe(labels, tracked), None
         except catalog.Unstorable:
-            described, beside = _describe([], tracked()), labels
-        pieces = _core.save_to_memory(state.engine, *described)
+            described, beside = _describe([], tracked), labels
+        pieces = state.save_to_memory(*described)
     return b"".join(pieces), beside
 
 
@@ -108,7 +108,7 @@ def _labels_of(state: GraphState) -> list[Hashable]:
     return state.labels.labels_of(state.labels.order())
 
 
-def _describe(labels: list[Hashable], named: Tracked) -> tuple[bytes, list[_core.Vector | _core.Collection]]:
+def _describe(labels: list[Hashable], named: Named) -> tuple[bytes, list[_core.Vector | _core.Collection]]:
     names = [str.__str__(name) for name in named]  # The text of a str subclass.
     return catalog.encode(labels) + catalog.encode(names), [live._handle_to_save() for live in named.values()]
 
@@ -119,7 +119,7 @@ def _assemble(loaded: "_core._Loaded", labels_beside: Labels | None = None) -> C
     labels, names = decoder.labels(), decoder.labels()
     decoder.finish()
 
-    state = GraphState(engine, directed)
+    state = GraphState(directed, engine)
     if labels_beside is not None:
         labels = labels_beside
     try:

@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from dynppr import _core
+from dynppr._args.settings import Settings
 from dynppr._errors import DynPPRError
-from dynppr._label_views import FrozenLabels
-from dynppr._labels import LabelTable
-from dynppr._settings import Settings
-from dynppr._state import GraphState
+from dynppr._labels.frozen import FrozenLabels
+from dynppr._labels.table import LabelTable
+from dynppr._state.graph_state import GraphState
 
 _Self = TypeVar("_Self", bound="Result")
 
@@ -74,18 +74,18 @@ class Result(ABC):
     @property
     def stats(self) -> Stats:
         """`.residual_updates` and `.pushes` since creation, and `.entries`, the nodes now stored."""
-        with self._state.lock:
+        with self._state.reading:
             return Stats(*self._handle.stats())
 
     @property
     def closed(self) -> bool:
         """Whether reads now raise `DynPPRError`."""
-        with self._state.lock:
+        with self._state.reading:
             return not self._handle.is_open()
 
     def close(self) -> None:
         """Stop tracking and free the memory. Leaving a `with` block does the same."""
-        with self._state.lock:
+        with self._state.writing:
             self._handle.close()
 
     def __enter__(self: _Self) -> _Self:
@@ -123,5 +123,5 @@ class Result(ABC):
         )
 
     def __repr__(self) -> str:
-        with self._state.lock:
+        with self._state.reading:
             return f"<{type(self).__name__}: {'closed' if self.closed else self._caption()}>"

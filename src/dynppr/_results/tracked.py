@@ -4,20 +4,20 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dynppr._errors import NameNotFound, ParameterError, show
-from dynppr._result import Result
-from dynppr._state import GraphState
+from dynppr._results.result import Result
+from dynppr._state.graph_state import GraphState
 
 
-class Named(Mapping[str, Any]):
-    """The named results that are open. One can close without a word, with its seed, so each is asked."""
+class Tracked(Mapping[str, Any]):
+    """The named results that are open. Removing a seed can close one, so each is asked every time."""
 
     def __init__(self, state: GraphState) -> None:
-        self._lock = state.lock
+        self._state = state
         self._results: dict[str, Result] = {}
-        self._sweep_at = 0
+        self._prune_at = 0
 
     def __getitem__(self, name: str) -> Any:
-        with self._lock:
+        with self._state.reading:
             result = self._results.get(name)
             if result is None or result.closed:
                 raise NameNotFound(f"no open vector or collection has the name {show(name)}")
@@ -33,7 +33,7 @@ class Named(Mapping[str, Any]):
         return repr(self._open())
 
     def _open(self) -> dict[str, Result]:
-        with self._lock:
+        with self._state.reading:
             return {name: result for name, result in list(self._results.items()) if not result.closed}
 
     def _check_free(self, name: object) -> None:
@@ -43,8 +43,8 @@ class Named(Mapping[str, Any]):
             raise ParameterError(f"the name {show(name)} is taken: close what `tracked` has under it first")
 
     def _add(self, name: str, result: Result) -> None:
-        if len(self._results) >= self._sweep_at:
+        if len(self._results) >= self._prune_at:
             self._results = self._open()
-            self._sweep_at = 2 * len(self._results) + 16
+            self._prune_at = 2 * len(self._results) + 16
         self._results.pop(name, None)
         self._results[name] = result

@@ -1,8 +1,11 @@
 """The keywords that say what a score means and how exact it must be."""
 
+import hashlib
+import os
 from typing import Literal, NamedTuple, TypeAlias
 
-from dynppr import _checks, _core
+from dynppr import _core
+from dynppr._args import checks
 from dynppr._errors import ParameterError
 
 Dangling: TypeAlias = Literal["restart", "sink"]
@@ -11,6 +14,7 @@ ForwardMethod: TypeAlias = Literal["lazy", "tracking"]
 DEFAULT_EPS = 1e-6
 MIN_TELEPORT = 1e-5  # The work grows as 1 / teleport.
 MIN_EPS = 1e-15
+MAX_VISITS = 200_000_000  # The core's limit for stored walks. A visit takes about 20 bytes.
 _METHODS = ("lazy", "tracking", "reverse", "walks")  # In the core's order.
 
 
@@ -51,7 +55,7 @@ class Settings(NamedTuple):
 
 
 def forward_method(method: object) -> str:
-    return _checks.choice("method", method, ("lazy", "tracking"))
+    return checks.choice("method", method, ("lazy", "tracking"))
 
 
 def settings(
@@ -62,12 +66,32 @@ def settings(
     tol: object = None,
     largest_share: float = 1.0,
 ) -> Settings:
-    checked_teleport = _checks.fraction("teleport", teleport, MIN_TELEPORT)
-    common = (method, checked_teleport, _checks.choice("dangling", dangling, ("restart", "sink")))
+    checked_teleport = checks.fraction("teleport", teleport, MIN_TELEPORT)
+    common = (method, checked_teleport, checks.choice("dangling", dangling, ("restart", "sink")))
     if tol is None:
         default = min(DEFAULT_EPS, 1e-3 * largest_share)
-        return Settings(*common, default if eps is None else _checks.fraction("eps", eps, MIN_EPS), None)
+        return Settings(*common, default if eps is None else checks.fraction("eps", eps, MIN_EPS), None)
     if eps is not None:
         raise ParameterError("give eps or tol, not both")
     # Rounding alone adds about 2e-15 / teleport to a bound.
-    return Settings(*common, None, _checks.fraction("tol", tol, 1e-14 / checked_teleport))
+    return Settings(*common, None, checks.fraction("tol", tol, 1e-14 / checked_teleport))
+
+
+def walk_settings(teleport: object, dangling: object, seed: object) -> Settings:
+    if seed is None:
+        state = os.urandom(8)
+    else:
+        state = hashlib.blake2b(hex(checks.count("seed", seed, 0)).encode(), digest_size=8).digest()
+    checked = settings("walks", teleport, dangling, None)
+    return checked._replace(eps=None, random_state=int.from_bytes(state, "little"))
+
+
+def stored_walk_settings(walks: object, teleport: object, dangling: object, seed: object) -> Settings:
+    chosen = walk_settings(teleport, dangling, seed)
+    count = checks.count("walks", walks, 1)
+    if count > (most := int(MAX_VISITS * chosen.teleport)):
+        raise ParameterError(
+            f"walks / teleport, the number of visits to store, must be at most {MAX_VISITS:,}: "
+            f"at teleport {chosen.teleport:g}, walks must be at most {most:,}"
+        )
+    return chosen._replace(walks=count)

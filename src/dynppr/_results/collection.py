@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr import _checks, _core
-from dynppr._display import html_table
+from dynppr import _core
+from dynppr._args import checks
+from dynppr._args.top import EVERYTHING, Among, TopRequest, top_request
 from dynppr._errors import DynPPRError, NodeNotFound, show
 from dynppr._extras import require
-from dynppr._label_views import labelled, positions_in
-from dynppr._offers import where_offered
-from dynppr._result import Result
-from dynppr._top import EVERYTHING, Among, TopRequest, top_request
+from dynppr._labels.lookup import ids_of, labelled, positions_in
+from dynppr._results.availability import where_offered
+from dynppr._results.display import html_table
+from dynppr._results.result import Result
+from dynppr._results.vector import Vector
 from dynppr._types import Ids, Node, Ranking, Values
-from dynppr._vector import Vector
 
 
 class Collection(Result, Mapping[Any, Vector]):
@@ -41,7 +42,7 @@ class Collection(Result, Mapping[Any, Vector]):
     _vector_type = Vector
 
     def _find(self, node: object) -> _core.Vector | None:
-        with self._state.lock:
+        with self._state.reading:
             # No node has the last id, and asking for it still reports a closed collection.
             return self._handle.find(self._state.labels.find(node) % 2**32)
 
@@ -56,21 +57,21 @@ class Collection(Result, Mapping[Any, Vector]):
         return self._find(node if self._state.has_node(node) else None) is not None
 
     def __len__(self) -> int:
-        with self._state.lock:
+        with self._state.reading:
             return self._handle.size()
 
     def __iter__(self) -> Iterator[Any]:
-        with self._state.lock:
+        with self._state.reading:
             return iter(self._state.labels.labels_of(self._handle.keys()))
 
     def add(self, node: Node) -> None:
         """Track this node too, if it is not a key yet. Raises `NodeNotFound` if it is not in the graph."""
-        with self._state.lock:
-            self._handle.add(self._state.ids_of([node]))
+        with self._state.writing:
+            self._handle.add(ids_of(self._state.labels, [node]))
 
     def discard(self, node: Node) -> None:
         """Stop tracking this node, if it is a key."""
-        with self._state.lock:
+        with self._state.writing:
             if (handle := self._find(node)) is not None:
                 handle.close()
 
@@ -81,7 +82,7 @@ class Collection(Result, Mapping[Any, Vector]):
         It leaves out none that moved, and lists none that no update reached. Only a collection of
         sources has it: a target's scores can move without the vector being touched.
         """
-        with self._state.lock:
+        with self._state.writing:
             return self._state.labels.labels_of(self._handle.changed())
 
     def top(
@@ -96,11 +97,11 @@ class Collection(Result, Mapping[Any, Vector]):
         request = top_request(k, among, exclude, exclude_neighbors)
         if request.predicate is not None:
             return self._top_by_predicate(request)
-        with self._state.lock:
+        with self._state.reading:
             return self._rankings(*self._handle.top(request.k, *request.for_core(self._state.labels)))
 
     def _top_by_predicate(self, request: TopRequest) -> dict[Any, Ranking]:
-        with self._state.lock:
+        with self._state.reading:
             self._handle.stats()  # Settles them side by side.
             vectors = list(self.items())
         return {
@@ -123,8 +124,8 @@ class Collection(Result, Mapping[Any, Vector]):
         With `top`, only each row's best so many.
         """
         sparse = require("scipy.sparse", "scipy")
-        k = None if top is None else min(_checks.count("top", top, 0), EVERYTHING)
-        with self._state.lock:
+        k = None if top is None else min(checks.count("top", top, 0), EVERYTHING)
+        with self._state.reading:
             keys, offsets, ids, scores = (
                 self._handle.positive() if k is None else self._handle.top(k, None, None, False)
             )
@@ -144,7 +145,7 @@ class Collection(Result, Mapping[Any, Vector]):
         )
 
     def _repr_html_(self) -> str | None:
-        with self._state.lock:
+        with self._state.reading:
             if self.closed:
                 return None
             rows = [

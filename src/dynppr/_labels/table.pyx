@@ -6,9 +6,6 @@ them becomes ids with no Python object. New labels are first *staged*: they have
 found. They are committed once the core has taken the change, or else withdrawn. No bytecode runs
 between the core's return and the commit, so not even Ctrl-C can part the two.
 
-For the same reason the journal is written here. While there is one, each committed change is appended
-to its list `changes`, in ids, and its `before_change` is called ahead of the next.
-
 The caller holds the graph's lock.
 """
 
@@ -20,7 +17,7 @@ import numpy as np
 
 from dynppr._errors import DynPPRError, NodeNotFound, ParameterError, show
 
-include "_label_keys.pxi"
+include "keys.pxi"
 
 cdef extern from *:
     """
@@ -64,7 +61,6 @@ cdef class LabelTable:
     cdef bint is_changing, has_removed
     cdef readonly Py_ssize_t size, id_limit
     cdef readonly uint64_t arrivals, version
-    cdef public object journal
 
     def __cinit__(self):
         self.objects = []
@@ -137,8 +133,6 @@ cdef class LabelTable:
             self.withdraw()
             raise
         self.commit()
-        if self.journal is not None:
-            self.journal.changes.append(("update", *arguments))
 
     def add_pair_and_call(self, u, v, apply, weight):
         """Stages two labels and calls apply(id of u, id of v, weight)."""
@@ -154,8 +148,6 @@ cdef class LabelTable:
             self.withdraw()
             raise
         self.commit()
-        if self.journal is not None:
-            self.journal.changes.append(("set_edge", tail, head, weight))
 
     def call_and_remove(self, uint32_t id, apply):
         """Calls apply(id), then frees the id."""
@@ -168,12 +160,8 @@ cdef class LabelTable:
         self.size -= 1
         self.has_removed = True
         self.version += 1
-        if self.journal is not None:
-            self.journal.changes.append(("remove_node", id))
 
     cdef int begin(self) except -1:
-        if self.journal is not None and not self.is_changing:
-            self.journal.before_change()
         if self.is_changing:
             raise DynPPRError(
                 "the graph is in the middle of an update on this thread; "

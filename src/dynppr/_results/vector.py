@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from dynppr import _core
-from dynppr._display import Score, html_table
+from dynppr._args.seeds import Seeds
+from dynppr._args.settings import Settings
+from dynppr._args.top import EVERYTHING, Among, TopRequest, top_request
 from dynppr._errors import ParameterError, show
 from dynppr._extras import require
-from dynppr._label_views import labelled
-from dynppr._offers import check_offered, where_offered
-from dynppr._result import Result
-from dynppr._seeds import Seeds
-from dynppr._settings import Settings
-from dynppr._state import GraphState
-from dynppr._top import EVERYTHING, Among, TopRequest, top_request
+from dynppr._labels.lookup import labelled
+from dynppr._results.availability import check_offered, where_offered
+from dynppr._results.display import Score, html_table
+from dynppr._results.result import Result
+from dynppr._state.graph_state import GraphState
 from dynppr._types import Ids, Node, Ranking, Values
 
 
@@ -41,14 +41,14 @@ class Vector(Result):
 
     @classmethod
     def _one_off(cls, state: GraphState, settings: Settings, seeds: Seeds) -> "Vector":
-        vector = cls._wrap(state, state.engine.answer(settings.for_core(), *seeds), settings)
+        vector = cls._wrap(state, state.one_off(settings, seeds), settings)
         vector._labels = state.freeze_labels()
         vector._one_off_seeds = seeds
         return vector
 
     def __getitem__(self, node: Node) -> float:
         """The node's score: 0.0 if it was not reached. Raises `NodeNotFound` if it is not in the graph."""
-        with self._state.lock:
+        with self._state.reading:
             node_id = self._labels.find(node)
             if node_id >= 0:
                 return self._handle.score(node_id)
@@ -82,7 +82,7 @@ class Vector(Result):
 
     def _top(self, request: TopRequest) -> Ranking:
         def best(k: int) -> Ranking:
-            with self._state.lock:
+            with self._state.reading:
                 return self._pairs(*self._handle.top(k, *request.for_core(self._labels)))
 
         return request.rank(best)
@@ -92,12 +92,12 @@ class Vector(Result):
 
     def to_dict(self) -> dict[Any, float]:
         """The positive scores by node, best first."""
-        with self._state.lock:
+        with self._state.reading:
             return dict(labelled(self._labels, *self._handle.top(EVERYTHING, None, None, False)))
 
     def to_numpy(self) -> Values:
         """Every node's score, in `Graph.nodes` order. A one-off result keeps the nodes that it had."""
-        with self._state.lock:
+        with self._state.reading:
             ids, scores = self._handle.positive()
             by_id = np.zeros(self._labels.id_limit)
             by_id[ids] = scores
@@ -118,7 +118,7 @@ class Vector(Result):
         For a forward vector it bounds the sum of the absolute errors, and for a reverse vector each one.
         """
         check_offered("error_bound", self._settings)
-        with self._state.lock:
+        with self._state.reading:
             return self._handle.error_bound()
 
     @where_offered
@@ -155,15 +155,15 @@ class Vector(Result):
             raise ParameterError("community() needs an undirected graph, and this one is directed")
         if self._settings.is_reverse:
             raise ParameterError("community() needs a forward vector, from track_source or ppr")
-        with self._state.lock:
+        with self._state.reading:
             ids, conductance = self._sweep_cut()
             return set(self._labels.labels_of(ids)), conductance
 
     def _sweep_cut(self) -> tuple[Ids, float]:
-        return _core.community(self._state.engine, self._handle)
+        return self._state.sweep_cut(self._handle)
 
     def _sparse(self, read: Callable[[], tuple[Ids, Values]]) -> dict[Any, float]:
-        with self._state.lock:
+        with self._state.reading:
             ids, values = read()
             order = np.argsort(ids)
             return dict(labelled(self._labels, ids[order], values[order]))
@@ -171,31 +171,31 @@ class Vector(Result):
     @property
     def seeds(self) -> dict[Any, float] | None:
         """Each seed's share of the walks. None for global PageRank and for a reverse vector."""
-        return None if self._settings.is_reverse else self._roots() or None
+        return None if self._settings.is_reverse else self._seed_shares() or None
 
     @property
     def target(self) -> Any:
         """A reverse vector's target. None for any other."""
-        return next(iter(self._roots())) if self._settings.is_reverse else None
+        return next(iter(self._seed_shares())) if self._settings.is_reverse else None
 
-    def _roots(self) -> dict[Any, float]:
+    def _seed_shares(self) -> dict[Any, float]:
         if (seeds := self._one_off_seeds) is None:
             return self._sparse(self._handle.seeds)
-        with self._state.lock:
+        with self._state.reading:
             self._require_open()
             return self._sparse(lambda: (seeds.ids, seeds.shares()))
 
     def _subject(self) -> str:
-        roots = list(self._roots())
+        seeds = list(self._seed_shares())
         kind = "live" if self._one_off_seeds is None else "one-off"
-        if not roots:
+        if not seeds:
             return f"{kind} global PageRank"
-        more = f" and {len(roots) - 3:,} more" if len(roots) > 3 else ""
+        more = f" and {len(seeds) - 3:,} more" if len(seeds) > 3 else ""
         way = "for" if self._settings.is_reverse else "from"
-        return f"{kind} scores {way} {', '.join(map(show, roots[:3]))}{more}"
+        return f"{kind} scores {way} {', '.join(map(show, seeds[:3]))}{more}"
 
     def _repr_html_(self) -> str | None:
-        with self._state.lock:
+        with self._state.reading:
             if self.closed:
                 return None
             return html_table(

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from dynppr._args.settings import Settings
 from dynppr._errors import NotOffered
-from dynppr._settings import Settings
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from dynppr import _checks
+from dynppr._args import checks
+from dynppr._args.nodes import labels_from
 from dynppr._errors import ParameterError, show
-from dynppr._inputs import labels_from
-from dynppr._label_views import FrozenLabels
-from dynppr._labels import LabelTable
+from dynppr._labels.frozen import FrozenLabels
+from dynppr._labels.table import LabelTable
 from dynppr._types import Ids, Labels, Ranking
 
 Among: TypeAlias = Container[Any] | Iterable[Any] | Callable[[Any], object] | None
@@ -66,7 +66,7 @@ def top_request(k: object, among: Among, exclude: object, exclude_neighbors: obj
         raise ParameterError(f"among must be a container of nodes or a predicate, not {show(among)}")
     has_excluded = exclude is not None and not (type(exclude) is tuple and not exclude)
     return TopRequest(
-        min(_checks.count("k", k, 0), EVERYTHING),
+        min(checks.count("k", k, 0), EVERYTHING),
         listed,
         predicate,
         _listed("exclude", exclude) if has_excluded else None,

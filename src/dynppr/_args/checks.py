@@ -56,6 +56,11 @@ def choice(name: str, value: object, choices: Collection[str]) -> str:
     return value
 
 
+def settle_interval(settle_every: object) -> int:
+    """As the core takes it, where 0 means never."""
+    return 0 if settle_every is None else min(count("settle_every", settle_every, 1), 2**62)
+
+
 def is_weight(weight: float) -> bool:
     return weight == 0 or MIN_WEIGHT <= weight <= MAX_WEIGHT
 

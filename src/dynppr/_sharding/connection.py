@@ -1,6 +1,6 @@
-"""The way to one shard: messages go out in order, in parcels, one parcel at a time.
+"""The connection to one shard. Messages go out in order, several to a request, one request at a time.
 
-Parcels travel by `Client.run`. Unlike a task, such a call is never moved to another worker or run
+Requests travel by `Client.run`. Unlike a task, such a call is never moved to another worker or run
 again, does not queue behind the cluster's other work, and still reaches a worker that has paused
 because its memory is full. The coroutines run on the client's event loop, and never take the graph's lock.
 """
@@ -19,7 +19,7 @@ from typing import Any
 from dynppr._sharding import shard
 from dynppr._sharding.shard import Message
 
-PARCEL_BYTES = 4 << 20
+REQUEST_BYTES = 4 << 20
 MAX_BACKLOG_BYTES = 64 << 20
 _WORTH_SENDING_BYTES = 64 << 10
 _MESSAGE_BYTES = 512  # Python's own objects.
@@ -37,86 +37,86 @@ class Reply:
     def __init__(self) -> None:
         self.has_arrived = False
         self.value: Any = None
-        self._gate = threading.Lock()
-        self._gate.acquire()
+        self._pending = threading.Lock()
+        self._pending.acquire()
 
     def set(self, value: object) -> None:
         self.value, self.has_arrived = value, True
-        self._gate.release()
+        self._pending.release()
 
     def wait(self, seconds: float) -> None:
         if not self.has_arrived:
-            self._gate.acquire(timeout=seconds)
+            self._pending.acquire(timeout=seconds)
 
 
-class Link:
+class Connection:
     def __init__(self, client: Any, address: str, timeout: float) -> None:
         self.address = address
         self.failure: str | None = None  # Why the shard was given up. It is never used again.
-        self.is_mute = False  # Its worker stopped answering, though the scheduler may still list it.
+        self.is_unresponsive = False  # Its worker stopped answering, though the scheduler may still list it.
         self._client = client
         self._timeout = timeout
         self._token = uuid.uuid4().hex
         self._process = os.getpid()
-        self._outbox: deque[tuple[Message, int, Reply | None]] = deque()
+        self._queue: deque[tuple[Message, int, Reply | None]] = deque()
         self._evicted = Reply()
         # In bytes. Each has one writer, so they need no lock.
-        self._posted = self._opening = self._announced = self._delivered = 0
+        self._queued = self._opening = self._flushed = self._delivered = 0
         # Only for the event loop.
-        self._parcels = 0
+        self._requests = 0
         self._sender: asyncio.Task[None] | None = None
         self._renewal: asyncio.TimerHandle | None = None
 
     @property
     def backlog(self) -> int:
         """The bytes of the messages that the shard has not yet run, those that open it aside."""
-        return 0 if self.failure else self._posted - max(self._delivered, self._opening)
+        return 0 if self.failure else self._queued - max(self._delivered, self._opening)
 
-    def is_sound(self) -> bool:
+    def is_healthy(self) -> bool:
         if os.getpid() != self._process:
-            self.give_up("the process was forked")
+            self.abandon("the process was forked")
         elif self._client.status != "running":
-            self.give_up(f"the client is {self._client.status}")
+            self.abandon(f"the client is {self._client.status}")
         return self.failure is None
 
     def open(self, messages: list[Message]) -> None:
         for message in messages:
-            self.post(message)
-        self._opening = self._posted
+            self.enqueue(message)
+        self._opening = self._queued
 
-    def post(self, message: Message, reply: Reply | None = None) -> None:
+    def enqueue(self, message: Message, reply: Reply | None = None) -> None:
         if self.failure is not None:
             return
         size = _MESSAGE_BYTES + sum(getattr(part, "nbytes", 0) for part in message)
-        self._posted += size
-        self._outbox.append((message, size, reply))
-        if reply is not None or self._posted - self._announced >= _WORTH_SENDING_BYTES:
+        self._queued += size
+        self._queue.append((message, size, reply))
+        if reply is not None or self._queued - self._flushed >= _WORTH_SENDING_BYTES:
             self.send()
 
     def send(self) -> None:
-        """Starts what has been posted on its way."""
-        self._announced = self._posted
-        if self.is_sound() and not self._on_loop(self._start_sender):
-            self.give_up("the client is closed")
+        """Starts sending what is queued."""
+        self._flushed = self._queued
+        if self.is_healthy() and not self._on_loop(self._start_sender):
+            self.abandon("the client is closed")
 
     def wait_for(self, reply: Reply) -> bool:
         """False if the shard was given up first."""
-        while not reply.has_arrived and self.is_sound():
+        while not reply.has_arrived and self.is_healthy():
             reply.wait(_POLL)
         return reply.has_arrived
 
-    def make_room(self, since: float) -> None:
+    def wait_for_backlog(self, since: float) -> None:
         """Holds an update back while the backlog is too long. A worker that stays behind is given up."""
-        while self.backlog > MAX_BACKLOG_BYTES and self.is_sound():
+        while self.backlog > MAX_BACKLOG_BYTES and self.is_healthy():
             if time.monotonic() - since > min(self._timeout, _LONGEST_STALL):
-                self.give_up("it fell too far behind the updates")
+                self.abandon("it fell too far behind the updates")
             time.sleep(_POLL)
 
-    def give_up(self, reason: str) -> None:
+    def abandon(self, reason: str) -> None:
         """Drops the backlog and frees the shard. Any thread may call it, and it does not wait."""
         if self.failure is None:
             self.failure = reason
-            self._outbox.clear()
+            self._queue.clear()
             if not self._on_loop(lambda: _spawn(self._evict())):
                 self._evicted.set(None)
 
@@ -142,25 +142,25 @@ class Link:
         if self._renewal is not None:
             self._renewal.cancel()
         try:
-            await self._send_parcel()  # An empty one renews the lease.
-            while self._outbox and self.failure is None:
-                await self._send_parcel()
+            await self._send_request()  # An empty one renews the lease.
+            while self._queue and self.failure is None:
+                await self._send_request()
         except (Exception, asyncio.CancelledError) as error:
-            self.give_up(f"{type(error).__name__}: {error}")
+            self.abandon(f"{type(error).__name__}: {error}")
         else:
             self._renewal = asyncio.get_running_loop().call_later(shard.LEASE / 10, self._start_sender)
         finally:
             self._sender = None
 
-    async def _send_parcel(self) -> None:
+    async def _send_request(self) -> None:
         messages, replies, total = [], [], 0
-        while self._outbox and total < PARCEL_BYTES:
-            message, size, reply = self._outbox.popleft()
+        while self._queue and total < REQUEST_BYTES:
+            message, size, reply = self._queue.popleft()
             messages.append(message)
             replies.append(reply)
             total += size
-        answers = pickle.loads(await self._watched(shard.deliver, self._token, self._parcels, messages))
-        self._parcels += 1
+        answers = pickle.loads(await self._watched(shard.deliver, self._token, self._requests, messages))
+        self._requests += 1
         self._delivered += total
         for reply, answer in zip(replies, answers, strict=True):
             if reply is not None:
@@ -188,7 +188,7 @@ class Link:
                     ping = _spawn(self._client.run(os.getpid, workers=[self.address]))
                     pinged_at = time.monotonic()
                 elif not ping.done() and time.monotonic() - pinged_at > self._timeout:
-                    self.is_mute = True
+                    self.is_unresponsive = True
                     raise TimeoutError(f"it did not answer for {self._timeout:g} s")
             return call.result()[self.address]
         finally:

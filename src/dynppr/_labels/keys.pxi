@@ -1,4 +1,4 @@
-# What the label table hashes and compares in place of a label. Only _labels.pyx includes this.
+# What the label table hashes and compares in place of a label. Only table.pyx includes this.
 
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Hashable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,6 @@ _Labels: TypeAlias = list[Hashable] | NDArray[np.int64]
 
 @disjoint_base
 class LabelTable:
-    journal: Any
     @property
     def size(self) -> int: ...
     @property

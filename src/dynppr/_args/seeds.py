@@ -1,16 +1,19 @@
 """The forms that `seeds` can take."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from dynppr import _checks
+from dynppr._args import checks
+from dynppr._args.nodes import labels_from
 from dynppr._errors import ParameterError, show
-from dynppr._inputs import labels_from
-from dynppr._state import GraphState
-from dynppr._types import Ids, Labels, Values
+from dynppr._labels.lookup import ids_of
+from dynppr._labels.table import LabelTable
+from dynppr._types import Ids, Labels, Node, Values
+
+AnySeeds: TypeAlias = Node | Iterable[Node] | Mapping[Any, float]
 
 
 class Seeds(NamedTuple):
@@ -30,36 +33,38 @@ class Seeds(NamedTuple):
 EVERY_NODE = Seeds(np.empty(0, np.uint32), np.empty(0))
 
 
-class Request(NamedTuple):
+class SeedRequest(NamedTuple):
     """Seeds as given, read out of their container. `resolve` needs the graph's lock; making this does not."""
 
     labels: Labels
     weights: list[float] | None
 
-    def resolve(self, state: GraphState) -> Seeds:
+    def resolve(self, table: LabelTable) -> Seeds:
         if len(self.labels) == 1 and self.weights is None:
-            return one_seed(state, self.labels[0])
-        ids, first = np.unique(state.ids_of(self.labels), return_index=True)
+            return one_seed(table, self.labels[0])
+        ids, first = np.unique(ids_of(table, self.labels), return_index=True)
         weights = np.ones(len(ids)) if self.weights is None else np.array(self.weights)[first]
         return Seeds(ids[weights > 0], weights[weights > 0])
 
 
-def one_seed(state: GraphState, node: Hashable) -> Seeds:
-    return Seeds(np.array([state.labels.id_of(node)], np.uint32), np.ones(1))
+def one_seed(table: LabelTable, node: Hashable) -> Seeds:
+    return Seeds(np.array([table.id_of(node)], np.uint32), np.ones(1))
 
 
-def request(state: GraphState, seeds: Any) -> Request:
+def seed_request(seeds: Any, has_node: Callable[[object], bool]) -> SeedRequest:
     if seeds is None:
         raise ParameterError(
             "seeds must be a node, a list or set of nodes, or a mapping from node to weight, not None"
         )
-    if _is_one_node(state, seeds):
-        return Request([seeds], None)
+    if _is_one_node(seeds, has_node):
+        return SeedRequest([seeds], None)
     if _has_weights(seeds):
         pairs = list(seeds.items())
-        result = Request([node for node, _ in pairs], [_seed_weight(node, weight) for node, weight in pairs])
+        result = SeedRequest(
+            [node for node, _ in pairs], [_seed_weight(node, weight) for node, weight in pairs]
+        )
     else:
-        result = Request(labels_from("seeds", seeds), None)
+        result = SeedRequest(labels_from("seeds", seeds), None)
     if len(result.labels) == 0:
         raise ParameterError("seeds is empty: give at least one node")
     if result.weights is not None and not any(result.weights):
@@ -67,11 +72,11 @@ def request(state: GraphState, seeds: Any) -> Request:
     return result
 
 
-def _is_one_node(state: GraphState, seeds: object) -> bool:
+def _is_one_node(seeds: object, has_node: Callable[[object], bool]) -> bool:
     """A tuple or frozenset is a node unless only its items are."""
-    if isinstance(seeds, str | bytes) or not isinstance(seeds, Iterable) or state.has_node(seeds):
+    if isinstance(seeds, str | bytes) or not isinstance(seeds, Iterable) or has_node(seeds):
         return True
-    return isinstance(seeds, tuple | frozenset) and not all(state.has_node(item) for item in seeds)
+    return isinstance(seeds, tuple | frozenset) and not all(has_node(item) for item in seeds)
 
 
 def _has_weights(seeds: Any) -> bool:
@@ -91,7 +96,7 @@ def _has_weights(seeds: Any) -> bool:
 
 
 def _seed_weight(node: object, weight: object) -> float:
-    result = weight if type(weight) is float else _checks.number(f"the weight of seed {show(node)}", weight)
+    result = weight if type(weight) is float else checks.number(f"the weight of seed {show(node)}", weight)
     if not (math.isfinite(result) and result >= 0):
         raise ParameterError(
             f"seed {show(node)} has weight {show(weight)}: it must be finite and not negative"

@@ -1,0 +1,1 @@
+"""Vectors and collections: how they are made, named and read."""

@@ -1,0 +1,38 @@
+"""How graphs and results are shown, at a prompt and in a notebook."""
+
+from collections.abc import Collection, Iterable, Sequence
+from itertools import islice
+
+from dynppr._state.graph_state import GraphState
+
+
+def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Every cell is escaped. The classes keep MathJax from reading `$` in a label as maths."""
+    from html import escape
+
+    def line(tag: str, cells: Sequence[object]) -> str:
+        texts = (f"{cell:.6g}" if isinstance(cell, Score) else str(cell) for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+    body = "".join(line("td", row) for row in rows)
+    return (
+        f'<table class="tex2jax_ignore mathjax_ignore"><caption>{escape(caption)}</caption>'
+        f"<thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+    )
+
+
+class Score(float):
+    """A cell that is rounded for show, unlike a label that happens to be a float."""
+
+
+def graph_caption(state: GraphState, names: Collection[str]) -> str:
+    with state.reading:
+        counts = {"node": state.num_nodes(), "edge": state.num_edges()}
+        words = [f"{count:,} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items()]
+        named = [f"tracking {', '.join(map(repr, islice(names, 5)))}"] if names else []
+    return ", ".join(["directed" if state.directed else "undirected", *words, *named])
+
+
+def graph_html(state: GraphState, names: Collection[str]) -> str:
+    rows = [(u, v, Score(weight)) for u, v, weight in islice(state.edges(), 10)]
+    return html_table(f"Graph: {graph_caption(state, names)}", ("source", "target", "weight"), rows)

@@ -1,0 +1,112 @@
+"""Makes a graph's vectors and collections. Each method is documented by its namesake in `Graph`."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
+
+from dynppr._args import checks
+from dynppr._args.nodes import labels_from
+from dynppr._args.seeds import EVERY_NODE, AnySeeds, Seeds, one_seed, seed_request
+from dynppr._args.settings import Settings, forward_method, settings
+from dynppr._errors import ParameterError
+from dynppr._labels.lookup import ids_of
+from dynppr._results.collection import Collection
+from dynppr._results.tracked import Tracked
+from dynppr._results.vector import Vector
+from dynppr._state.graph_state import GraphState
+from dynppr._types import Node
+
+_Live = TypeVar("_Live", bound=Vector | Collection)
+_DEFAULT_PAGERANK_TOL = 1e-6
+
+
+class ResultFactory:
+    def __init__(self, state: GraphState, named: Mapping[str, Vector | Collection]) -> None:
+        self._state = state
+        self.tracked = Tracked(state)
+        for name, live in named.items():
+            self.tracked._add(name, live)
+
+    def track_source(
+        self,
+        seeds: AnySeeds,
+        method: str,
+        teleport: float,
+        dangling: str,
+        eps: float | None,
+        name: str | None,
+    ) -> Vector:
+        state = self._state
+        request = seed_request(seeds, state.has_node)
+        with state.writing:
+            found = request.resolve(state.labels)
+            chosen = settings(forward_method(method), teleport, dangling, eps, None, found.largest_share())
+            return self._track(chosen, found, name)
+
+    def track_node(self, node: Node, chosen: Settings, name: str | None) -> Vector:
+        """For `track_target` and `track_walks`."""
+        with self._state.writing:
+            return self._track(chosen, one_seed(self._state.labels, node), name)
+
+    def track_each(self, nodes: Iterable[Node], chosen: Settings, name: str | None) -> Collection:
+        """For `track_sources` and `track_targets`."""
+        state, labels = self._state, labels_from("nodes", nodes)
+
+        def make() -> Collection:
+            return Collection._wrap(
+                state, state.track_each(chosen, ids_of(state.labels, labels)), chosen, name
+            )
+
+        return self.register(name, make)
+
+    def track_pagerank(self, teleport: float, dangling: str, tol: float, name: str | None) -> Vector:
+        if tol is None:
+            raise ParameterError("tol must be a number, not None")
+        return self._track(settings("lazy", teleport, dangling, None, tol), EVERY_NODE, name)
+
+    def ppr(
+        self, seeds: AnySeeds | None, teleport: float, dangling: str, eps: float | None, tol: float | None
+    ) -> Vector:
+        state = self._state
+        request = None if seeds is None else seed_request(seeds, state.has_node)
+        if request is None and tol is None and eps is None:
+            tol = _DEFAULT_PAGERANK_TOL
+        with state.reading:
+            found = EVERY_NODE if request is None else request.resolve(state.labels)
+            chosen = settings("lazy", teleport, dangling, eps, tol, found.largest_share())
+            return Vector._one_off(state, chosen, found)
+
+    def ppr_to(self, node: Node, chosen: Settings) -> Vector:
+        chosen = chosen._replace(eps=chosen.eps or chosen.tol, tol=None)
+        with self._state.reading:
+            return Vector._one_off(self._state, chosen, one_seed(self._state.labels, node))
+
+    def ppr_pair(
+        self,
+        source: Node,
+        target: Node,
+        chosen: Settings,
+        relative_error: float,
+        min_score: float | None,
+        failure_probability: float,
+    ) -> float:
+        error = checks.fraction("relative_error", relative_error, 1e-9)
+        risk = checks.fraction("failure_probability", failure_probability)
+        least = None if min_score is None else checks.fraction("min_score", min_score, 1e-15)
+        state = self._state
+        with state.reading:
+            ends = state.labels.id_of(source), state.labels.id_of(target)
+            return state.pair_score(chosen, *ends, error, least or 1 / state.labels.size, risk)
+
+    def register(self, name: str | None, make: Callable[[], _Live]) -> _Live:
+        """Calls `make` with the lock held, unless the name is taken, and keeps the result if it has one."""
+        with self._state.writing:
+            if name is None:
+                return make()
+            self.tracked._check_free(name)
+            live = make()
+            self.tracked._add(name, live)
+            return live
+
+    def _track(self, chosen: Settings, seeds: Seeds, name: str | None) -> Vector:
+        state = self._state
+        return self.register(name, lambda: Vector._wrap(state, state.track(chosen, seeds), chosen, name))

@@ -1,0 +1,72 @@
+"""Records of a graph's changes, and the protocol of those who listen for them.
+
+Records name nodes by id. An id is reused after its node is removed, and a snapshot does not keep it.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple, Protocol, TypeAlias
+
+from dynppr._labels.table import LabelTable
+from dynppr._types import Ids, Values
+
+
+class Mode(IntEnum):
+    """What a row of a batch does to its edge. Numbered as in the core."""
+
+    SET = 0
+    ACCUMULATE = 1
+    REMOVE = 2
+
+
+class BatchChange(NamedTuple):
+    """Nodes are added, and then rows are applied in order."""
+
+    new_nodes: Ids
+    ends: Ids  # Two for each row.
+    weights: Values  # One for each row, or one for all.
+    mode: Mode
+    settle_every: int  # 0 for never.
+
+
+class EdgeChange(NamedTuple):
+    """One edge gets a weight, where 0 removes it. An end that is not a node becomes one, `u` first."""
+
+    u: int
+    v: int
+    weight: float
+
+
+class NodeRemoval(NamedTuple):
+    """A node is removed with its edges."""
+
+    node: int
+
+
+Change: TypeAlias = BatchChange | EdgeChange | NodeRemoval
+
+
+class Listener(Protocol):
+    """Follows a graph, once given to `GraphState.add_listener`. It is called with the lock held.
+
+    Each change that a listener accepts is either appended to `committed` or passed to `change_failed`.
+    """
+
+    # The graph appends each change in the very step that commits it. This is a list and not a method
+    # because Ctrl-C can stop any Python code. The listener removes what it has dealt with.
+    committed: list[Change]
+
+    def before_change(self, change: Change, labels: LabelTable) -> None:
+        """Sees a change while the graph is still as it was, and may refuse it by raising.
+
+        `labels.labels_of` and `label_of` know every id in it, those of new nodes too. No other change
+        can start until this one has ended. The core has yet to check the rows.
+        """
+
+    def change_failed(self, change: Change) -> None:
+        """The change was refused, by the core or by any listener, or was interrupted. Nothing changed.
+
+        Ctrl-C can cut this call short, so only `committed` is sure to tell what happened.
+        """
+
+    def after_settle(self) -> None:
+        """`Graph.settle` has done all deferred pushes."""

@@ -1,0 +1,18 @@
+from collections.abc import Hashable
+from threading import RLock
+
+from typing_extensions import disjoint_base
+
+from dynppr._args.edges import Batch
+from dynppr._core import Engine
+from dynppr._labels.table import LabelTable
+from dynppr._state.changes import Listener, Mode
+
+@disjoint_base
+class Committer:
+    def __init__(
+        self, engine: Engine, labels: LabelTable, lock: RLock, listeners: list[Listener]
+    ) -> None: ...
+    def set_edge(self, u: Hashable, v: Hashable, weight: float) -> None: ...
+    def update(self, batch: Batch, mode: Mode, settle_every: int) -> None: ...
+    def remove_node(self, node: Hashable) -> None: ...

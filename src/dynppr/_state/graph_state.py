@@ -1,0 +1,198 @@
+"""What a graph and its results share: the core's engine, the labels, the listeners and the lock."""
+
+import threading
+import weakref
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dynppr import _core
+from dynppr._args.edges import Batch, batch_from_table
+from dynppr._args.seeds import Seeds
+from dynppr._args.settings import Settings
+from dynppr._args.threads import thread_count
+from dynppr._edge_table import EdgeTable
+from dynppr._errors import BadRow, EdgeNotFound, ParameterError, show_edge
+from dynppr._labels.frozen import FrozenLabels
+from dynppr._labels.lookup import positions_in
+from dynppr._labels.node_list import NodeList
+from dynppr._labels.table import LabelTable
+from dynppr._state.changes import Listener, Mode
+from dynppr._state.commit import Committer
+from dynppr._state.locks import fork_safe_lock
+from dynppr._state.row_errors import row_error
+from dynppr._types import Ids, Node, Values
+
+_EDGES_AT_ONCE = 4096
+
+
+class GraphState:
+    """The only user of the engine.
+
+    A method that takes or gives labels locks for itself. To use ids, `labels` or a result's handle,
+    hold `reading`, or `writing` to change the graph or the set of its live vectors. The two are one
+    lock, which is reentrant because a finalizer can run at any time.
+    """
+
+    def __init__(self, directed: bool, engine: _core.Engine | None = None) -> None:
+        self.directed = directed
+        self.labels = LabelTable()
+        self.reading = self.writing = fork_safe_lock()
+        self.listeners: list[Listener] = []
+        self.threads = 1
+        self._engine = _core.Engine(directed) if engine is None else engine
+        self._committer = Committer(self._engine, self.labels, self.writing, self.listeners)
+        self.set_edge = self._committer.set_edge  # (u, v, checked weight), with no Python call between.
+        self._frozen: weakref.WeakValueDictionary[int, FrozenLabels] = weakref.WeakValueDictionary()
+        self._node_list = (-1, NodeList())  # With the version of the labels that it lists.
+
+    def set_threads(self, threads: int | None) -> None:
+        count = thread_count(threads)
+        with self.writing:
+            self._engine.set_threads(count)
+            self.threads = count
+
+    def wait_unlocked(self, seconds: float) -> None:
+        """Lets go of the lock, which the caller holds, so that other threads can use the graph meanwhile."""
+        threading.Condition(self.writing).wait(seconds)
+
+    def add_listener(self, listener: Listener) -> None:
+        with self.writing:
+            self.listeners.append(listener)
+
+    def remove_listener(self, listener: Listener) -> None:
+        with self.writing:
+            self.listeners[:] = [other for other in self.listeners if other is not listener]
+
+    # Reading nodes and edges.
+
+    def nodes(self) -> NodeList:
+        with self.reading:
+            labels = self.labels
+            if self._node_list[0] != labels.version:
+                self._node_list = (labels.version, NodeList(labels.labels_of(labels.order())))
+            return self._node_list[1]
+
+    def num_nodes(self) -> int:
+        with self.reading:
+            return self.labels.size
+
+    def num_edges(self) -> int:
+        with self.reading:
+            return self._engine.num_edges()
+
+    def has_node(self, node: object) -> bool:
+        try:
+            with self.reading:
+                return self.labels.find(node) >= 0
+        except ParameterError:  # Unhashable.
+            return False
+
+    def has_edge(self, u: Node, v: Node) -> bool:
+        with self.reading:
+            tail, head = self.labels.find(u), self.labels.find(v)
+            return tail >= 0 and head >= 0 and self._engine.weight(tail, head) != 0
+
+    def weight(self, u: Node, v: Node) -> float:
+        with self.reading:
+            return self._engine.weight(self.labels.id_of(u), self.labels.id_of(v))
+
+    def neighbors(self, u: Node) -> list[Any]:
+        with self.reading:
+            return self.labels.labels_of(self._engine.neighbors(self.labels.id_of(u)))
+
+    def edges(self) -> Iterator[tuple[Any, Any, float]]:
+        with self.reading:
+            return self._labelled_edges(*self._engine.edges(), self.freeze_labels())
+
+    def _labelled_edges(
+        self, ends: Ids, weights: Values, labels: FrozenLabels
+    ) -> Iterator[tuple[Any, Any, float]]:
+        for first in range(0, len(weights), _EDGES_AT_ONCE):
+            last = first + _EDGES_AT_ONCE
+            with self.reading:
+                nodes = labels.labels_of(ends[2 * first : 2 * last])
+            yield from zip(nodes[::2], nodes[1::2], weights[first:last].tolist(), strict=True)
+
+    def to_table(self) -> EdgeTable:
+        with self.reading:
+            ends, weights = self._engine.edges()
+            positions = positions_in(self.labels.order())
+            return EdgeTable(positions[ends].reshape(-1, 2), weights, self.directed, self.nodes())
+
+    # Changing them.
+
+    def update(self, batch: Batch, mode: Mode = Mode.SET, settle_every: int = 0) -> None:
+        try:
+            self._committer.update(batch, mode, settle_every)
+        except BadRow as error:
+            row, rule, value = error.args
+            raise row_error(row, show_edge(*batch.edge(row)), rule, value, mode) from None
+
+    def add_table(self, table: EdgeTable) -> None:
+        self.update(batch_from_table(table), Mode.ACCUMULATE if table.accumulate else Mode.SET)
+
+    def remove_edge(self, u: Node, v: Node) -> None:
+        with self.writing:
+            if not self.has_edge(u, v):
+                raise EdgeNotFound(f"edge {show_edge(u, v)} is not in the graph")
+            self.set_edge(u, v, 0.0)
+
+    def remove_edges(self, batch: Batch) -> None:
+        self.update(batch._replace(weights=np.zeros(1)), Mode.REMOVE)
+
+    def remove_node(self, node: Node) -> None:
+        with self.writing:
+            node_id = self.labels.id_of(node)
+            if self._frozen:
+                for frozen in list(self._frozen.values()):
+                    frozen.remember(node_id)
+            self._committer.remove_node(node)
+
+    def settle(self) -> None:
+        with self.writing:
+            self._engine.settle()
+            for listener in self.listeners[:]:
+                listener.after_settle()
+
+    # The rest is in ids, so the caller holds the lock.
+
+    def freeze_labels(self) -> FrozenLabels:
+        version = self.labels.version
+        frozen = self._frozen.get(version)
+        if frozen is None:
+            frozen = self._frozen[version] = FrozenLabels(self.labels)
+        return frozen
+
+    def edge_arrays(self) -> tuple[Ids, Values]:
+        """The ends, two for each edge, and the weights."""
+        return self._engine.edges()
+
+    def weights_of(self, ends: Ids) -> Values:
+        return np.fromiter(map(self._engine.weight, ends[::2].tolist(), ends[1::2].tolist()), np.float64)
+
+    def track(self, settings: Settings, seeds: Seeds) -> _core.Vector:
+        return self._engine.track(settings.for_core(), *seeds)
+
+    def track_each(self, settings: Settings, keys: Ids) -> _core.Collection:
+        return self._engine.track_each(settings.for_core(), keys)
+
+    def one_off(self, settings: Settings, seeds: Seeds) -> _core.Vector:
+        return self._engine.answer(settings.for_core(), *seeds)
+
+    def pair_score(
+        self, settings: Settings, source: int, target: int, error: float, min_score: float, risk: float
+    ) -> float:
+        return _core.pair_score(self._engine, settings.for_core(), source, target, error, min_score, risk)
+
+    def sweep_cut(self, vector: _core.Vector) -> tuple[Ids, float]:
+        return _core.community(self._engine, vector)
+
+    def save_to_file(
+        self, descriptor: int, catalog: bytes, handles: list[_core.Vector | _core.Collection]
+    ) -> None:
+        _core.save_to_file(self._engine, descriptor, catalog, handles)
+
+    def save_to_memory(self, catalog: bytes, handles: list[_core.Vector | _core.Collection]) -> list[bytes]:
+        return _core.save_to_memory(self._engine, catalog, handles)
