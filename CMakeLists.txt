@@ -63,8 +63,8 @@ pybind11_add_module(
   _text
   src/cpp/bindings/text_module.cpp
   src/cpp/text/numbers.cpp
-  src/cpp/text/plain_rows.cpp
-  src/cpp/text/rows.cpp
+  src/cpp/text/fast_path.cpp
+  src/cpp/text/general_path.cpp
   src/cpp/text/sample.cpp
   src/cpp/text/scanner.cpp
   src/cpp/text/splitter.cpp

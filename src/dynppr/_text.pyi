@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 MAX_LINE_BYTES: Final[int]
 MAX_COLUMNS: Final[int]
 
-_Finding: TypeAlias = tuple[str, int, str, int, int]  # code, line, text, fields found, fields expected
+_Diagnostic: TypeAlias = tuple[str, int, str, int, int]  # code, line, text, fields found, fields expected
 
 @type_check_only
 class _BoundType(type): ...  # pybind11's metaclass
@@ -41,7 +41,7 @@ class Layout(metaclass=_BoundType):
     weight_in_attributes: bool
     weight_is_event: bool
     updates: bool
-    signed_weights: bool
+    plus_has_weight: bool
     signed_have_columns: bool
     matrix: bool
     matrix_rows: int
@@ -72,8 +72,8 @@ class Scanner(metaclass=_BoundType):
     def word_line(self, number: int) -> int: ...
     def integer_words(self) -> NDArray[np.int64]: ...
     def unusual_words(self) -> NDArray[np.int64]: ...
-    def fault(self) -> _Finding | None: ...
-    def doubts(self) -> list[_Finding]: ...
+    def error(self) -> _Diagnostic | None: ...
+    def warnings(self) -> list[_Diagnostic]: ...
     @property
     def word_count(self) -> int: ...
     @property

@@ -160,7 +160,7 @@ def test_answers_as_lines_arrive_and_saves_when_stopped(spawn, tmp_path, stop):
 
 
 def test_nodes_that_come_and_go_do_not_pile_up(cli, assert_right, monkeypatch):
-    monkeypatch.setattr("dynppr._cli.feed._SPARE_NODES", 10)
+    monkeypatch.setattr("dynppr._cli.updater._SPARE_NODES", 10)
     dynppr.Graph([(0, 1)], directed=True, nodes=["alone"]).save("state")
     Path("updates").write_text("".join(f"+ 1 {i}\n- 1 {i}\n" for i in range(2, 500)) + "+ 1 7\n")
     results = cli.json("stream updates --graph state --source 0 unseen --save state")

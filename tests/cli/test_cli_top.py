@@ -12,7 +12,7 @@ import networkx as nx
 import pytest
 
 import dynppr
-from dynppr._cli.names import did_you_mean
+from dynppr._cli.node_names import did_you_mean
 
 EDGES = [("ada", "bob", 2), ("bob", "cy", 1), ("cy", "ada", 0.5), ("cy", "dee", 3), ("ada", "ada", 1)]
 

@@ -1,7 +1,7 @@
 // libFuzzer target for the text scanner; text_fuzz.py builds and runs it.
 //
 // The input's last bytes choose a layout. Its text is scanned twice: whole with the fast path on, and in
-// small pieces with it off. The two scans must find the same rows and the same fault.
+// small pieces with it off. The two scans must find the same rows and the same error.
 #include <fuzzer/FuzzedDataProvider.h>
 
 #include <cstdlib>
@@ -54,14 +54,14 @@ Layout choose_layout(FuzzedDataProvider& input) {
 
 auto scan(const Layout& layout, std::string_view text, std::size_t piece) {
   std::vector<std::string> labels, times;
-  Rows all;
+  ScannedRows all;
   const auto append = [](auto& to, const auto& from) { to.insert(to.end(), from.begin(), from.end()); };
   Scanner scanner(layout, [] {});
   for (std::size_t at = 0; at < text.size(); at += piece) {
     scanner.feed(text.substr(at, piece));
     for (bool finished = false; !finished;) {
       finished = scanner.scan(at + piece >= text.size());
-      const Rows& rows = scanner.rows();
+      const ScannedRows& rows = scanner.rows();
       for (const std::int64_t end : rows.ends) {
         labels.emplace_back(scanner.uses_words() ? std::string(scanner.words()[end]) : std::to_string(end));
       }
@@ -76,9 +76,9 @@ auto scan(const Layout& layout, std::string_view text, std::size_t piece) {
   }
   require(scanner.word_lines().size() == scanner.words().size());
   for (const double weight : all.weights) require(weight >= 0 && weight <= layout.max_weight);
-  const Finding fault = scanner.fault().value_or(Finding{});
-  return std::tuple(labels, times, all.weights, all.undirected, all.signs, all.lines, fault.code, fault.line,
-                    scanner.line(), scanner.doubts().size());
+  const Diagnostic error = scanner.error().value_or(Diagnostic{});
+  return std::tuple(labels, times, all.weights, all.undirected, all.signs, all.lines, error.code, error.line,
+                    scanner.line(), scanner.warnings().size());
 }
 
 }  // namespace

@@ -45,8 +45,9 @@ py::array_t<T> to_array(const std::vector<T>& values) {
   return array;
 }
 
-py::tuple to_tuple(const Finding& finding) {
-  return py::make_tuple(finding.code, finding.line, to_str(finding.text), finding.found, finding.expected);
+py::tuple to_tuple(const Diagnostic& diagnostic) {
+  return py::make_tuple(diagnostic.code, diagnostic.line, to_str(diagnostic.text), diagnostic.found,
+                        diagnostic.expected);
 }
 
 py::bytes with_line_feeds(std::string_view text) {
@@ -69,7 +70,7 @@ py::list sample(std::string_view text, const std::string& separator, bool signs,
 }
 
 py::tuple take(Scanner& scanner) {
-  const Rows& rows = scanner.rows();
+  const ScannedRows& rows = scanner.rows();
   py::tuple taken =
       py::make_tuple(to_array(rows.ends), to_array(rows.weights), to_array(rows.undirected),
                      to_array(rows.signs), to_array(rows.lines), to_list(rows.times, 0, rows.times.size()));
@@ -123,7 +124,7 @@ void bind_layout(py::module_& module) {
       .def_readwrite("weight_in_attributes", &Layout::weight_in_attributes)
       .def_readwrite("weight_is_event", &Layout::weight_is_event)
       .def_readwrite("updates", &Layout::updates)
-      .def_readwrite("signed_weights", &Layout::signed_weights)
+      .def_readwrite("plus_has_weight", &Layout::plus_has_weight)
       .def_readwrite("signed_have_columns", &Layout::signed_have_columns)
       .def_readwrite("matrix", &Layout::matrix)
       .def_readwrite("matrix_rows", &Layout::matrix_rows)
@@ -154,13 +155,13 @@ void bind_scanner(py::module_& module) {
       .def("integer_words", [](const Scanner& self) { return find_words(self, is_plain_integer); })
       .def("unusual_words", [](const Scanner& self) { return find_words(self, is_unusual); })
       .def(
-          "fault",
-          [](const Scanner& self) { return self.fault() ? py::object(to_tuple(*self.fault())) : py::none(); })
-      .def("doubts",
+          "error",
+          [](const Scanner& self) { return self.error() ? py::object(to_tuple(*self.error())) : py::none(); })
+      .def("warnings",
            [](const Scanner& self) {
-             py::list doubts;
-             for (const Finding& doubt : self.doubts()) doubts.append(to_tuple(doubt));
-             return doubts;
+             py::list warnings;
+             for (const Diagnostic& warning : self.warnings()) warnings.append(to_tuple(warning));
+             return warnings;
            })
       .def_property_readonly("word_count", [](const Scanner& self) { return self.words().size(); })
       .def_property_readonly("uses_words", &Scanner::uses_words)

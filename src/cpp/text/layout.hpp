@@ -41,7 +41,7 @@ struct Layout {
 
   // Streams: lines may start with `+` or `-`, and rows keep their kind.
   bool updates = false;
-  bool signed_weights = true;        // Otherwise the weight of a `+` line is ignored.
+  bool plus_has_weight = true;       // Otherwise the weight of a `+` line is ignored.
   bool signed_have_columns = false;  // Signed lines have the columns above, not `u v [weight]`.
 
   // Matrices: both ends count from 1, up to these.

@@ -10,7 +10,7 @@
 namespace dynppr::text {
 namespace {
 
-constexpr auto kNowhere = std::string_view::npos;
+constexpr auto kNotFound = std::string_view::npos;
 
 // Whether the mark at `mark` could be a thousands separator.
 bool looks_grouped(std::string_view word, std::size_t mark) {
@@ -64,7 +64,7 @@ std::optional<std::int64_t> parse_integer(std::string_view word) {
 }
 
 bool is_numeric(std::string_view text) {
-  return std::ranges::any_of(text, is_digit) && text.find_first_not_of("0123456789 \t+-.eE") == kNowhere;
+  return std::ranges::any_of(text, is_digit) && text.find_first_not_of("0123456789 \t+-.eE") == kNotFound;
 }
 
 std::optional<std::string_view> weight_attribute(std::string_view dict) {
@@ -80,7 +80,7 @@ std::optional<std::string_view> weight_attribute(std::string_view dict) {
       std::string_view value = dict.substr(i + kKey.size());
       value = trim(value.substr(0, value.find_first_of(",}")));
       const std::size_t open = value.find('(');  // NumPy 2 prints `np.float64(0.5)`.
-      const bool wrapped = value.starts_with("np.") && open != kNowhere && value.ends_with(')');
+      const bool wrapped = value.starts_with("np.") && open != kNotFound && value.ends_with(')');
       return wrapped ? value.substr(open + 1, value.size() - open - 2) : value;
     } else if (c == '\'' || c == '"') {
       quote = c;

@@ -37,12 +37,12 @@ Scanner::Scanner(Layout layout, Poll poll)
 
 void Scanner::feed(std::string_view text) {
   buffer_.erase(0, std::exchange(at_, 0));
-  buffer_.resize(buffer_.size() - kWordBytes);
-  buffer_.append(text).append(kWordBytes, '\0');
+  buffer_.resize(buffer_.size() - kBlockBytes);
+  buffer_.append(text).append(kBlockBytes, '\0');
 }
 
 bool Scanner::scan(bool at_end) {
-  if (fault_) return true;
+  if (error_) return true;
   const std::string_view text = whole_lines(buffer_);
   Step step = Step::kNext;
   try {
@@ -54,7 +54,7 @@ bool Scanner::scan(bool at_end) {
       fail("long line", unread());
     }
   } catch (const Stopped&) {
-    step = Step::kWait;  // The rows before the fault are good.
+    step = Step::kWait;  // The rows before the error are good.
   }
   intern_staged();
   return step != Step::kPause;
@@ -73,7 +73,7 @@ Scanner::Step Scanner::scan_line(std::string_view text, bool at_end) {
   if (kind == LineKind::kNothing) {
     // Nothing to read.
   } else if (line_text_ == layout_.header) {
-    if (kind == LineKind::kRow) doubt("repeated header");
+    if (kind == LineKind::kRow) warn("repeated header");
   } else if (kind == LineKind::kRow || marked_line_is_row(text.substr(0, length))) {
     const std::size_t skip = layout_.updates ? sign_length(line_text_, layout_.separator) : 0;
     const Sign sign = skip == 0 ? kUnsigned : trim(line_text_)[0] == '+' ? kPlus : kMinus;
@@ -109,7 +109,7 @@ bool Scanner::marked_line_is_row(std::string_view text) {
   const bool shaped = count >= layout_.least_width && splitter_.filled() <= layout_.width;
   if (shaped && !layout_.matrix && (layout_.text_labels || is_percent_encoded(text))) return true;
   // Any sentence has enough blanks to pass for a row of another width, but seldom enough separators.
-  if (shaped || (layout_.text_labels && !layout_.separator.empty())) doubt("comment or row");
+  if (shaped || (layout_.text_labels && !layout_.separator.empty())) warn("comment or row");
   return false;
 }
 

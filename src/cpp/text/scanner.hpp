@@ -25,7 +25,7 @@ namespace dynppr::text {
 enum Sign : std::uint8_t { kUnsigned, kPlus, kMinus };
 
 // A vector that the layout has no use for stays empty.
-struct Rows {
+struct ScannedRows {
   std::vector<std::int64_t> ends;  // Two a row: integer labels, or numbers in the word table.
   std::vector<double> weights;
   std::vector<std::uint8_t> undirected;
@@ -34,12 +34,12 @@ struct Rows {
   WordList times;
 };
 
-// Something wrong or doubtful in a line. The caller puts it into words.
-struct Finding {
+// An error or a warning about a line. The caller has a message for each code.
+struct Diagnostic {
   std::string code;
   std::int64_t line = 0;
-  std::string text;       // The start of the field or line at fault.
-  std::size_t found = 0;  // Counts of fields, where those are the matter.
+  std::string text;       // The start of the field or line in error.
+  std::size_t found = 0;  // Counts of fields, for a row of the wrong width.
   std::size_t expected = 0;
 };
 
@@ -50,11 +50,11 @@ class Scanner {
 
   void feed(std::string_view text);
 
-  // Scans the whole lines fed so far, up to the first fault. Returns false if it has paused for `use_words`.
+  // Scans the whole lines fed so far, up to the first error. Returns false if it has paused for `use_words`.
   bool scan(bool at_end);
 
   // The rows since the last `clear_rows`.
-  const Rows& rows() const { return rows_; }
+  const ScannedRows& rows() const { return rows_; }
   void clear_rows();
 
   // Switching either way needs `rows()` to be empty. Going back to integers forgets the words.
@@ -68,14 +68,14 @@ class Scanner {
   std::int64_t line() const { return line_; }  // The next one to be scanned.
   std::int64_t entries() const { return entries_; }
   bool saw_weight() const { return saw_weight_; }
-  const std::optional<Finding>& fault() const { return fault_; }
-  const std::vector<Finding>& doubts() const { return doubts_; }  // The first of each code.
+  const std::optional<Diagnostic>& error() const { return error_; }
+  const std::vector<Diagnostic>& warnings() const { return warnings_; }  // The first of each code.
 
  private:
   using Fields = std::span<const std::string_view>;
   enum class Step : std::uint8_t { kNext, kWait, kPause };
 
-  struct Stopped : std::exception {};  // From `fail`, which has set the fault, to `scan`.
+  struct Stopped : std::exception {};  // From `fail`, which has set the error, to `scan`.
 
   struct Edge {
     std::string_view source, target, time;
@@ -90,15 +90,15 @@ class Scanner {
   Fields resplit_if_spaced(std::string_view line, Sign sign);
   void stage(std::string_view prefix, std::string_view word);
   void intern_staged();
-  std::string_view unread() const { return {buffer_.data() + at_, buffer_.size() - kWordBytes - at_}; }
+  std::string_view unread() const { return {buffer_.data() + at_, buffer_.size() - kBlockBytes - at_}; }
 
-  // plain_rows.cpp: the fast path. Each scan returns the bytes that it has taken.
+  // fast_path.cpp: the fast path. Each scan returns the bytes that it has taken.
   std::size_t scan_plain_rows(std::string_view text);
   std::size_t scan_integer_pairs(std::string_view text);
   std::size_t scan_plain_columns(std::string_view text);
   bool add_plain_row(const std::string_view* fields);
 
-  // rows.cpp: from fields to a row.
+  // general_path.cpp: from fields to a row.
   Step add_row(Fields fields, Sign sign);
   void check_width(Fields fields);
   Edge read_columns(Fields fields, Sign sign);
@@ -113,7 +113,7 @@ class Scanner {
   void store(const Edge& edge);
   [[noreturn]] void fail(const char* code, std::string_view text, std::size_t found = 0,
                          std::size_t expected = 0);
-  void doubt(const char* code, std::size_t found = 0, std::size_t expected = 0);
+  void warn(const char* code, std::size_t found = 0, std::size_t expected = 0);
 
   Layout layout_;
   std::size_t needed_;  // The fields that a row must have.
@@ -121,7 +121,7 @@ class Scanner {
   Splitter blank_splitter_{""};
   DecimalReader decimals_;
 
-  std::string buffer_ = std::string(kWordBytes, '\0');  // The text, then a word of padding.
+  std::string buffer_ = std::string(kBlockBytes, '\0');  // The text, then a block of padding.
   std::size_t at_ = 0;
   std::int64_t line_;
   std::string_view line_text_;
@@ -129,7 +129,7 @@ class Scanner {
   std::int64_t dense_row_;
   std::int64_t dense_column_ = 1;
 
-  Rows rows_;
+  ScannedRows rows_;
   bool uses_words_ = false;
   bool saw_weight_ = false;
   std::deque<std::string> staged_copies_;
@@ -138,8 +138,8 @@ class Scanner {
   WordTable table_;
   std::vector<std::int64_t> word_lines_;
 
-  std::optional<Finding> fault_;
-  std::vector<Finding> doubts_;
+  std::optional<Diagnostic> error_;
+  std::vector<Diagnostic> warnings_;
 };
 
 }  // namespace dynppr::text

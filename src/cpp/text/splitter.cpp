@@ -8,7 +8,7 @@ namespace dynppr::text {
 namespace {
 
 constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
-constexpr auto kNowhere = std::string_view::npos;
+constexpr auto kNotFound = std::string_view::npos;
 
 std::string_view trim_end(std::string_view text) {
   while (!text.empty()) {
@@ -60,12 +60,12 @@ std::string_view trim(std::string_view text) { return trim_end(trim_start(text))
 std::size_t unify_line_ends(std::string_view text, char* out) {
   std::size_t from = 0, to = 0;
   while (from < text.size()) {
-    if (from + kWordBytes <= text.size()) {
-      const std::size_t plain = std::countr_zero(find_byte(load_word(&text[from]), '\r')) / 8;
-      std::memcpy(out + to, &text[from], kWordBytes);
+    if (from + kBlockBytes <= text.size()) {
+      const std::size_t plain = std::countr_zero(find_byte(load_block(&text[from]), '\r')) / 8;
+      std::memcpy(out + to, &text[from], kBlockBytes);
       from += plain;
       to += plain;
-      if (plain == kWordBytes) continue;
+      if (plain == kBlockBytes) continue;
     }
     const char c = text[from++];
     out[to++] = c == '\r' ? '\n' : c;
@@ -79,7 +79,7 @@ LineKind classify(std::string_view line) {
   if (line.empty()) return LineKind::kNothing;
   if (line[0] != '#' && line[0] != '%') return LineKind::kRow;
   const std::size_t after = line.find_first_not_of(line[0]);
-  return after == kNowhere || is_blank(line[after]) ? LineKind::kNothing : LineKind::kMarked;
+  return after == kNotFound || is_blank(line[after]) ? LineKind::kNothing : LineKind::kMarked;
 }
 
 std::size_t sign_length(std::string_view line, std::string_view separator) {
@@ -160,16 +160,16 @@ bool Splitter::take_attributes() {
 Splitter::Quote Splitter::take_quoted() {
   // Between blanks a field stays on its line. So it does between tabs, if the line has more fields to give.
   const bool lenient = separator_.empty() || separator_ == "\t";
-  const bool one_line = separator_.empty() || (lenient && rest().find('\t') != kNowhere);
+  const bool one_line = separator_.empty() || (lenient && rest().find('\t') != kNotFound);
   const std::string_view text = one_line ? text_.substr(0, end_) : text_;
 
   bool doubled = false;
   std::size_t close = text.find('"', at_ + 1);
-  while (close != kNowhere && text_[close + 1] == '"') {
+  while (close != kNotFound && text_[close + 1] == '"') {
     doubled = true;
     close = text.find('"', close + 2);
   }
-  if (close == kNowhere) return one_line ? Quote::kLiteral : Quote::kOpen;
+  if (close == kNotFound) return one_line ? Quote::kLiteral : Quote::kOpen;
 
   const std::size_t start = at_, start_end = end_;
   const std::string_view inside = text_.substr(start + 1, close - start - 1);
@@ -177,7 +177,7 @@ Splitter::Quote Splitter::take_quoted() {
   if (at_ > end_) end_ = text_.find('\n', at_);
   if (!separator_.empty()) skip_padding();
   if (at_ < end_ && !at_separator()) {
-    const bool harmless = lenient || (end_ == start_end && inside.find(separator_) == kNowhere);
+    const bool harmless = lenient || (end_ == start_end && inside.find(separator_) == kNotFound);
     at_ = start;
     end_ = start_end;
     return harmless ? Quote::kLiteral : Quote::kStray;

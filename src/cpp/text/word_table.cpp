@@ -30,17 +30,18 @@ std::uint32_t hash_of(std::string_view word) {
   const char* at = word.data();
   const std::size_t size = word.size();
   std::uint64_t state = mix(0, size);
-  for (std::size_t i = 0; i + kWordBytes < size; i += kWordBytes) state = mix(state, load_word(at + i));
-  state = mix(state, size < kWordBytes ? load_short(at, size) : load_word(at + size - kWordBytes));
+  for (std::size_t i = 0; i + kBlockBytes < size; i += kBlockBytes) state = mix(state, load_block(at + i));
+  state = mix(state, size < kBlockBytes ? load_short(at, size) : load_block(at + size - kBlockBytes));
   return static_cast<std::uint32_t>(mix(state, 0));
 }
 
 bool starts_with(const char* text, std::string_view word) {
   const std::size_t size = word.size();
-  if (size < kWordBytes) return load_short(text, size) == load_short(word.data(), size);
-  if (size > 2 * kWordBytes) return std::memcmp(text, word.data(), size) == 0;
-  const std::size_t last = size - kWordBytes;
-  return load_word(text) == load_word(word.data()) && load_word(text + last) == load_word(word.data() + last);
+  if (size < kBlockBytes) return load_short(text, size) == load_short(word.data(), size);
+  if (size > 2 * kBlockBytes) return std::memcmp(text, word.data(), size) == 0;
+  const std::size_t last = size - kBlockBytes;
+  return load_block(text) == load_block(word.data()) &&
+         load_block(text + last) == load_block(word.data() + last);
 }
 
 }  // namespace

@@ -8,7 +8,7 @@ from pathlib import Path
 import dynppr
 from dynppr import Graph, ParameterError
 from dynppr._cli import console
-from dynppr._io.options import ReadOptions, Source
+from dynppr._io.options import PathOrFile, ReadOptions
 from dynppr._io.read import read_table
 
 _SNAPSHOT_MAGIC = b"\x89DYNPPR\n"
@@ -30,7 +30,7 @@ def read_options(args: Namespace, time: int | str | None = None) -> ReadOptions:
     )
 
 
-def source(path: str) -> Source:
+def path_or_stdin(path: str) -> PathOrFile:
     return sys.stdin.buffer if path == "-" else path
 
 
@@ -61,7 +61,7 @@ def load_graph(args: Namespace) -> Graph:
             )
         return graph
     with console.progress(f"Reading {Path(args.graph).name}", "B") as advance:
-        return Graph._from_table(read_table(source(args.graph), read_options(args), advance))
+        return Graph._from_table(read_table(path_or_stdin(args.graph), read_options(args), advance))
 
 
 def check_output(flag: str, path: str, inputs: list[str | None]) -> None:

@@ -14,7 +14,7 @@ class Ranking(NamedTuple):
     error_bound: float
 
 
-def asked(args: Namespace) -> tuple[Role, list[str]]:
+def requested_nodes(args: Namespace) -> tuple[Role, list[str]]:
     """The words after `--source` or `--target`, each once."""
     return "target" if args.target else "source", list(dict.fromkeys(args.target or args.source or ()))
 

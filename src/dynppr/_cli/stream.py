@@ -6,26 +6,26 @@ from pathlib import Path
 
 from dynppr import DynPPRError, FormatError, Graph, ParameterError
 from dynppr._cli import console, files, plots
-from dynppr._cli.feed import Feed
 from dynppr._cli.history import DEPTH, History
-from dynppr._cli.names import Names, did_you_mean
+from dynppr._cli.live_rankings import LiveRankings
+from dynppr._cli.node_names import NodeNames, did_you_mean
 from dynppr._cli.output import Printer
-from dynppr._cli.rankings import asked
+from dynppr._cli.rankings import requested_nodes
 from dynppr._cli.signals import stoppable
-from dynppr._cli.watch import Watch
+from dynppr._cli.updater import Updater
 from dynppr._io.updates import UpdateStream, open_updates
 
 
 def run(args: Namespace) -> None:
     _check(args)
     graph = files.load_graph(args) if args.graph else Graph(directed=args.directed is not False)
-    tracker = _Tracker(graph, args)
+    state = _StreamState(graph, args)
     options = files.read_options(args, time=args.time_column)
     with stoppable() as hold_signals:
         try:
             with (
                 console.progress(Path(args.updates).name, "B") as advance,
-                open_updates(files.source(args.updates), options, advance) as stream,
+                open_updates(files.path_or_stdin(args.updates), options, advance) as stream,
             ):
                 if stream.declares_direction and stream.directed != graph.directed:
                     if args.graph:
@@ -33,27 +33,27 @@ def run(args: Namespace) -> None:
                             f"{stream.name} is {files.direction(stream.directed)} but {args.graph} is not: "
                             "settle it with --directed or --undirected"
                         )
-                    tracker = _Tracker(Graph(directed=stream.directed), args)
-                tracker.follow(stream)
-            tracker.report_all()
+                    state = _StreamState(Graph(directed=stream.directed), args)
+                state.follow(stream)
+            state.report_all()
             hold_signals()
         except (KeyboardInterrupt, BrokenPipeError):
             hold_signals()
-            tracker.write_files()
+            state.write_files()
             raise
         except (DynPPRError, OSError) as error:
             hold_signals()
             # A file can be mended and run again from the old snapshot. What came down a pipe can't.
-            if not (args.save and tracker.updates) or files.is_regular(args.updates):
+            if not (args.save and state.updates) or files.is_regular(args.updates):
                 raise
-            tracker.write_files()
+            state.write_files()
             raise FormatError(f"{error} (the updates before it are saved in {args.save})") from error
-        tracker.write_files()
+        state.write_files()
 
 
 def _check(args: Namespace) -> None:
     resuming = bool(args.graph) and files.is_snapshot(args.graph)
-    words = asked(args)[1]
+    words = requested_nodes(args)[1]
     if not words and not resuming:
         raise ParameterError("give --source or --target (see `dynppr stream --help`)")
     if args.window and args.time_column is None:
@@ -70,31 +70,31 @@ def _check(args: Namespace) -> None:
         console.warn(f"a snapshot holds no times, so the edges of {args.graph} will not expire")
 
 
-class _Tracker:
+class _StreamState:
     """A graph, the vectors on it, and what is reported of them."""
 
     def __init__(self, graph: Graph, args: Namespace) -> None:
         if args.threads:
             graph.threads = args.threads
-        names = Names(graph)
+        names = NodeNames(graph)
         self._graph = graph
         self._args = args
-        self._watch = Watch(graph, names, args)
-        # The feed comes second, so that it counts the watched nodes among those that must stay.
-        self._feed = Feed(graph, names, args.window, self._watch.added)
+        self._live = LiveRankings(graph, names, args)
+        # The updater comes second, so that it counts the ranked nodes among those that must stay.
+        self._updater = Updater(graph, names, args.window, self._live.added)
         self._printer = Printer(args.format)
         self._history = History() if args.plot else None
         self._next_report: float = args.every or math.inf
 
     @property
     def updates(self) -> int:
-        return self._feed.updates
+        return self._updater.updates
 
     def follow(self, stream: UpdateStream) -> None:
-        for _ in self._feed.run(stream, self._next_pause):
+        for _ in self._updater.run(stream, self._next_pause):
             if self.updates == self._next_report:
                 self._next_report += self._args.every
-                for ranking in self._watch.changed_rankings():
+                for ranking in self._live.changed_rankings():
                     self._printer.ranking(ranking, updates=self.updates)
             if self._history and self.updates == self._history.next_sample:
                 self._sample(self._history)
@@ -103,16 +103,16 @@ class _Tracker:
         return min(self._next_report, self._history.next_sample if self._history else math.inf)
 
     def _sample(self, history: History, last: bool = False) -> None:
-        rankings = [self._watch.ranking(node, DEPTH) for node in self._watch.nodes[: plots.MAX_PANELS]]
-        history.add(float(self.updates if self._feed.now is None else self._feed.now), rankings, last)
+        rankings = [self._live.ranking(node, DEPTH) for node in self._live.nodes[: plots.MAX_PANELS]]
+        history.add(float(self.updates if self._updater.now is None else self._updater.now), rankings, last)
 
     def report_all(self) -> None:
-        for ranking in self._watch.rankings():
+        for ranking in self._live.rankings():
             self._printer.ranking(ranking, updates=self.updates)
         # A misspelt node was added like any other that had yet to appear.
         role, unseen = (
-            self._watch.role,
-            [str(node) for node in self._watch.added if node in self._feed.unseen],
+            self._live.role,
+            [str(node) for node in self._live.added if node in self._updater.unseen],
         )
         if len(unseen) == 1:
             console.warn(f"{role} {unseen[0]!r} never appeared{did_you_mean(unseen[0], self._graph.nodes)}")
@@ -124,7 +124,7 @@ class _Tracker:
             self._graph.save(self._args.save)
         if self._history:
             self._sample(self._history, last=True)
-            clock = self._feed.clock
+            clock = self._updater.clock
             axis = "Updates" if not clock or clock.now is None else "Date" if clock.tells_dates else "Time"
-            rankings = [self._watch.ranking(node) for node in self._watch.nodes[: plots.MAX_PANELS]]
+            rankings = [self._live.ranking(node) for node in self._live.nodes[: plots.MAX_PANELS]]
             plots.draw_history(self._args.plot, rankings, self._history.samples, axis)

@@ -4,19 +4,19 @@ from argparse import Namespace
 
 from dynppr._cli import console, plots
 from dynppr._cli.files import load_graph
-from dynppr._cli.names import Names
+from dynppr._cli.node_names import NodeNames
 from dynppr._cli.output import Printer
-from dynppr._cli.rankings import Ranking, asked, given_settings
+from dynppr._cli.rankings import Ranking, given_settings, requested_nodes
 
 
 def run(args: Namespace) -> None:
-    role, words = asked(args)
+    role, words = requested_nodes(args)
     if args.plot:
         plots.check(args.plot, len(words), [args.graph])
     graph = load_graph(args)
     if args.threads:
         graph.threads = args.threads
-    names = Names(graph)
+    names = NodeNames(graph)
     nodes = [names.existing(word) for word in words]
 
     settings = given_settings(args)

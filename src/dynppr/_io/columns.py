@@ -1,13 +1,13 @@
-"""Which column is what: by the caller's word, else the header's, else by position."""
+"""Which column is what: as the options say, else the header, else by position."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from dynppr._errors import ParameterError
-from dynppr._io import names as known
-from dynppr._io.head import is_number
+from dynppr._io import column_names
 from dynppr._io.options import Column, ReadOptions
-from dynppr._io.report import Report, excerpt
+from dynppr._io.reporter import Reporter, excerpt
+from dynppr._io.sniffing import is_number
 
 
 class Columns(NamedTuple):
@@ -26,7 +26,7 @@ def choose_columns(
     names: Sequence[str] | None,
     rows: Sequence[Sequence[str]],
     options: ReadOptions,
-    report: Report,
+    report: Reporter,
     weight_at: int | None = None,
 ) -> Columns:
     """`weight_at` is the weight's column according to the format."""
@@ -40,7 +40,7 @@ def choose_columns(
         raise ParameterError(f"column {twice} is given for two of source, target, weight and time")
 
     names = names or []
-    pair = known.usual_ends(names) or known.likely_ends(names)
+    pair = column_names.usual_ends(names) or column_names.likely_ends(names)
     if source is None:
         source = _free_column(pair and pair[0], names, given)
     if target is None:
@@ -51,13 +51,13 @@ def choose_columns(
             None, f"there is no target column among {_listed(names)}; name it with {report.spell('target')}"
         )
     if options.weight is None:
-        named = (column for column, name in enumerate(names) if known.is_weight(name))
+        named = (column for column, name in enumerate(names) if column_names.is_weight(name))
         weight = next((c for c in (weight_at, *named) if c is not None and c not in taken), None)
     direction = None if options.directed is False else _find_direction(names, rows)
     return Columns(source, target, weight, time, None if direction in taken else direction)
 
 
-def _resolve(role: str, column: Column | None, names: Sequence[str] | None, report: Report) -> int | None:
+def _resolve(role: str, column: Column | None, names: Sequence[str] | None, report: Reporter) -> int | None:
     if not isinstance(column, str):
         return None if column is None else int(column)
     if names is None:
@@ -65,7 +65,7 @@ def _resolve(role: str, column: Column | None, names: Sequence[str] | None, repo
             None,
             f"there is no header to find the {role} column {column!r} in; give its position, counted from 0",
         )
-    found = known.find(names, column)
+    found = column_names.find(names, column)
     if found is None:
         raise report.error(None, f"there is no {role} column {column!r}; the columns are {_listed(names)}")
     return found
@@ -79,12 +79,12 @@ def _free_column(preferred: int | None, names: Sequence[str], taken: Sequence[in
     if preferred is not None and preferred not in taken:
         return preferred
     free = [column for column in range(max(len(names), 5)) if column not in taken]
-    others = (known.is_index, known.is_weight, known.is_time)
+    others = (column_names.is_index, column_names.is_weight, column_names.is_time)
     ends = [i for i, name in enumerate(names) if not any(is_other(name) for is_other in others)]
     if (
         len(ends) > 2
         and names[ends[0]].lower() == "id"
-        and all(known.names_nodes(names[i]) for i in ends[1:3])
+        and all(column_names.names_nodes(names[i]) for i in ends[1:3])
     ):
         ends = ends[1:]  # The edge's own id.
     return next((column for column in ends if len(ends) >= 2 and column not in taken), free[0])
@@ -108,12 +108,12 @@ def _find_direction(names: Sequence[str], rows: Sequence[Sequence[str]]) -> int 
 
 
 def choose_prefixes(
-    names: Sequence[str] | None, columns: Columns, format_says: bool, report: Report
+    names: Sequence[str] | None, columns: Columns, format_says: bool, report: Reporter
 ) -> tuple[str, str]:
     """What keeps the two sides of a bipartite graph apart. Both are empty for any other graph."""
     bipartite = report.options.bipartite
     left, right = (names[c] if names and c < len(names) else "" for c in (columns.source, columns.target))
-    spaces = known.id_space(left), known.id_space(right)
+    spaces = column_names.id_space(left), column_names.id_space(right)
     if spaces[0] and spaces[1] and spaces[0] != spaces[1]:
         left, right, format_says = spaces[0], spaces[1], True
     if not (format_says if bipartite is None else bipartite):
@@ -122,7 +122,7 @@ def choose_prefixes(
 
 
 def warn_of_two_kinds(
-    names: Sequence[str], rows: Sequence[Sequence[str]], columns: Columns, report: Report
+    names: Sequence[str], rows: Sequence[Sequence[str]], columns: Columns, report: Reporter
 ) -> None:
     """User 1 and movie 1 would be one node."""
     ends = columns.source, columns.target
@@ -130,7 +130,7 @@ def warn_of_two_kinds(
         return
     left, right = names[columns.source], names[columns.target]
     numbered = rows and all(is_number(row[c]) for row in rows for c in ends if c < len(row))
-    if numbered and known.two_kinds([left, right]):
+    if numbered and column_names.two_kinds([left, right]):
         report.warn(
             "bipartite",
             None,
@@ -142,11 +142,15 @@ def warn_of_two_kinds(
 def _ends_are_plain(names: Sequence[str], columns: Columns) -> bool:
     """Whether the header's names show which columns are the ends."""
     ends = [names[column] for column in (columns.source, columns.target) if column < len(names)]
-    return bool(known.usual_ends(ends) or known.likely_ends(ends) or all(map(known.names_nodes, ends)))
+    return bool(
+        column_names.usual_ends(ends)
+        or column_names.likely_ends(ends)
+        or all(map(column_names.names_nodes, ends))
+    )
 
 
 def warn_of_unused_column(
-    names: Sequence[str] | None, rows: Sequence[Sequence[str]], columns: Columns, report: Report
+    names: Sequence[str] | None, rows: Sequence[Sequence[str]], columns: Columns, report: Reporter
 ) -> None:
     """Point out a column that may be the weight, or an end, and that nobody has explained."""
     options, spell = report.options, report.spell
@@ -156,7 +160,11 @@ def warn_of_unused_column(
     for column in range(min(max(map(len, rows), default=0), 200)) if names else [2]:
         values = [row[column] for row in rows if column < len(row) and row[column]]
         name = names[column] if names and column < len(names) else None
-        if column in columns.used or not values or (name is not None and known.is_surely_no_weight(name)):
+        if (
+            column in columns.used
+            or not values
+            or (name is not None and column_names.is_surely_no_weight(name))
+        ):
             continue
         which = f"column {column} (counted from 0)" if name is None else f"column {excerpt(name)}"
         if all(map(is_number, values)):

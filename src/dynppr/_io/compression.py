@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import IO, Protocol
 
 from dynppr._io.chunks import CHUNK_BYTES, Chunks
-from dynppr._io.report import Unreadable, excerpt
+from dynppr._io.reporter import Unreadable, excerpt
 
 MAX_RATIO = 500  # Real edge lists shrink 3 to 30 times.
 FREE_BYTES = 32 << 20  # The ratio of anything smaller does no harm.
@@ -17,8 +17,8 @@ MAX_XZ_MEMORY = 1 << 30  # `xz -9` needs 65 MiB.
 _PIECE_BYTES = 1 << 14
 
 
-class Meter:
-    """Compares what comes out of all the layers of compression with what goes into the outermost."""
+class ExpansionLimit:
+    """Limits the ratio of expanded bytes, over all layers of compression, to the bytes of the file."""
 
     def __init__(self) -> None:
         self.stored = 0
@@ -72,19 +72,19 @@ def _decompressor(kind: str) -> tuple[_Decompressor, type[Exception]]:
     return _Gzip(), zlib.error
 
 
-def _pieces(chunks: Chunks, meter: Meter | None) -> Chunks:
+def _pieces(chunks: Chunks, limit: ExpansionLimit | None) -> Chunks:
     for chunk in chunks:
         for start in range(0, len(chunk), _PIECE_BYTES):
             piece = chunk[start : start + _PIECE_BYTES]
-            if meter is not None:
-                meter.stored += len(piece)
+            if limit is not None:
+                limit.stored += len(piece)
             yield piece
 
 
-def decompress(kind: str, chunks: Chunks, meter: Meter, outermost: bool) -> Chunks:
+def decompress(kind: str, chunks: Chunks, limit: ExpansionLimit, outermost: bool) -> Chunks:
     """Expand gzip, bzip2 or xz, of one member or of several end to end."""
     member, failure = _decompressor(kind)
-    for piece in _pieces(chunks, meter if outermost else None):
+    for piece in _pieces(chunks, limit if outermost else None):
         more = True
         while more:
             if member.eof:
@@ -95,7 +95,7 @@ def decompress(kind: str, chunks: Chunks, meter: Meter, outermost: bool) -> Chun
                 expanded = member.decompress(piece, CHUNK_BYTES)
             except failure as error:
                 raise Unreadable(f"the {kind} data is corrupt ({error})") from None
-            meter.expand(len(expanded))
+            limit.expand(len(expanded))
             if expanded:
                 yield expanded
             piece = member.unused_data if member.eof else b""
@@ -109,7 +109,7 @@ def _is_data(member: str) -> bool:
     return bool(name) and not name.startswith((".", "readme", "license", "licence"))
 
 
-def unzip(file: IO[bytes], size: int, meter: Meter) -> Iterator[tuple[bytes, float]]:
+def unzip(file: IO[bytes], size: int, limit: ExpansionLimit) -> Iterator[tuple[bytes, float]]:
     """Expand the one data file of a zip archive. Each chunk comes with the share that is done."""
     import zipfile
 
@@ -128,8 +128,8 @@ def unzip(file: IO[bytes], size: int, meter: Meter) -> Iterator[tuple[bytes, flo
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 # zipfile expands the other methods without any bound on memory.
                 raise Unreadable("the zip archive uses a method other than deflate; extract it first")
-            meter.stored += min(size, member.compress_size)
-            meter.expand(member.file_size)  # zipfile gives no more than is declared.
+            limit.stored += min(size, member.compress_size)
+            limit.expand(member.file_size)  # zipfile gives no more than is declared.
             with archive.open(member) as data:
                 while chunk := data.read(CHUNK_BYTES):
                     yield chunk, data.tell() / member.file_size

@@ -7,8 +7,8 @@ so that a stray byte in a comment or an unused column does no harm.
 import codecs
 
 from dynppr._io.chunks import Chunks, peek
-from dynppr._io.foreign import refuse_foreign_bytes
-from dynppr._io.report import Report, Unreadable
+from dynppr._io.reporter import Reporter, Unreadable
+from dynppr._io.unsupported import refuse_unsupported_bytes
 from dynppr._text import with_line_feeds
 
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's.
@@ -19,10 +19,10 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's.
 )
 
 
-def to_lines(chunks: Chunks, encoding: str | None, report: Report) -> Chunks:
+def to_lines(chunks: Chunks, encoding: str | None, report: Reporter) -> Chunks:
     # The shortest row has four bytes. A first byte beyond ASCII may start a longer signature.
     start, chunks = peek(chunks, lambda start: len(start) >= (8 if start[0] == 0x89 else 4))
-    refuse_foreign_bytes(start)
+    refuse_unsupported_bytes(start)
     if start.startswith(codecs.BOM_UTF8):
         next(chunks)
         chunks = _after(start[len(codecs.BOM_UTF8) :], chunks)
@@ -46,7 +46,7 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return "utf-16-be" if zeros == (True, False, True, False) else None
 
 
-def _transcode(chunks: Chunks, encoding: str, report: Report) -> Chunks:
+def _transcode(chunks: Chunks, encoding: str, report: Reporter) -> Chunks:
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
         for chunk in chunks:
@@ -54,7 +54,7 @@ def _transcode(chunks: Chunks, encoding: str, report: Report) -> Chunks:
             try:
                 yield decoder.decode(chunk).encode()
             except UnicodeDecodeError as error:
-                # The text before the fault is good, and tells its line.
+                # The text before the error is good, and tells its line.
                 decoder.setstate(state)
                 yield decoder.decode(chunk[: max(0, len(chunk) - len(error.object) + error.start)]).encode()
                 raise

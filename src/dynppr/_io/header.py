@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dynppr._io import names as known
-from dynppr._io.head import Head, Row, is_number, sure_rows, usual_width
-from dynppr._io.report import Report
+from dynppr._io import column_names
+from dynppr._io.reporter import Reporter
+from dynppr._io.sniffing import Lookahead, SampleRow, data_rows, is_number, usual_width
 
 MAX_TITLE_ROWS = 40
 
@@ -18,15 +18,17 @@ _is_wordlike = re.compile(r"[^\W\d](?:[^\W\d]|[ .-])*\d?").fullmatch
 _is_percent_encoded = re.compile(r"%[C-F].%").match
 
 
-class Top(NamedTuple):
+class Header(NamedTuple):
     names: list[str] | None
-    rows: Sequence[Row]  # Those of the sample that are left.
+    rows: Sequence[SampleRow]  # Those of the sample that are left.
     start: int  # Where scanning starts.
     repeat: bytes = b""  # The header's line, if a line like it can't be meant as an edge.
-    suspect: Row | None = None  # A first edge that could as well be a header of unfamiliar words.
+    possible_header: SampleRow | None = (
+        None  # A first edge that could as well be a header of unfamiliar words.
+    )
 
 
-def _names(row: Row) -> list[str]:
+def _names(row: SampleRow) -> list[str]:
     """A row as column names. One that is not UTF-8 is most often in the Western Windows code page."""
     names = []
     for field in row.fields:
@@ -44,31 +46,33 @@ def _is_value(field: str) -> bool:
     return bool(is_number(field) or _is_date(field))
 
 
-def _column(rows: Sequence[Row], column: int) -> list[str]:
+def _column(rows: Sequence[SampleRow], column: int) -> list[str]:
     return [row.fields[column] for row in rows if column < len(row.fields) and row.fields[column]]
 
 
 class HeaderFinder:
-    def __init__(self, head: Head, separator: str, rows: Sequence[Row], start: int, report: Report) -> None:
-        self._head = head
+    def __init__(
+        self, ahead: Lookahead, separator: str, rows: Sequence[SampleRow], start: int, report: Reporter
+    ) -> None:
+        self._ahead = ahead
         self._separator = separator
         self._rows = rows
         self._start = start
         self._report = report
         self._options = report.options
 
-    def find(self) -> Top:
+    def find(self) -> Header:
         if self._options.header is False or not self._rows:
-            return Top(None, self._rows, self._start)
+            return Header(None, self._rows, self._start)
         return self._by_names() or self._by_looks()
 
     def _is_named(self, names: Sequence[str]) -> bool:
         wanted = self._options.named_columns
-        if wanted and all(known.find(names, name) is not None for name in wanted):
+        if wanted and all(column_names.find(names, name) is not None for name in wanted):
             return True
-        return known.usual_ends(names) is not None
+        return column_names.usual_ends(names) is not None
 
-    def _by_names(self) -> Top | None:
+    def _by_names(self) -> Header | None:
         """A row with the usual names or the caller's, under nothing but titles."""
         for i, row in enumerate(self._rows[:MAX_TITLE_ROWS]):
             if row.signed or (row.starts_with_integers and not row.marked and not self._is_named(row.fields)):
@@ -76,25 +80,25 @@ class HeaderFinder:
             names, below = _names(row), self._rows[i + 1 :]
             if not self._is_named(names) or self._is_sentence(row, below):
                 continue
-            ends = known.usual_ends(names)
+            ends = column_names.usual_ends(names)
             if ends and not self._options.header and self._is_like_those_below(row, below, ends):
                 return None
             if not self._are_titles(self._rows[:i], row, below):
-                problem = f"{self._head.quote(row)} looks like a header, but is read as an edge"
+                problem = f"{self._ahead.quote(row)} looks like a header, but is read as an edge"
                 self._report.warn("header", row.line, f"{problem}, since there are rows above it")
                 return None
             if ends and any(self._recurs(row.fields[column], below) for column in ends):
-                self._doubt_header(row)
-            return self._take(i, repeat=self._head.raw(row))
+                self._warn_of_guess(row)
+            return self._take(i, repeat=self._ahead.raw(row))
         return None
 
-    def _is_sentence(self, row: Row, below: Sequence[Row]) -> bool:
+    def _is_sentence(self, row: SampleRow, below: Sequence[SampleRow]) -> bool:
         """Whether this is prose such as `Links from A to B`."""
         plain = [row for row in below if not row.signed]
         return (self._separator == "" or row.marked) and row.filled > usual_width(plain) > 0
 
     @staticmethod
-    def _is_like_those_below(row: Row, below: Sequence[Row], ends: known.Pair) -> bool:
+    def _is_like_those_below(row: SampleRow, below: Sequence[SampleRow], ends: column_names.Pair) -> bool:
         """Whether this is an edge after all: `from,to,1520` among words, or `id1,id2` above `id2,id3`."""
         name, labels = row.fields[ends[0]], _column(below, ends[0])
         if name == "from":
@@ -103,7 +107,7 @@ class HeaderFinder:
         others = [label for label in labels if label != name]
         return stem != name and bool(others) and all(label.startswith(stem) for label in others)
 
-    def _are_titles(self, above: Sequence[Row], header: Row, below: Sequence[Row]) -> bool:
+    def _are_titles(self, above: Sequence[SampleRow], header: SampleRow, below: Sequence[SampleRow]) -> bool:
         like_edges = [
             row for row in above if not row.marked and row.filled == header.filled and all(row.fields[:2])
         ]
@@ -118,7 +122,7 @@ class HeaderFinder:
             return True
         return False
 
-    def _by_looks(self) -> Top:
+    def _by_looks(self) -> Header:
         """The first row of full width, if it differs from those below as a header would."""
         rows, width = self._rows, usual_width(self._rows)
         first = 0
@@ -131,12 +135,12 @@ class HeaderFinder:
         if names is None and self._options.header:
             return self._take(first)
         titles = [title for title in rows[:first] if not title.marked]
-        if titles and (names or all(row.starts_with_integers for row in sure_rows(rows[first:]))):
+        if titles and (names or all(row.starts_with_integers for row in data_rows(rows[first:]))):
             self._warn_of_title(titles[0])
-            return Top(names, rows[first:], titles[-1].end)
-        return Top(names, rows, self._start, suspect=None if names else self._suspect())
+            return Header(names, rows[first:], titles[-1].end)
+        return Header(names, rows, self._start, possible_header=None if names else self._possible_header())
 
-    def _suspect(self) -> Row | None:
+    def _possible_header(self) -> SampleRow | None:
         """The first row, if it is made of words and no label below starts as its own do."""
         width = usual_width(self._rows)
         if self._options.header is not None or width == 0:
@@ -147,46 +151,46 @@ class HeaderFinder:
         return row if could_name and not self._shares_a_stem(names[:2], below) else None
 
     @staticmethod
-    def _may_be_title(row: Row, width: int) -> bool:
+    def _may_be_title(row: SampleRow, width: int) -> bool:
         if row.signed or not row.fields or all(map(is_number, row.fields[: min(2, row.filled)])):
             return False
-        return row.filled < 2 or (len(row.fields) != width and not known.likely_ends(row.fields))
+        return row.filled < 2 or (len(row.fields) != width and not column_names.likely_ends(row.fields))
 
-    def _looks_like_header(self, row: Row, below: Sequence[Row]) -> bool:
+    def _looks_like_header(self, row: SampleRow, below: Sequence[SampleRow]) -> bool:
         names = _names(row)[: row.filled]
         if len(names) < 2 or _is_percent_encoded(row.fields[0]):
             return False
-        plain = [row for row in sure_rows(below) if not row.signed]
+        plain = [row for row in data_rows(below) if not row.signed]
         if not names[0]:
             return self._heads_an_index(names, plain)
         if names == [str(i) for i in range(len(names))]:  # What pandas writes for unnamed columns.
             words = plain and not any(map(is_number, _column(plain, 0) + _column(plain, 1)))
-            return bool(words) and self._doubt_header(row)
+            return bool(words) and self._warn_of_guess(row)
         if any(_is_value(name) or name.lower() in _MISSING or name.startswith("{") for name in names):
             return False
         if any(self._recurs(field, below) or _is_no_name(field) for field in row.fields[:2]):
             return False
 
-        ends = known.likely_ends(names)
-        familiar = ends is not None or all(map(known.names_nodes, names[:2]))
-        if any(map(known.is_weight, names[2:])):
+        ends = column_names.likely_ends(names)
+        familiar = ends is not None or all(map(column_names.names_nodes, names[:2]))
+        if any(map(column_names.is_weight, names[2:])):
             return True
         columns = (_column(plain, column) for column in range(min(len(names), 20)))
         if any(values and all(map(_is_value, values)) for values in columns):
-            explained = names[:2] in _LETTERS or any(map(known.is_time, names))
-            return familiar or explained or row.marked or self._doubt_header(row)
+            explained = names[:2] in _LETTERS or any(map(column_names.is_time, names))
+            return familiar or explained or row.marked or self._warn_of_guess(row)
         if names[:2] in _LETTERS and plain and all(len(label) > 1 for label in _column(plain, 0)):
-            return self._doubt_header(row)
+            return self._warn_of_guess(row)
         # `node1,node2` is a header above `ann,bob`, and an edge above `node3,node4`.
         return familiar and not self._shares_a_stem([names[column] for column in ends or (0, 1)], below)
 
     @staticmethod
-    def _shares_a_stem(names: Sequence[str], below: Sequence[Row]) -> bool:
-        stems = {known.words_of(name)[:1] for name in names}
-        return any(known.words_of(label)[:1] in stems for row in below for label in row.fields[:20])
+    def _shares_a_stem(names: Sequence[str], below: Sequence[SampleRow]) -> bool:
+        stems = {column_names.words_of(name)[:1] for name in names}
+        return any(column_names.words_of(label)[:1] in stems for row in below for label in row.fields[:20])
 
     @staticmethod
-    def _heads_an_index(names: Sequence[str], below: Sequence[Row]) -> bool:
+    def _heads_an_index(names: Sequence[str], below: Sequence[SampleRow]) -> bool:
         """Whether the empty first cell stands above row numbers or row names, and is no missing label."""
         rest = list(names[1:])
         if len(rest) < 2 or not all(rest):
@@ -194,11 +198,11 @@ class HeaderFinder:
         if any(map(_is_value, rest)):
             return rest == [str(i) for i in range(len(rest))]
         index = _column(below, 0)
-        return known.likely_ends(rest) is not None or all(map(is_number, index)) or index[0] == rest[0]
+        return column_names.likely_ends(rest) is not None or all(map(is_number, index)) or index[0] == rest[0]
 
-    def _names_in_comment(self, first: Row) -> list[str] | None:
+    def _names_in_comment(self, first: SampleRow) -> list[str] | None:
         """A header such as `# source target weight` in the comments just above the first row."""
-        comments = self._head.text[max(0, first.start - 4096) : first.start].splitlines()
+        comments = self._ahead.text[max(0, first.start - 4096) : first.start].splitlines()
         for line in reversed(comments):
             text = re.sub(rb"(?i)^[#% \t]*((format|columns|fields):)?", b"", line).decode("utf-8", "replace")
             names = re.split(r"[\s,;|]+", text.strip())
@@ -209,30 +213,32 @@ class HeaderFinder:
     @staticmethod
     def _ends_in_weight(names: Sequence[str]) -> bool:
         """Whether this is like `u v weight`, and unlike `edges without weights`."""
-        ends = known.likely_ends(names) or all(
-            len(name) == 1 or known.names_nodes(name) for name in names[:2]
+        ends = column_names.likely_ends(names) or all(
+            len(name) == 1 or column_names.names_nodes(name) for name in names[:2]
         )
-        return bool(ends) and any(map(known.is_weight, names[2:]))
+        return bool(ends) and any(map(column_names.is_weight, names[2:]))
 
     @staticmethod
-    def _recurs(name: str, below: Sequence[Row]) -> bool:
+    def _recurs(name: str, below: Sequence[SampleRow]) -> bool:
         """Whether a name is also a label below, other than in a copy of a header."""
-        return bool(name) and any(name in row.fields and not known.usual_ends(row.fields) for row in below)
+        return bool(name) and any(
+            name in row.fields and not column_names.usual_ends(row.fields) for row in below
+        )
 
-    def _take(self, index: int, repeat: bytes = b"") -> Top:
+    def _take(self, index: int, repeat: bytes = b"") -> Header:
         row = self._rows[index]
-        return Top(_names(row), self._rows[index + 1 :], row.end, repeat)
+        return Header(_names(row), self._rows[index + 1 :], row.end, repeat)
 
-    def _doubt_header(self, row: Row) -> bool:
+    def _warn_of_guess(self, row: SampleRow) -> bool:
         if self._options.header is None:
             self._report.warn(
                 "header",
                 row.line,
-                f"{self._head.quote(row)} is taken for a header; pass {self._report.spell('header', False)} "
+                f"{self._ahead.quote(row)} is taken for a header; pass {self._report.spell('header', False)} "
                 f"if it is an edge, or {self._report.spell('header', True)} to confirm",
             )
         return True
 
-    def _warn_of_title(self, row: Row) -> None:
-        problem = f"{self._head.quote(row)} is skipped as a title; start it with '# ' to confirm"
+    def _warn_of_title(self, row: SampleRow) -> None:
+        problem = f"{self._ahead.quote(row)} is skipped as a title; start it with '# ' to confirm"
         self._report.warn("title", row.line, problem)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._io.report import Report, excerpt
+from dynppr._io.reporter import Reporter, excerpt
 from dynppr._text import Scanner
 
 _Label = TypeVar("_Label")
@@ -29,10 +29,10 @@ _is_no_name = re.compile(r"(?i)-|totals?|\d+(\.0+)?|\d(\.\d+)?e\+\d\d|\d{1,3}([.
 class Words(NamedTuple):
     words: list[str]  # Distinct, unless `changed`.
     changed: bool
-    fault: tuple[int, str] | None  # The line of the first word that can't be a label, and why.
+    error: tuple[int, str] | None  # The line of the first word that can't be a label, and why.
 
 
-def read_words(scanner: Scanner, report: Report) -> Words:
+def read_words(scanner: Scanner, report: Reporter) -> Words:
     """The scanner's words, decoded and with their accents composed."""
     words: list[str] = []
     for start in range(0, scanner.word_count, _STEP):
@@ -56,11 +56,9 @@ def read_words(scanner: Scanner, report: Report) -> Words:
             words[number], changed = word, True
         if "\u00a0" in word:
             spaced[word.replace("\u00a0", " ")] = number
-    if spaced and (twin := next((word for word in words if word in spaced), None)):
-        problem = (
-            f"{excerpt(words[spaced[twin]])} has a no-break space, so it is another node than {excerpt(twin)}"
-        )
-        report.warn("spaces", scanner.word_line(spaced[twin]), problem)
+    if spaced and (other := next((word for word in words if word in spaced), None)):
+        problem = f"{excerpt(words[spaced[other]])} has a no-break space, so it differs from {excerpt(other)}"
+        report.warn("spaces", scanner.word_line(spaced[other]), problem)
     return Words(words, changed, None)
 
 
@@ -71,7 +69,7 @@ def merge_equal(words: list[_Label]) -> tuple[list[_Label], NDArray[np.int64]]:
     return list(positions), np.array(moved, dtype=np.int64)
 
 
-def each_by_its_form(words: list[str], scanner: Scanner) -> list[int | str]:
+def mixed_labels(words: list[str], scanner: Scanner) -> list[int | str]:
     labels: list[int | str] = list(words)
     for number in scanner.integer_words().tolist():
         if len(words[number]) <= MAX_DIGITS:
@@ -79,7 +77,7 @@ def each_by_its_form(words: list[str], scanner: Scanner) -> list[int | str]:
     return labels
 
 
-def all_alike(words: list[str], scanner: Scanner, report: Report) -> list[str] | list[int]:
+def uniform_labels(words: list[str], scanner: Scanner, report: Reporter) -> list[str] | list[int]:
     """Integers if all the words are, else text."""
     integers = scanner.integer_words()
     others = len(words) - len(integers)
@@ -92,7 +90,9 @@ def all_alike(words: list[str], scanner: Scanner, report: Report) -> list[str] |
     return words
 
 
-def _warn_if_meant_as_integers(words: list[str], others: list[int], scanner: Scanner, report: Report) -> None:
+def _warn_if_meant_as_integers(
+    words: list[str], others: list[int], scanner: Scanner, report: Reporter
+) -> None:
     """A footer, a missing value or a spreadsheet's number format changes the type of every label."""
     others_are_few = len(others) <= min(10, len(words) // 100)
     if others_are_few or all(_is_no_name(words[number]) for number in others):

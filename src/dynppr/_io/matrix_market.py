@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from dynppr._edge_table import MAX_NODES
 from dynppr._io.columns import Columns, choose_columns
-from dynppr._io.head import Head, Row
 from dynppr._io.plan import Plan, new_layout
-from dynppr._io.report import Report, excerpt
+from dynppr._io.reporter import Reporter, excerpt
+from dynppr._io.sniffing import Lookahead, SampleRow
 
 # Declared nodes take memory whether or not the file mentions them, so their number is tied to its length.
 FREE_NODES = 10_000_000
@@ -24,27 +24,27 @@ class _Banner(NamedTuple):
     symmetry: str
 
 
-def is_matrix_market(head: Head, report: Report) -> bool:
+def is_matrix_market(ahead: Lookahead, report: Reporter) -> bool:
     """Some collections drop the banner. The size line, which is wider than the entries, still shows."""
-    if _BANNER.match(head.text):
+    if _BANNER.match(ahead.text):
         return True
     if ".mtx" not in report.name.lower():
         return False
-    rows = [row.fields for row in head.rows("") if not row.marked]
+    rows = [row.fields for row in ahead.rows("") if not row.marked]
     return len(rows) > 1 and len(rows[0]) == 3 and rows[0][0] == rows[0][1] and len(rows[1]) == 2
 
 
-def plan_matrix(head: Head, report: Report) -> Plan | None:
+def plan_matrix(ahead: Lookahead, report: Reporter) -> Plan | None:
     """The plan, or None if it takes more of the file to tell."""
     options = report.options
-    banner = _read_banner(head, report)
+    banner = _read_banner(ahead, report)
     separator = options.separator or ""
-    size_line = next((row for row in head.rows(separator) if not row.marked), None)
+    size_line = next((row for row in ahead.rows(separator) if not row.marked), None)
     if size_line is None:
-        if not head.ended:
+        if not ahead.ended:
             return None
-        raise report.error(head.line_at(len(head.text)), "the file ends before the matrix's size line")
-    rows, columns, entries = _read_size(size_line, banner, head, report)
+        raise report.error(ahead.line_at(len(ahead.text)), "the file ends before the matrix's size line")
+    rows, columns, entries = _read_size(size_line, banner, ahead, report)
     if rows != columns and not options.bipartite:
         raise report.error(
             size_line.line,
@@ -69,11 +69,11 @@ def plan_matrix(head: Head, report: Report) -> Plan | None:
     layout.width = layout.least_width = banner.values + (0 if banner.dense else 2)
     if banner.symmetry != "general":
         layout.below_diagonal = int(banner.symmetry == "skew-symmetric")
-    return Plan(layout, size_line.end, banner.symmetry == "general", two_sided=bool(options.bipartite))
+    return Plan(layout, size_line.end, banner.symmetry == "general", bipartite_matrix=bool(options.bipartite))
 
 
-def _read_banner(head: Head, report: Report) -> _Banner:
-    found = _BANNER.match(head.text)
+def _read_banner(ahead: Lookahead, report: Reporter) -> _Banner:
+    found = _BANNER.match(ahead.text)
     if found is None:
         return _Banner(False, 0, "general")
     text = found[1].decode("utf-8", "replace")
@@ -83,16 +83,16 @@ def _read_banner(head: Head, report: Report) -> _Banner:
         ):
             return _Banner(form == "array", _VALUES[field], symmetry)
     raise report.error(
-        head.line_at(found.start(1)),
+        ahead.line_at(found.start(1)),
         f"the Matrix Market banner says {excerpt(text.strip())}; it should say 'matrix', 'coordinate' or "
         f"'array', one of {', '.join(_VALUES)}, and one of {', '.join(_SYMMETRIES)}",
     )
 
 
-def _read_size(row: Row, banner: _Banner, head: Head, report: Report) -> tuple[int, int, int]:
+def _read_size(row: SampleRow, banner: _Banner, ahead: Lookahead, report: Reporter) -> tuple[int, int, int]:
     parts = "rows and columns" if banner.dense else "rows, columns and entries"
     if len(row.fields) != 3 - banner.dense or not all(re.fullmatch("[0-9]{1,100}", f) for f in row.fields):
-        raise report.error(row.line, f"{head.quote(row)} should give the matrix's numbers of {parts}")
+        raise report.error(row.line, f"{ahead.quote(row)} should give the matrix's numbers of {parts}")
     rows, columns, *declared = map(int, row.fields)
     if banner.symmetry != "general" and rows != columns:
         raise report.error(row.line, f"a {banner.symmetry} matrix must be square, not {rows} by {columns}")
@@ -107,7 +107,7 @@ def _read_size(row: Row, banner: _Banner, head: Head, report: Report) -> tuple[i
     if nodes > min(MAX_NODES, FREE_NODES + NODES_PER_ENTRY * entries) or entries >= 2**63:
         raise report.error(
             row.line,
-            f"{head.quote(row)} is over the limit on declared matrix size: {FREE_NODES:,} nodes plus "
+            f"{ahead.quote(row)} is over the limit on declared matrix size: {FREE_NODES:,} nodes plus "
             f"{NODES_PER_ENTRY} for each entry, and {MAX_NODES:,} in all",
         )
     return rows, columns, entries

@@ -14,7 +14,7 @@ import numpy as np
 from dynppr._errors import ParameterError
 from dynppr._text import MAX_COLUMNS
 
-Source: TypeAlias = str | bytes | os.PathLike[Any] | IO[bytes] | IO[str]
+PathOrFile: TypeAlias = str | bytes | os.PathLike[Any] | IO[bytes] | IO[str]
 Column: TypeAlias = str | int
 
 # Called with the bytes of the file read so far, as stored, and its size if that is known.

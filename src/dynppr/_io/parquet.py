@@ -15,9 +15,9 @@ from dynppr._io.columns import (
     warn_of_two_kinds,
     warn_of_unused_column,
 )
-from dynppr._io.compression import Meter
+from dynppr._io.compression import ExpansionLimit
 from dynppr._io.plan import Plan, new_layout
-from dynppr._io.report import Report, Unreadable, excerpt
+from dynppr._io.reporter import Reporter, Unreadable, excerpt
 
 _BATCH_ROWS = 1 << 14
 
@@ -33,7 +33,7 @@ def _arrow_errors() -> Iterator[None]:
 
 
 def plan_parquet(
-    file: IO[bytes], meter: Meter, advance: Callable[[float], None], report: Report
+    file: IO[bytes], limit: ExpansionLimit, advance: Callable[[float], None], report: Reporter
 ) -> tuple[Plan, Chunks]:
     report.unit = "row"
     parquet = require("pyarrow.parquet", "parquet")
@@ -41,7 +41,7 @@ def plan_parquet(
         table = parquet.ParquetFile(file)
         names = list(table.schema_arrow.names)
         groups = (table.metadata.row_group(i) for i in range(table.num_row_groups))
-        meter.expand(sum(group.total_byte_size for group in groups))
+        limit.expand(sum(group.total_byte_size for group in groups))
         first = next(table.iter_batches(batch_size=100), None)
         cells = [] if first is None else list(zip(*map(_sample, first.columns), strict=True))
 
@@ -67,7 +67,7 @@ def plan_parquet(
     plan.layout.width = plan.layout.least_width = len(wanted)
     if columns.direction is not None:
         plan.directed = has_directed_edge(cells, columns.direction)
-    return plan, _as_text(table, wanted, meter, advance)
+    return plan, _as_text(table, wanted, limit, advance)
 
 
 def _sample(column: Any) -> list[str]:
@@ -77,14 +77,16 @@ def _sample(column: Any) -> list[str]:
     return ["" if value is None else str(value) for value in column.to_pylist()]
 
 
-def _as_text(table: Any, wanted: list[str], meter: Meter, advance: Callable[[float], None]) -> Chunks:
+def _as_text(
+    table: Any, wanted: list[str], limit: ExpansionLimit, advance: Callable[[float], None]
+) -> Chunks:
     csv = require("pyarrow.csv", "parquet")
     done = 0
     with _arrow_errors():
         for batch in table.iter_batches(batch_size=_BATCH_ROWS, columns=wanted):
             text = io.BytesIO()
             csv.write_csv(batch.select(wanted), text, csv.WriteOptions(include_header=False))
-            meter.expand(text.tell())
+            limit.expand(text.tell())
             done += batch.num_rows
             advance(done / max(done, table.metadata.num_rows))
             yield text.getvalue()

@@ -13,10 +13,12 @@ class Plan:
     layout: Layout
     start: int = 0  # The offset in the text where scanning starts.
     directed: bool | None = None  # What the format says.
-    two_sided: bool = False  # A matrix whose rows and columns are different nodes.
+    bipartite_matrix: bool = False  # A matrix whose rows and columns are different nodes.
     declared_rows: int | None = None
     extra_is_explained: bool = False  # The format says what unused columns are.
-    suspect: tuple[int, str] | None = None  # The line and the text of a first edge that could be a header.
+    possible_header: tuple[int, str] | None = (
+        None  # The line and the text of a first edge that could be a header.
+    )
 
 
 def new_layout(separator: str, columns: Columns, prefixes: Sequence[str] = ("", "")) -> Layout:

@@ -3,11 +3,11 @@
 from typing import Literal
 
 from dynppr._graph import Graph
-from dynppr._io.options import ReadOptions, Source
+from dynppr._io.options import PathOrFile, ReadOptions
 
 
 def read_graph(
-    path: Source,
+    path: PathOrFile,
     *,
     directed: bool | None = None,
     source: str | int | None = None,

@@ -1,7 +1,7 @@
-// The fast path of `Scanner`: runs of rows that need no trimming, no unescaping and no second look.
+// The fast path of `Scanner`: runs of rows that need no trimming, no unescaping and no check of their width.
 //
 // At the first line that is not plain it stops, and the general path takes that line. The fuzzer checks
-// that the two agree. Loads of whole words may reach into the padding at the end of the buffer.
+// that the two agree. Loads of whole blocks may reach into the padding at the end of the buffer.
 #include <algorithm>
 #include <array>
 
@@ -14,14 +14,14 @@ namespace {
 constexpr std::size_t kMostColumns = 32;
 
 // The first bytes of padding, quotes, comments, signs, attributes and byte-order marks.
-constexpr auto kStartsNothingPlain = [] {
+constexpr auto kNeedsGeneralPath = [] {
   std::array<bool, 256> table{};
   for (const unsigned char c : std::string_view(" \t\xC2\"#%+-{\xEF")) table[c] = true;
   return table;
 }();
 
 bool is_plain(std::string_view field) {
-  return !kStartsNothingPlain[static_cast<unsigned char>(field.front())] && !is_blank(field.back()) &&
+  return !kNeedsGeneralPath[static_cast<unsigned char>(field.front())] && !is_blank(field.back()) &&
          field.back() != '\xA0';
 }
 
@@ -34,9 +34,10 @@ inline bool simplify(std::string_view& field) {
 }
 
 inline const char* find_field_end(const char* at, char separator, char other) {
-  for (;; at += kWordBytes) {
-    const std::uint64_t word = load_word(at);
-    const std::uint64_t found = find_byte(word, separator) | find_byte(word, other) | find_byte(word, '\n');
+  for (;; at += kBlockBytes) {
+    const std::uint64_t block = load_block(at);
+    const std::uint64_t found =
+        find_byte(block, separator) | find_byte(block, other) | find_byte(block, '\n');
     if (found != 0) return at + std::countr_zero(found) / 8;
   }
 }
@@ -44,10 +45,10 @@ inline const char* find_field_end(const char* at, char separator, char other) {
 // Reads a plain integer of up to 18 digits and moves past it.
 [[gnu::always_inline]] inline bool take_natural(const char*& at, std::int64_t& value) {
   const char* const start = at;
-  const std::uint64_t word = load_word(at);
-  const std::size_t count = count_leading_digits(word);
+  const std::uint64_t block = load_block(at);
+  const std::size_t count = count_leading_digits(block);
   if (count == 0) return false;
-  std::uint64_t sum = digits_value(word, count);
+  std::uint64_t sum = digits_value(block, count);
   for (at += count; is_digit(*at); ++at) sum = sum * 10 + static_cast<std::uint64_t>(*at - '0');
   value = static_cast<std::int64_t>(sum);
   return at - start <= 18 && (*start != '0' || at - start == 1);

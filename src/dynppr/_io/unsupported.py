@@ -2,7 +2,7 @@
 
 import re
 
-from dynppr._io.report import Unreadable
+from dynppr._io.reporter import Unreadable
 
 _VIA_NETWORKX = "read it with NetworkX and use Graph.from_networkx, or export its edges as CSV"
 
@@ -29,13 +29,13 @@ _TEXT = (
 )
 
 
-def refuse_foreign_bytes(start: bytes) -> None:
+def refuse_unsupported_bytes(start: bytes) -> None:
     for pattern, problem in _BINARY:
         if re.match(pattern, start):
             raise Unreadable(problem)
 
 
-def refuse_foreign_text(text: bytes) -> None:
+def refuse_unsupported_text(text: bytes) -> None:
     start = text[:1024].lstrip()
     for pattern, problem in _TEXT:
         if re.match(pattern, start):

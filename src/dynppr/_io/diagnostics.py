@@ -1,9 +1,9 @@
-"""The scanner's findings, in words."""
+"""The messages for the scanner's errors and warnings."""
 
 import re
 
 from dynppr._edge_table import MAX_WEIGHT, MIN_WEIGHT
-from dynppr._io.report import Report, excerpt
+from dynppr._io.reporter import Reporter, excerpt
 from dynppr._text import MAX_COLUMNS, MAX_LINE_BYTES
 
 LONG_LINE = f"the line is longer than {MAX_LINE_BYTES >> 20} MiB, which is the limit on line length"
@@ -37,7 +37,7 @@ _MESSAGES = {
     "not attributes": "{text} stands where the edge's attributes should; do the labels hold the separator?",
     "outside matrix": "the entry {text} is not at a row and column of the declared matrix, counted from 1",
     "extra entry": "{text} is one entry more than the size line declares",
-    # Doubts, which don't stop the reading.
+    # Warnings, which don't stop the reading.
     "ragged": (
         "{text} has {found} fields where other rows have {expected}; unused fields are ignored "
         "(pass {ends} to confirm)"
@@ -51,7 +51,7 @@ _MESSAGES = {
 }
 
 
-def describe(report: Report, code: str, text: str, found: int, expected: int) -> str:
+def describe(report: Reporter, code: str, text: str, found: int, expected: int) -> str:
     spell = report.spell
     if code == "bad weight" and re.fullmatch(r"\d{1,3}([.,'\s]\d{3})+([.,]\d+)?", text):
         code = "grouped weight"

@@ -11,9 +11,9 @@ from typing import IO, Any, NamedTuple, cast
 
 from dynppr._errors import ParameterError
 from dynppr._io.chunks import CHUNK_BYTES, Chunks, peek
-from dynppr._io.compression import Meter, decompress, unzip
-from dynppr._io.options import Progress, Source
-from dynppr._io.report import Unreadable
+from dynppr._io.compression import ExpansionLimit, decompress, unzip
+from dynppr._io.options import PathOrFile, Progress
+from dynppr._io.reporter import Unreadable
 
 MAX_LAYERS = 3
 
@@ -32,7 +32,7 @@ def _has_signature_or_none(start: bytes) -> bool:
     return not any(len(start) < len(mark) and mark.startswith(start) for mark in _SIGNATURES)
 
 
-def name_of(path: Source) -> str:
+def name_of(path: PathOrFile) -> str:
     name = path if isinstance(path, str | bytes | os.PathLike) else getattr(path, "name", None)
     text = os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else ""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", text) or "<file>"
@@ -45,7 +45,7 @@ class Parquet(NamedTuple):
 class Input:
     """An open source. Whatever it opens is closed with `stack`."""
 
-    def __init__(self, path: Source, stack: ExitStack, progress: Progress | None) -> None:
+    def __init__(self, path: PathOrFile, stack: ExitStack, progress: Progress | None) -> None:
         self._file: IO[Any]
         if isinstance(path, str | bytes | os.PathLike):
             self._file = stack.enter_context(open(os.path.expanduser(path), "rb"))  # noqa: SIM115
@@ -55,7 +55,7 @@ class Input:
             raise ParameterError(f"path must be a path or an open file, not {type(path).__name__}")
         self._stack = stack
         self._progress = progress or (lambda done, size: None)
-        self.meter = Meter()
+        self.limit = ExpansionLimit()
         self.is_text = isinstance(self._file.read(0), str)
         seekable = getattr(self._file, "seekable", None)
         self.may_wait = not (seekable and seekable())  # A pipe, a socket or a terminal.
@@ -80,12 +80,12 @@ class Input:
                 return chunks
             if kind == "parquet":
                 file, size = self._seekable(chunks, layer)
-                self.meter.stored += size if layer == 0 else 0
+                self.limit.stored += size if layer == 0 else 0
                 return Parquet(file)
             if kind == "zip":
                 chunks = self._unzip(chunks, layer)
             else:
-                chunks = decompress(kind, chunks, self.meter, outermost=layer == 0)
+                chunks = decompress(kind, chunks, self.limit, outermost=layer == 0)
         raise Unreadable(f"the file is compressed more than {MAX_LAYERS} times over, which is the limit")
 
     def advance(self, share: float) -> None:
@@ -129,7 +129,7 @@ class Input:
 
     def _unzip(self, chunks: Chunks, layer: int) -> Iterator[bytes]:
         file, size = self._seekable(chunks, layer)
-        for chunk, share in unzip(file, size if layer == 0 else 0, self.meter):
+        for chunk, share in unzip(file, size if layer == 0 else 0, self.limit):
             if layer == 0:
                 self.advance(share)
             yield chunk

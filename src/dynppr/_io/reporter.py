@@ -8,7 +8,7 @@ from dynppr._io.options import ReadOptions
 
 
 class Unreadable(Exception):
-    """The bytes can't be turned into text. Whoever counts the lines makes a `FormatError` of it."""
+    """The bytes can't be turned into text. The caller that knows the line turns it into a `FormatError`."""
 
 
 def excerpt(text: str, limit: int = 60) -> str:
@@ -17,7 +17,7 @@ def excerpt(text: str, limit: int = 60) -> str:
     return repr(readable if len(readable) <= limit else readable[:limit] + "...")
 
 
-class Report:
+class Reporter:
     def __init__(self, name: str, options: ReadOptions) -> None:
         self.name = name
         self.options = options

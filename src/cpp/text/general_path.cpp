@@ -1,4 +1,4 @@
-// The half of `Scanner` that checks a line's fields and stores them as a row.
+// The general path of `Scanner`: it checks a line's fields and stores them as a row.
 #include <algorithm>
 
 #include "text/scanner.hpp"
@@ -53,13 +53,13 @@ void Scanner::check_width(Fields fields) {
   if (layout_.width == 0) {
     layout_.width = count;
     layout_.least_width = std::max(needed_, count_filled(fields));
-    if (layout_.least_width > needed_) doubt("unused column", count, needed_);
+    if (layout_.least_width > needed_) warn("unused column", count, needed_);
   }
   if (layout_.any_width) return;
 
   if (count < layout_.least_width) {
     if (layout_.refuse_short_rows) fail("short row", line_text_, count, layout_.least_width);
-    doubt("ragged", count, layout_.least_width);
+    warn("ragged", count, layout_.least_width);
   } else if (count > layout_.width && count_filled(fields) > layout_.least_width) {
     const bool integers =
         is_plain_integer(fields[layout_.source]) && is_plain_integer(fields[layout_.target]);
@@ -67,7 +67,7 @@ void Scanner::check_width(Fields fields) {
         !layout_.weight &&
         (integers || (layout_.separator.empty() && count == layout_.width + 1 && is_numeric(fields.back())));
     if (!harmless) fail("long row", line_text_, count, layout_.width);
-    doubt("ragged", count, layout_.width);
+    warn("ragged", count, layout_.width);
   }
 }
 
@@ -117,7 +117,7 @@ Scanner::Edge Scanner::read_signed(Fields fields, Sign sign) {
   if (layout_.time) edge.time = trim(fields[time]);
   edge.source = field(0);
   edge.target = field(1);
-  if (count > least && layout_.signed_weights) edge.weight = read_weight(field(2));
+  if (count > least && layout_.plus_has_weight) edge.weight = read_weight(field(2));
   return edge;
 }
 
@@ -180,13 +180,13 @@ void Scanner::store(const Edge& edge) {
 }
 
 void Scanner::fail(const char* code, std::string_view text, std::size_t found, std::size_t expected) {
-  fault_ = Finding{code, line_, excerpt(text), found, expected};
+  error_ = Diagnostic{code, line_, excerpt(text), found, expected};
   throw Stopped();
 }
 
-void Scanner::doubt(const char* code, std::size_t found, std::size_t expected) {
-  if (std::ranges::find(doubts_, std::string_view(code), &Finding::code) == doubts_.end()) {
-    doubts_.push_back({code, line_, excerpt(line_text_), found, expected});
+void Scanner::warn(const char* code, std::size_t found, std::size_t expected) {
+  if (std::ranges::find(warnings_, std::string_view(code), &Diagnostic::code) == warnings_.end()) {
+    warnings_.push_back({code, line_, excerpt(line_text_), found, expected});
   }
 }
 

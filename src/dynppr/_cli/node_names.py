@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Hashable, Iterable
 
 from dynppr import Graph, NodeNotFound
-from dynppr._io.head import is_integer
 from dynppr._io.labels import MAX_DIGITS
+from dynppr._io.sniffing import is_integer
 
 _FULL_SEARCH = 20_000  # difflib takes microseconds a name, so more than these are sifted first.
 
@@ -16,7 +16,7 @@ def plain_label(word: str) -> int | str:
     return int(word) if len(word) <= MAX_DIGITS and is_integer(word) else unicodedata.normalize("NFC", word)
 
 
-class Names:
+class NodeNames:
     """Most nodes are their word's plain label. `aliases` maps plain labels to the others, such as "7"."""
 
     def __init__(self, graph: Graph) -> None:

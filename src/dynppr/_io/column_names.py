@@ -60,7 +60,7 @@ def words_of(name: str) -> tuple[str, ...]:
     return _split(name[:100])
 
 
-def _twins(
+def _name_pairs(
     names: Sequence[str], firsts: frozenset[str], seconds: frozenset[str]
 ) -> list[tuple[Pair, tuple[str, ...]]]:
     """Columns whose names differ in one word, and the words that they share."""
@@ -77,10 +77,10 @@ def _twins(
 def usual_ends(names: Sequence[str]) -> Pair | None:
     """The ends under one of the usual headers, such as `source,target` or `id_1,id_2`."""
     for firsts, seconds in _USUAL:
-        for pair, rest in _twins(names, firsts, seconds):
+        for pair, rest in _name_pairs(names, firsts, seconds):
             if _FILLERS.issuperset(rest):
                 return pair
-    return next((pair for pair, rest in _twins(names, _words("1"), _words("2")) if "id" in rest), None)
+    return next((pair for pair, rest in _name_pairs(names, _words("1"), _words("2")) if "id" in rest), None)
 
 
 def likely_ends(names: Sequence[str]) -> Pair | None:
@@ -88,12 +88,12 @@ def likely_ends(names: Sequence[str]) -> Pair | None:
     if pair := two_kinds(names):
         return pair
     for firsts, seconds in _LIKELY:
-        for pair, rest in _twins(names, firsts, seconds):
+        for pair, rest in _name_pairs(names, firsts, seconds):
             is_span = "start" in firsts and not rest and len(names) > 3
             if not is_span and _TIMES.isdisjoint(rest):
                 return pair
     for first, second in ("12", "ab", "01"):
-        for pair, rest in _twins(names, _words(first), _words(second)):
+        for pair, rest in _name_pairs(names, _words(first), _words(second)):
             if rest and _NODES.issuperset(rest):
                 return pair
     return None

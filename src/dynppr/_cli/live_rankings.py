@@ -5,18 +5,18 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 from dynppr import Collection, Graph, ParameterError
-from dynppr._cli.names import Names
-from dynppr._cli.rankings import Ranking, Role, asked, given_settings
+from dynppr._cli.node_names import NodeNames
+from dynppr._cli.rankings import Ranking, Role, given_settings, requested_nodes
 
 # The names of the collections in a snapshot.
 _NAMES: dict[Role, str] = {"source": "stream sources", "target": "stream targets"}
 
 
-class Watch:
+class LiveRankings:
     """The sources or targets that `args` names, or else those that an earlier stream saved."""
 
-    def __init__(self, graph: Graph, names: Names, args: Namespace) -> None:
-        self.role, words = asked(args)
+    def __init__(self, graph: Graph, names: NodeNames, args: Namespace) -> None:
+        self.role, words = requested_nodes(args)
         self.nodes = [names.node(word) for word in words]
         if not words:
             self.role, self.nodes = _saved_nodes(graph)

@@ -1,4 +1,4 @@
-"""Carries blocks of update lines into a graph."""
+"""Applies batches of update lines to a graph."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -8,18 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr import FormatError, Graph
-from dynppr._cli.names import Names
+from dynppr._cli.node_names import NodeNames
 from dynppr._cli.times import Clock, Span, Time
 from dynppr._cli.window import Window
-from dynppr._io.updates import ADD, UpdateBlock, UpdateStream
+from dynppr._io.updates import ADD, UpdateBatch, UpdateStream
 
-_SPARE_NODES = 50_000  # Fewer isolated nodes than these aren't worth a sweep.
+_SPARE_NODES = 50_000  # Fewer isolated nodes than these aren't worth a search.
 
 
-class Feed:
+class Updater:
     """Applies rows in the largest batches that the caller's pauses allow."""
 
-    def __init__(self, graph: Graph, names: Names, span: Span | None, awaited: Iterable[Hashable]) -> None:
+    def __init__(
+        self, graph: Graph, names: NodeNames, span: Span | None, awaited: Iterable[Hashable]
+    ) -> None:
         self.updates = 0
         self.unseen = set(awaited)  # Those of them that no row has named.
         self.now: Time | None = None  # With a window: the time of the last row applied.
@@ -31,17 +33,17 @@ class Feed:
 
     def run(self, stream: UpdateStream, next_pause: Callable[[], float]) -> Iterator[None]:
         """Apply the stream, and yield after each batch. One ends when `updates` reaches `next_pause()`."""
-        for block in stream:
-            times, bad_time = self._read_times(block, stream.name)
-            size = len(times) if bad_time else len(block.ends)
-            edges = self._edges(block)
+        for batch in stream:
+            times, bad_time = self._read_times(batch, stream.name)
+            size = len(times) if bad_time else len(batch.ends)
+            edges = self._edges(batch)
             if self.unseen:
-                self.unseen.difference_update(block.labels or block.ends.ravel().tolist())
+                self.unseen.difference_update(batch.labels or batch.ends.ravel().tolist())
             start = 0
             while start < size:
                 stop = int(min(size, start + next_pause() - self.updates))
                 rows = slice(start, stop)
-                self._apply(edges[rows], block.weights[rows], block.kinds[rows], times[rows])
+                self._apply(edges[rows], batch.weights[rows], batch.kinds[rows], times[rows])
                 self.updates += stop - start
                 start = stop
                 yield
@@ -49,24 +51,24 @@ class Feed:
                 raise bad_time
             self._drop_isolated_nodes()
 
-    def _read_times(self, block: UpdateBlock, name: str) -> tuple[list[Time], FormatError | None]:
+    def _read_times(self, batch: UpdateBatch, name: str) -> tuple[list[Time], FormatError | None]:
         """The times up to the first bad one, and its error."""
         times: list[Time] = []
-        if self.clock and block.times:
+        if self.clock and batch.times:
             try:
-                times.extend(map(self.clock.advance, block.times))
+                times.extend(map(self.clock.advance, batch.times))
             except ValueError as error:
-                return times, FormatError(f"{name}, line {block.lines[len(times)]}: {error}")
+                return times, FormatError(f"{name}, line {batch.lines[len(times)]}: {error}")
         return times, None
 
-    def _edges(self, block: UpdateBlock) -> NDArray[Any]:
+    def _edges(self, batch: UpdateBatch) -> NDArray[Any]:
         """The rows' nodes, as an `(m, 2)` array."""
-        labels: Sequence[Hashable] | None = block.labels
-        positions: NDArray[np.integer] = block.ends
+        labels: Sequence[Hashable] | None = batch.labels
+        positions: NDArray[np.integer] = batch.ends
         if labels is None:
             if not self._aliases:
-                return block.ends
-            numbers, positions = np.unique(block.ends, return_inverse=True)
+                return batch.ends
+            numbers, positions = np.unique(batch.ends, return_inverse=True)
             labels = numbers.tolist()
         nodes = map(self._aliases.get, labels, labels) if self._aliases else labels
         return np.take(np.fromiter(nodes, object, len(labels)), positions.reshape(-1, 2))
@@ -87,7 +89,7 @@ class Feed:
     def _drop_isolated_nodes(self) -> None:
         """Forget the nodes that came with the stream and have no edge left, or they would pile up for ever.
 
-        They change no score. A sweep removes at least half of all nodes, which pays for it.
+        They change no score. A search removes at least half of all nodes, which pays for it.
         """
         graph = self._graph
         if graph.num_nodes < 2 * (2 * graph.num_edges + len(self._first_nodes)) + _SPARE_NODES:
