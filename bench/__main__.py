@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import memory, peers, updates
+from bench import memory, peers, ranking, updates
 from bench.workload import Workload
 
 
@@ -11,6 +11,7 @@ def main() -> None:
     on_the_graph = {
         "peers": lambda work: peers.run(work, options.chart),
         "updates": updates.run,
+        "ranking": ranking.run,
         "memory": memory.run,
         "every-node": memory.run_every_node,
     }

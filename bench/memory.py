@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.checks import verify
+from bench.checks import sample_accuracy, verify_sample
 from bench.workload import TELEPORT, Workload, print_table, show_time, timed
 
 EPS = 1e-4
@@ -49,7 +49,7 @@ def _per_entry(work: Workload) -> list[str]:
     vectors = graph.track_sources(roots, teleport=TELEPORT, eps=EPS)
     graph.update(work.edges[work.half :][:100_000])
     entries, grown = vectors.stats.entries, resident() - before
-    verify(graph, vectors[roots[0]])
+    verify_sample(graph, vectors)
     return [f"{len(roots):,} sources and 100,000 more edges", f"{grown / entries:.1f} bytes per entry"]
 
 
@@ -66,7 +66,7 @@ def _window(work: Workload) -> list[str]:
         with graph.track_sources(roots, teleport=TELEPORT, eps=EPS) as fresh:
             ratios.append(vectors.stats.entries / fresh.stats.entries)
         sizes.append((resident() - before) / 1e6)
-    verify(graph, vectors[roots[0]])
+    verify_sample(graph, vectors)
     growth = ", ".join(f"{size:.0f}" for size in sizes[7::8])
     return [
         "1,000 sources under a sliding window",
@@ -85,7 +85,7 @@ def _churn(work: Workload) -> list[str]:
             graph.remove_node(newcomer - 1000)
         if (newcomer - work.size) % 10_000 == 9999:
             sizes.append(f"{(resident() - before) / 1e6:.0f}")
-    verify(graph, vectors[newcomer])
+    verify_sample(graph, vectors)
     return ["1,000 tracked nodes that come and go", f"{', '.join(sizes)} MB after each 10,000"]
 
 
@@ -95,11 +95,12 @@ def _every_node(work: Workload) -> list[str]:
     rows = work.edges[work.half :][:20_000]
     seconds, _ = timed(lambda: (graph.update(rows), graph.settle()))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
-    verify(graph, vectors[work.roots(1)[0]])
+    accuracy = sample_accuracy(graph, vectors)
     return [
-        f"All {work.size:,} nodes as sources",
+        f"All {work.size:,} nodes as sources, on {work.half:,} edges and then {len(rows):,} more",
         f"{peak / 1e9:.2f} GB at the peak; computed in {show_time(building)}; "
-        f"{len(rows) / seconds:,.0f} updates a second on {graph.threads} threads",
+        f"{len(rows) / seconds:,.0f} updates a second on {graph.threads} threads; "
+        f"l1 error {accuracy.error:.2f}, and {accuracy.share:.0%} of the top 10 found",
     ]
 
 
@@ -112,7 +113,7 @@ def _at_scale(scale: int) -> list[str]:
     work_before = vectors.stats.residual_updates
     graph.update(work.edges[-100_000:], settle_every=1)
     each = (vectors.stats.residual_updates - work_before) / 100_000 / len(roots)
-    verify(graph, vectors[roots[0]])
+    verify_sample(graph, vectors)
     return [
         f"{work.size:,} nodes, {len(work.edges):,} edges",
         show_time(loading),

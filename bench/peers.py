@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.checks import exact, verify
+from bench.checks import Reference
 from bench.workload import TELEPORT, Workload, print_table, show_time, timed
 
 EPS = 1e-6
@@ -43,8 +43,9 @@ def _timings(work: Workload) -> Iterator[Timing]:
         seconds.append(
             timed(lambda g=graph, v=vector: [(g.add_edge(*edge), v.top(10))[0] for edge in stream])[0]
         )
-        verify(graph, vector)
-        truths.append(exact(graph, vector))
+        reference = Reference(graph)
+        reference.verify(vector)
+        truths.append(reference.exact(vector))
         errors.append(np.abs(vector.to_numpy() - truths[-1]).sum())
     yield "dynppr, live: `add_edge` and `top(10)`", mean(seconds) / len(stream), mean(errors)
 

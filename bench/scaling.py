@@ -18,7 +18,7 @@ from distributed import Client, LocalCluster
 
 import dynppr
 import dynppr.dask
-from bench.checks import verify
+from bench.checks import verify_sample
 from bench.workload import Workload, timed
 
 SETUPS = {"1-thread": 1, "2-threads": 2, "1-worker": 1, "2-workers": 2}  # Threads are in process.
@@ -65,8 +65,7 @@ def speed(work, options):
                 streaming[name] += timed(partial(take_in, batch, g, feeds))[0]
 
         for g, feeds in setups.values():
-            for source in sources[:5]:
-                verify(g, feeds[source])
+            verify_sample(g, feeds)
         latency = timed(lambda: [feeds[source].top() for source in sources[:200]])[0] / len(sources[:200])
 
     print(
@@ -107,6 +106,7 @@ def memory(work, options):
                     g.update(batch)
                     feeds.changed()
                 entries, used = feeds.stats.entries, resident_bytes(client) - graph_alone
+                verify_sample(g, feeds)
             left = resident_bytes(client) - graph_alone
         print(
             f"{stage}: {used / len(sources):,.0f} bytes and {entries / len(sources):,.0f} "

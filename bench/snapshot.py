@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import dynppr
+from bench.checks import verify_sample
 from bench.workload import Workload, timed
 
 
@@ -24,6 +25,7 @@ def one_round(graph, sources, eps, path):
     feeds = loaded.tracked["feeds"]
     if (feeds.stats, feeds.top(10)) != expected:
         raise SystemExit("the loaded vectors differ from the saved ones")
+    verify_sample(loaded, feeds)
     return computing, saving, loading
 
 

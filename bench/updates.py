@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import dynppr
-from bench.checks import verify
+from bench.checks import sample_accuracy, verify
 from bench.workload import TELEPORT, Workload, print_table, show_time, timed
 
 STREAM = 100_000
@@ -14,7 +14,16 @@ STREAM = 100_000
 
 def run(work: Workload) -> None:
     print_table(
-        ["Tracked", "Updates", "Per edge", "Residual updates per edge", "Per residual update"], _streams(work)
+        [
+            "Tracked",
+            "Updates",
+            "Per edge",
+            "Residual updates per edge",
+            "Per residual update",
+            "Error",
+            "Top 10 found",
+        ],
+        _streams(work),
     )
     print_table(["Call", "Time"], _calls(work))
 
@@ -54,13 +63,15 @@ def _stream(work: Workload, side: str, count: int, eps: float, kind: str, batch:
     before = vectors.stats.residual_updates
     seconds, _ = timed(lambda: graph.update(rows, new_weights, settle_every=batch))
     done = vectors.stats.residual_updates - before
-    verify(graph, vectors[roots[0]])
+    accuracy = sample_accuracy(graph, vectors)
     return [
         f"{len(roots):,} {side}, eps {eps:g}",
         kind if batch == 1 else f"{kind}, {batch:,} at a time, {graph.threads} threads",
         show_time(seconds / len(rows)),
         f"{done / len(rows):.1f}",
         show_time(seconds / max(done, 1)),
+        f"{accuracy.error:.2g}",
+        f"{accuracy.share:.2f}",
     ]
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import dynppr
 
 from . import measures
+from .exact import TOLERANCE, Solver
 from .measures import Sparse, Truth
 from .protocol import CHECKPOINTS, TELEPORT, Stream, progress, replay
 
@@ -62,6 +63,7 @@ class Run:
     method: Method
     figures: dict[str, Any]
     outputs: list[dict[str, Sparse]]
+    bounds: list[float] = field(default_factory=list)  # Each root's `error_bound`, for push.
     samples: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
 
 
@@ -83,7 +85,7 @@ def run_method(stream: Stream, experiment: str, method: Method) -> Run:
         figures["seconds_so_far"] = [seconds / len(stream.roots) for seconds in done.seconds]
         figures["correlation"] = float(np.corrcoef(added, done.seconds)[0, 1])
         figures["recompute_seconds"] = seconds_to_recompute(stream, method) * len(stream.arriving)
-    return Run(experiment, method, figures, outputs)
+    return Run(experiment, method, figures, outputs, [vector.error_bound for vector in done.vectors])
 
 
 def seconds_to_recompute(stream: Stream, method: Method) -> float:
@@ -99,14 +101,30 @@ def seconds_to_recompute(stream: Stream, method: Method) -> float:
     return mean(seconds)
 
 
+def check_bound(run: Run, i: int, root: int, exact: measures.Dense, degrees: measures.Dense) -> None:
+    """Exits if the i-th root's scores are further from the exact ones than their vector claimed."""
+    scores = run.outputs[i]["score"]
+    if run.experiment == "reverse":
+        # Turned into the root's forward scores, in which the solver's tolerance holds.
+        scale = degrees / degrees[root]
+        errors = np.abs(scores.dense(len(exact)) * scale - exact)
+        excess = np.maximum(errors - run.bounds[i] * scale, 0).sum()
+    else:
+        excess = measures.l1_error(scores, exact) - run.bounds[i]
+    if not excess <= TOLERANCE:
+        raise SystemExit(f"wrong scores: {run.method.title} is over its error bound for root {root}")
+
+
 def score(stream: Stream, runs: list[Run]) -> None:
     """Adds each run's median errors. A root's true scores are large, so they are made once and dropped."""
     graph = stream.graph(stream.edges)
-    ends = np.r_[stream.edges[:, 0], stream.edges[stream.edges[:, 0] != stream.edges[:, 1], 1]]
-    degrees = np.maximum(np.bincount(ends, minlength=stream.num_nodes), 1)
+    solver = Solver(stream.num_nodes, stream.edges)
+    degrees = solver.degrees
     for i, root in enumerate(progress(stream.roots, "True scores")):
-        truth = Truth.of(graph, root)
+        truth = Truth.of(graph, solver, root)
         for run in runs:
+            if run.bounds:
+                check_bound(run, i, root, truth.exact, degrees)
             for kind, output in run.outputs[i].items():
                 if run.experiment in TOP_K:
                     found = {"accuracy": measures.accuracy(output, truth.exact, TOP_K[run.experiment])}

@@ -7,11 +7,10 @@ from numpy.typing import NDArray
 
 import dynppr
 
+from .exact import Solver
 from .protocol import TELEPORT
 
 Dense = NDArray[np.float64]
-
-EXACT_TOL = 1e-4  # On the sum of the absolute errors.
 
 
 class Sparse(NamedTuple):
@@ -48,10 +47,9 @@ class Truth(NamedTuple):
     exact: Dense
 
     @classmethod
-    def of(cls, graph: dynppr.Graph, root: int) -> "Truth":
+    def of(cls, graph: dynppr.Graph, solver: Solver, root: int) -> "Truth":
         pushed = graph.ppr(root, teleport=TELEPORT, eps=0.02 / graph.num_nodes)
-        exact = graph.ppr(root, teleport=TELEPORT, tol=EXACT_TOL)
-        return cls(Sparse.of(pushed.estimates()).dense(graph.num_nodes), exact.to_numpy())
+        return cls(Sparse.of(pushed.estimates()).dense(graph.num_nodes), solver.scores(root))
 
 
 def l1_error(estimate: Sparse, truth: Dense) -> float:

@@ -13,11 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import dynppr
+from bench.checks import verify_sample
 from dynppr._generate import social_graph
 
 from .protocol import TELEPORT, Edges, progress
 
 EDGES_PER_NODE = 5
+CHECKED = 2  # Vectors at each point.
 LARGEST = 256_000
 EPS_FOR_SIZES = 1e-4
 EPS_SERIES = (1e-2, 1e-3, 1e-4, 1e-5)
@@ -63,6 +65,7 @@ def measure(model: Model, num_nodes: int, eps: float, roots: int, seed: int) -> 
     chosen = random_roots(edges, num_nodes, roots, seed)
     vectors = track(chosen, eps=eps, teleport=TELEPORT, dangling="sink")
     graph.update(updates, weights, settle_every=1)
+    verify_sample(graph, vectors, CHECKED)
 
     degree = len(first) * (1 if model.directed else 2) / num_nodes
     constant, start = (1 / TELEPORT, degree) if model.reverse else (1 / TELEPORT**2, 1)
