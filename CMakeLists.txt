@@ -28,8 +28,8 @@ target_compile_options(dynppr_options INTERFACE -Wall -Wextra -Wshadow $<$<BOOL:
 
 # The core.
 find_package(Threads REQUIRED)
-file(GLOB core_sources CONFIGURE_DEPENDS src/cpp/base/*.cpp src/cpp/graph/*.cpp src/cpp/push/*.cpp
-     src/cpp/engine/*.cpp)
+file(GLOB core_sources CONFIGURE_DEPENDS src/cpp/*/*.cpp)
+list(FILTER core_sources EXCLUDE REGEX "/src/cpp/(bindings|text)/")
 add_library(dynppr_core STATIC ${core_sources})
 target_link_libraries(dynppr_core PUBLIC dynppr_options Threads::Threads)
 # Fused multiply-adds would make results differ between processors, and break the exact sums.
@@ -75,7 +75,7 @@ install(TARGETS _text DESTINATION dynppr)
 
 # The core's bindings.
 file(GLOB binding_sources CONFIGURE_DEPENDS src/cpp/bindings/bind_*.cpp)
-pybind11_add_module(_core NO_EXTRAS src/cpp/bindings/core_module.cpp src/cpp/bindings/session.cpp
+pybind11_add_module(_core NO_EXTRAS src/cpp/bindings/core_module.cpp src/cpp/bindings/shared_engine.cpp
                     ${binding_sources})
 target_link_libraries(_core PRIVATE dynppr_core)
 # pybind11 is slow to compile, so it is compiled once, and lightly: no loop runs in the bindings.

@@ -16,6 +16,10 @@ import dynppr
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "src" / "dynppr"
+CPP_LAYERS = [
+    *("base", "text", "containers", "graph", "vector", "bounds", "push", "solve", "read", "live"),
+    *("monte_carlo", "engine", "snapshot", "bindings"),
+]
 
 
 @pytest.fixture(scope="module")
@@ -132,7 +136,7 @@ def test_python_imports_have_no_cycle():
 
 
 def test_cpp_includes_point_down_and_only_bindings_know_python():
-    layers = ["base", "text", "graph", "push", "engine", "bindings"]
+    layers = CPP_LAYERS
     for path in (ROOT / "src" / "cpp").rglob("*.?pp"):
         text, own = path.read_text(), layers.index(path.parent.name)
         assert all(layers.index(layer) <= own for layer in re.findall(r'#include "(\w+)/', text)), path

@@ -4,9 +4,9 @@
 #include <array>
 #include <unordered_map>
 
+#include "containers/indexed_heap.hpp"
+#include "containers/node_table.hpp"
 #include "graph/graph.hpp"
-#include "push/heap.hpp"
-#include "push/table.hpp"
 #include "random.hpp"
 
 namespace dynppr::micro {

@@ -1,4 +1,5 @@
-from typing import Any, TypeAlias
+from enum import Enum
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,17 +9,50 @@ _Values: TypeAlias = NDArray[np.float64]
 _Sparse: TypeAlias = tuple[_Ids, _Values]
 _ScoreMatrix: TypeAlias = tuple[_Ids, NDArray[np.int64], _Ids, _Values]  # Keys, offsets, nodes, scores.
 
+class Method(Enum):
+    LAZY = 0
+    TRACKING = 1
+    REVERSE = 2
+    WALKS = 3
+
+class Dangling(Enum):
+    RESTART = 0
+    SINK = 1
+
+class Mode(Enum):
+    SET = 0
+    ACCUMULATE = 1
+    REMOVE = 2
+
+class RowRule(Enum):
+    WEIGHT_RANGE = 0
+    SUM_RANGE = 1
+    EDGE_ABSENT = 2
+
 class Options:
     def __init__(
         self,
-        method: int,
-        restart: bool,
+        method: Method,
+        dangling: Dangling,
+        walks: int,
         teleport: float,
         eps: float,
         tol: float,
-        walks: int,
         random_state: int,
+        /,
     ) -> None: ...
+    @property
+    def method(self) -> Method: ...
+    @property
+    def dangling(self) -> Dangling: ...
+    @property
+    def walks(self) -> int: ...
+    @property
+    def teleport(self) -> float: ...
+    @property
+    def eps(self) -> float: ...
+    @property
+    def tol(self) -> float: ...
 
 class Vector:
     def score(self, u: int, /) -> float: ...
@@ -52,7 +86,7 @@ class Engine:
     def __init__(self, directed: bool) -> None: ...
     def set_threads(self, threads: int, /) -> None: ...
     def update(
-        self, arrivals: _Ids, ends: _Ids, weights: _Values, mode: int, settle_every: int, /
+        self, arrivals: _Ids, ends: _Ids, weights: _Values, mode: Mode, settle_every: int, /
     ) -> None: ...
     def set_edge(self, u: int, v: int, weight: float, /) -> None: ...
     def remove_node(self, u: int, /) -> None: ...
@@ -63,7 +97,7 @@ class Engine:
     def edges(self) -> _Sparse: ...
     def track(self, options: Options, nodes: _Ids, weights: _Values, /) -> Vector: ...
     def track_each(self, options: Options, keys: _Ids, /) -> Collection: ...
-    def answer(self, options: Options, nodes: _Ids, weights: _Values, /) -> Vector: ...
+    def one_off(self, options: Options, nodes: _Ids, weights: _Values, /) -> Vector: ...
 
 def pair_score(
     engine: Engine, options: Options, source: int, target: int, error: float, min_score: float, risk: float, /
@@ -71,7 +105,7 @@ def pair_score(
 def community(engine: Engine, vector: Vector, /) -> tuple[_Ids, float]: ...
 
 # The engine, whether it is directed, its node count, the catalog, and each group's handle and options.
-_Loaded: TypeAlias = tuple[Engine, bool, int, bytes, list[tuple[Any, ...]]]
+_Loaded: TypeAlias = tuple[Engine, bool, int, bytes, list[tuple[Vector | Collection, Options]]]
 
 def save_to_file(
     engine: Engine, descriptor: int, catalog: bytes, groups: list[Vector | Collection], /

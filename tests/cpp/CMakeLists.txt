@@ -9,7 +9,7 @@ target_link_libraries(test_engine PRIVATE doctest_main dynppr_core)
 add_test(NAME engine COMMAND test_engine)
 
 # Without SSE2, so that x86-64 runs the fallback that other processors use. All other tests run with it.
-add_executable(test_containers test_containers.cpp ${PROJECT_SOURCE_DIR}/src/cpp/graph/row.cpp
+add_executable(test_containers test_containers.cpp ${PROJECT_SOURCE_DIR}/src/cpp/graph/adjacency.cpp
                                ${PROJECT_SOURCE_DIR}/src/cpp/base/memory.cpp)
 target_compile_definitions(test_containers PRIVATE DYNPPR_PLAIN_MEMORY DYNPPR_PLAIN_IDS)
 target_link_libraries(test_containers PRIVATE doctest_main)

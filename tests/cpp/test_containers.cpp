@@ -7,9 +7,9 @@
 #include <random>
 #include <vector>
 
-#include "push/flow.hpp"
-#include "push/queue.hpp"
-#include "push/table.hpp"
+#include "containers/node_table.hpp"
+#include "containers/push_queue.hpp"
+#include "vector/scatter_buffer.hpp"
 
 namespace dynppr {
 namespace {
@@ -67,18 +67,18 @@ TEST_CASE("the queue serves urgent nodes by size and then the others in turn, ea
 TEST_CASE("a row finds and sends exactly its neighbours, whatever lies past the last") {
   for (const double weight : {1.0, 0.5}) {
     for (Id size = 0; size <= 70; ++size) {
-      Row row;
+      Adjacency row;
       row.reserve(size + 1, weight != 1);
       for (Id v = 0; v <= size; ++v) row.append(v, weight);
       row.erase(size);
-      for (Id v = 0; v <= size + 1; ++v) REQUIRE(row.find(v) == (v < size ? v : Row::kAbsent));
+      for (Id v = 0; v <= size + 1; ++v) REQUIRE(row.find(v) == (v < size ? v : Adjacency::kAbsent));
 
-      Flow flow;
-      flow.send(std::array<Flow::Outlet, 2>{{{&row, 2}, {&row, 6}}});
-      REQUIRE(flow.nodes().size() == 2 * std::size_t{size});
+      ScatterBuffer scatter;
+      scatter.assign(std::array<ScatterBuffer::Scatter, 2>{{{&row, 2}, {&row, 6}}});
+      REQUIRE(scatter.nodes().size() == 2 * std::size_t{size});
       for (Id i = 0; i < 2 * size; ++i) {
-        REQUIRE(flow.nodes()[i] == i % size);
-        REQUIRE(flow.amounts()[i] == weight * (i < size ? 2 : 6));
+        REQUIRE(scatter.nodes()[i] == i % size);
+        REQUIRE(scatter.amounts()[i] == weight * (i < size ? 2 : 6));
       }
     }
   }

@@ -21,7 +21,7 @@ std::vector<double> all_scores(Engine& engine, std::span<const Serial> groups) {
   for (const Serial serial : groups) {
     Group& group = engine.tracker().group(serial);
     for (const auto& [member, tracked] : group.members) {
-      const LiveVector& vector = engine.tracker().read(group, member);
+      const Scores& vector = *engine.tracker().read(group, member).scores();
       for (Id u = 0; u < kNodes; ++u) scores.push_back(vector.score(u));
     }
   }
@@ -31,17 +31,17 @@ std::vector<double> all_scores(Engine& engine, std::span<const Serial> groups) {
 TEST_CASE("threads build, repair and load the same scores as one thread") {
   for (const bool directed : {true, false}) {
     World alone(directed, kNodes, 700, kNodes, 1);
-    World crew(directed, kNodes, 700, kNodes, 4);
+    World threaded(directed, kNodes, 700, kNodes, 4);
     for (const unsigned rows : {5U, 900U, 60U}) {
       churn(alone, rows, rows);
-      churn(crew, rows, rows);
-      REQUIRE(all_scores(crew.engine, crew.groups) == all_scores(alone.engine, alone.groups));
+      churn(threaded, rows, rows);
+      REQUIRE(all_scores(threaded.engine, threaded.groups) == all_scores(alone.engine, alone.groups));
     }
-    check_against(Oracle(arcs_of(alone.engine.graph())), crew.engine, crew.groups);
+    check_against(Oracle(arcs_of(alone.engine.graph())), threaded.engine, threaded.groups);
 
     Engine loaded(false);
     loaded.tracker().set_threads(4);
-    const std::vector<Serial> groups = loaded.load(source_of(crew.snapshot())).groups;
+    const std::vector<Serial> groups = load_snapshot(loaded, source_of(threaded.snapshot())).groups;
     REQUIRE(all_scores(loaded, groups) == all_scores(alone.engine, alone.groups));
   }
 }
@@ -52,7 +52,7 @@ TEST_CASE("an interrupt stops every thread and leaves the scores right") {
   int interrupts = 0;
   for (const unsigned patience : {0U, 2U, 5U}) {
     const Arcs before = arcs_of(world.engine.graph());
-    world.on_pulse = [left = patience]() mutable {
+    world.on_interrupt_check = [left = patience]() mutable {
       if (left-- == 0) throw Interrupt();
     };
     try {
@@ -61,7 +61,7 @@ TEST_CASE("an interrupt stops every thread and leaves the scores right") {
       ++interrupts;
       REQUIRE(arcs_of(world.engine.graph()) == before);
     }
-    world.on_pulse = [] {};
+    world.on_interrupt_check = [] {};
     check_against(Oracle(arcs_of(world.engine.graph())), world.engine, world.groups);
   }
   REQUIRE(interrupts > 0);

@@ -1,5 +1,5 @@
 // Each call is made to fail at every point at which it can: at its first allocation, its second and
-// so on, and likewise at its pulses. It must then have happened in full or not at all.
+// so on, and likewise at its interrupt checks. It must then have happened in full or not at all.
 #include <atomic>
 #include <cstdlib>
 #include <new>
@@ -67,8 +67,9 @@ std::map<std::string, Call> calls() {
     Group& sources = tracker.group(world.groups[0]);
     tracker.take_moved(sources);
     tracker.read(sources, sources.members.begin()->first)
-        .top({.k = 1, .among = {}, .exclude = {}, .repeats = true});
-    tracker.answer(options_for(Method::kReverse, 1e-3), Seeds(1));
+        .scores()
+        ->top({.k = 1, .among = {}, .exclude = {}, .repeats = true});
+    tracker.one_off(options_for(Method::kReverse, 1e-3), Seeds(1));
   };
   return {
       {"set", update(Batch::Mode::kSet, {1, 0, 1, 2.5, 0, 1e9, 1, 0, 1, 1e-9, 1, 0}, 0)},
@@ -79,11 +80,15 @@ std::map<std::string, Call> calls() {
       {"track", track},
       {"add_keys", add_keys},
       {"read", read},
-      {"save and load", [](World& world) { Engine(false).load(source_of(world.snapshot())); }},
+      {"save and load",
+       [](World& world) {
+         Engine loaded(false);
+         load_snapshot(loaded, source_of(world.snapshot()));
+       }},
   };
 }
 
-// Every vector has unread mail.
+// Every vector has pending events.
 struct BusyWorld : World {
   explicit BusyWorld(bool directed) : World(directed, kNodes, 30, 2) {
     engine.set_edge({0, kNodes - 1}, 0.5);
@@ -110,7 +115,7 @@ void fail_at_each_point(Attempt attempt) {
         bool has_ended = false;
         has_fired = attempt(world, [&] { call(world), has_ended = true; }, point);
         if (!has_ended) {
-          // Half the time the call is made again at once, with the failed one not yet taken back.
+          // Half the time the call is made again at once, with the failed one not yet rolled back.
           if (point % 2 == 0) check_against(before, world.engine, world.groups);
           REQUIRE(world.engine.is_open(world.groups[0], 0));
           if (point % 2 == 0) REQUIRE(world.sources() == 2);
@@ -142,27 +147,27 @@ TEST_CASE("every allocation from one on fails") { fail_at_each_point(failing_all
 
 TEST_CASE("a call is interrupted") {
   std::uint64_t interval = 0;
-  Pulse probe([&] { interval = probe.work(); });
-  while (interval == 0) probe.beat(1);
+  InterruptCheck probe([&] { interval = probe.work(); });
+  while (interval == 0) probe.tick(1);
 
   fail_at_each_point([&](World& world, const auto& call, long point) {
-    // A small call never reaches a pulse, so the next is brought forward to fall within it.
+    // A small call never reaches an interrupt check, so the next is brought forward to fall within it.
     const auto work = static_cast<std::uint64_t>(1 + point + (point * point / 4));
     if (work >= interval) return call(), false;
-    world.engine.pulse().restart();
-    world.engine.pulse().beat(interval - work);
+    world.engine.interrupt().restart();
+    world.engine.interrupt().tick(interval - work);
     bool has_fired = false;
-    world.on_pulse = [&] { has_fired = true, throw Interrupt(); };
+    world.on_interrupt_check = [&] { has_fired = true, throw Interrupt(); };
     try {
       call();
     } catch (const Interrupt&) {  // NOLINT(bugprone-empty-catch)
     }
-    world.on_pulse = [] {};
+    world.on_interrupt_check = [] {};
     return has_fired;
   });
 }
 
-TEST_CASE("memory runs out while a failed update is being taken back") {
+TEST_CASE("memory runs out while a failed update is being rolled back") {
   const Call call = calls().at("set");
   const Oracle before(arcs_of(BusyWorld(true).engine.graph()));
   for (long point = 0;; point += 3) {

@@ -9,7 +9,7 @@
 #include <random>
 #include <vector>
 
-#include "engine/engine.hpp"
+#include "snapshot/snapshot.hpp"
 
 namespace dynppr::testing {
 
@@ -47,14 +47,14 @@ class Oracle {
   }
 
   // The vector's error, measured as its bound is.
-  [[nodiscard]] double error(const Scores& scores, const Problem& problem) const {
-    const bool restarts = problem.options.dangling == Dangling::kRestart;
+  [[nodiscard]] double error(const Scores& scores, const Query& query) const {
+    const bool restarts = query.options.dangling == Dangling::kRestart;
     const auto sum = [](const std::vector<double>& row) {
       return std::accumulate(row.begin(), row.end(), 0.0);
     };
     double error = 0;
-    if (problem.options.is_reverse()) {
-      const Id t = problem.seeds.listed().front().node;
+    if (query.options.is_reverse()) {
+      const Id t = query.seeds.listed().front().node;
       for (const auto& [s, row] : arcs) {
         error = std::max(error, std::abs(scores.score(s) - (stops_[s][t] / (restarts ? sum(stops_[s]) : 1))));
       }
@@ -63,14 +63,14 @@ class Oracle {
     std::vector<double> exact(size_);
     double shares = 0;
     for (const auto& [s, row] : arcs) {
-      const double share = problem.seeds.share(s);
+      const double share = query.seeds.share(s);
       shares += share;
       for (Id t = 0; share != 0 && t < size_; ++t) exact[t] += share * stops_[s][t];
     }
     const double scale = restarts ? sum(exact) : shares;
     for (const auto& [t, row] : arcs) {
       // Few walks promise nothing but that they go only where they can.
-      const bool is_excused = problem.options.method == Method::kWalks && exact[t] > 0;
+      const bool is_excused = query.options.method == Method::kWalks && exact[t] > 0;
       error += is_excused ? 0 : std::abs(scores.score(t) - (exact[t] / scale));
     }
     return error;
@@ -100,7 +100,7 @@ inline std::vector<Edge> random_edges(Id nodes, std::size_t count, unsigned seed
 
 struct World {
   World(bool directed, Id nodes, std::size_t edges, Id keys, std::size_t threads = 1)
-      : engine(directed, [this] { on_pulse(); }) {
+      : engine(directed, [this] { on_interrupt_check(); }) {
     std::vector<Id> ids(nodes);
     std::iota(ids.begin(), ids.end(), 0);
     const double one = 1;
@@ -122,11 +122,12 @@ struct World {
 
   std::vector<std::uint8_t> snapshot() {
     std::vector<std::uint8_t> saved;
-    engine.save([&](Bytes bytes) { saved.insert(saved.end(), bytes.begin(), bytes.end()); }, {}, groups);
+    save_snapshot(
+        engine, [&](Bytes bytes) { saved.insert(saved.end(), bytes.begin(), bytes.end()); }, {}, groups);
     return saved;
   }
 
-  std::function<void()> on_pulse = [] {};
+  std::function<void()> on_interrupt_check = [] {};
   Engine engine;
   std::vector<Serial> groups;
 };
@@ -137,9 +138,10 @@ inline void check_against(const Oracle& oracle, Engine& engine, std::span<const 
   for (const Serial serial : groups) {
     Group& group = tracker.group(serial);
     for (const auto& [member, tracked] : group.members) {
-      const LiveVector& vector = tracker.read(group, member);
-      const double bound = group.options.method == Method::kWalks ? 0 : vector.error_bound();
-      REQUIRE(oracle.error(vector, vector.problem()) <= bound + 1e-13);
+      LiveVector& vector = tracker.read(group, member);
+      const auto* bounded = dynamic_cast<const PushScores*>(vector.scores());
+      const double bound = bounded != nullptr ? bounded->error_bound() : 0;
+      REQUIRE(oracle.error(*vector.scores(), vector.query()) <= bound + 1e-13);
       REQUIRE(bound < 0.1);
     }
   }

@@ -5,8 +5,7 @@
 #include <cstdlib>
 #include <vector>
 
-#include "engine/engine.hpp"
-#include "engine/group_reads.hpp"
+#include "snapshot/snapshot.hpp"
 
 using namespace dynppr;
 
@@ -21,7 +20,7 @@ void read_all(Engine& engine, const std::vector<Serial>& groups) {
     Group& group = tracker.group(serial);
     if (group.reports_moves()) tracker.take_moved(group);
     for (const auto& [member, tracked] : group.members) {
-      LiveVector& vector = tracker.read(group, member);
+      Scores& vector = *tracker.read(group, member).scores();
       vector.top({.k = 1, .among = {}, .exclude = {}, .exclude_neighbors = true, .repeats = true});
       for (const Id u : vector.positive().nodes) {
         if (u >= engine.graph().id_limit() || !(vector.score(u) >= 0)) std::abort();
@@ -41,21 +40,21 @@ void use(Engine& engine, const std::vector<Serial>& groups) {
   if (fresh > 1) engine.remove_node(1);
   read_all(engine, groups);
   for (const Serial serial : groups) {
-    if (engine.is_open(serial, 0)) engine.save([](Bytes /*bytes*/) {}, {}, {&serial, 1});
+    if (engine.is_open(serial, 0)) save_snapshot(engine, [](Bytes /*bytes*/) {}, {}, {&serial, 1});
   }
 }
 
 void load_and_use(Bytes file) {
-  // A tiny teleport is slow by right, so work that keeps its pulse is cut short and is no finding.
-  int pulses_left = 8;
+  // A tiny teleport is slow by right, so work that can still be interrupted is cut short and is no finding.
+  int checks_left = 8;
   Engine engine(false, [&] {
-    if (--pulses_left < 0) throw TooLong();
+    if (--checks_left < 0) throw TooLong();
   });
   try {
-    use(engine, engine.load(source_of(file)).groups);
-  } catch (const Malformed&) {  // NOLINT(bugprone-empty-catch)
-  } catch (const Refused&) {    // NOLINT(bugprone-empty-catch)
-  } catch (const TooLong&) {    // NOLINT(bugprone-empty-catch)
+    use(engine, load_snapshot(engine, source_of(file)).groups);
+  } catch (const Malformed&) {         // NOLINT(bugprone-empty-catch)
+  } catch (const InvalidParameter&) {  // NOLINT(bugprone-empty-catch)
+  } catch (const TooLong&) {           // NOLINT(bugprone-empty-catch)
   }
 }
 

@@ -165,7 +165,7 @@ def test_a_file_written_from_the_documentation_loads():
         ({"rows": u64(2) + row(1, weight=2) + row(0, weight=3)}, "two ends"),
         ({"rows": u64(2) + row(1, weight=-1) + row(0, weight=-1)}, "weight is out of range"),
         ({"tallies": u64(2**50)}, "count is larger"),
-        ({"tallies": u64(1) + struct.pack("<IIdd", 0, 1, -5, 1)}, "tally"),
+        ({"tallies": u64(1) + struct.pack("<IIdd", 0, 1, -5, 1)}, "accumulated sum"),
         ({"group": group(teleport=1e-12)}, "teleport"),
         ({"group": group(seeds=())}, "number of seeds"),
         ({"group": group(seeds=((0, 1), (0, 1)))}, "twice"),

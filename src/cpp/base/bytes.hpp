@@ -21,8 +21,8 @@ namespace dynppr {
 
 using Bytes = std::span<const std::uint8_t>;
 
-// By id: the node's place in the order of arrival, which is its id once loaded. kNoId for a free id.
-using Places = std::span<const Id>;
+// By id: the node's id in a snapshot, which is its position in the order of arrival. kNoId for a free id.
+using SavedIds = std::span<const Id>;
 
 // The bytes are not a sound snapshot.
 struct Malformed : std::runtime_error {
@@ -33,7 +33,7 @@ struct Malformed : std::runtime_error {
   throw Malformed(std::string("the snapshot is malformed: ") + problem);
 }
 
-DYNPPR_INLINE void demand(bool holds, const char* problem) {
+DYNPPR_INLINE void require(bool holds, const char* problem) {
   if (!holds) malformed(problem);
 }
 
@@ -109,17 +109,17 @@ class ByteReader {
   // Always finite.
   double f64() {
     const auto value = get<double>();
-    demand(std::isfinite(value), "a number is not finite");
+    require(std::isfinite(value), "a number is not finite");
     return value;
   }
   bool flag() {
     const std::uint8_t value = u8();
-    demand(value <= 1, "a flag is neither 0 nor 1");
+    require(value <= 1, "a flag is neither 0 nor 1");
     return value == 1;
   }
   Id node(Id limit) {
     const Id u = u32();
-    demand(u < limit, "it refers to a node that it does not have");
+    require(u < limit, "it refers to a node that it does not have");
     return u;
   }
 
@@ -127,7 +127,7 @@ class ByteReader {
   [[nodiscard]] std::uint64_t left() const { return ahead_ + static_cast<std::uint64_t>(end_ - at_); }
   // Call before allocating for so many items, so that a false number can't cost more than the file's size.
   void expect(std::uint64_t items, std::size_t least_bytes_each) const {
-    demand(items <= left() / least_bytes_each, "a count is larger than the rest of it could hold");
+    require(items <= left() / least_bytes_each, "a count is larger than the rest of it could hold");
   }
   std::size_t count(std::size_t least_bytes_each) {
     const std::uint64_t items = u64();
@@ -141,7 +141,7 @@ class ByteReader {
   }
   DYNPPR_NOINLINE void fill(std::span<std::uint8_t> bytes) {
     while (!bytes.empty()) {
-      demand(!at_end(), "its content ends early");
+      require(!at_end(), "its content ends early");
       const std::size_t part = std::min(bytes.size(), static_cast<std::size_t>(end_ - at_));
       std::memcpy(bytes.data(), std::exchange(at_, at_ + part), part);
       bytes = bytes.subspan(part);

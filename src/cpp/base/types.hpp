@@ -17,7 +17,7 @@ constexpr Id kMaxNodes = std::numeric_limits<std::int32_t>::max();
 constexpr double kRounding = std::numeric_limits<double>::epsilon() / 2;
 
 // A parameter that the core can't honour.
-struct Refused : std::invalid_argument {
+struct InvalidParameter : std::invalid_argument {
   using std::invalid_argument::invalid_argument;
 };
 

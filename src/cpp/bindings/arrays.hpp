@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "graph/graph.hpp"
-#include "push/scores.hpp"
+#include "vector/scores.hpp"
 
 namespace dynppr::bindings {
 

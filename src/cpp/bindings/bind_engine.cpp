@@ -10,7 +10,7 @@
 namespace dynppr::bindings {
 namespace {
 
-using SessionPtr = std::shared_ptr<Session>;
+using SharedEnginePtr = std::shared_ptr<SharedEngine>;
 
 // No nodes means every node.
 Seeds seeds_from(std::span<const Id> nodes, std::span<const double> weights) {
@@ -19,25 +19,23 @@ Seeds seeds_from(std::span<const Id> nodes, std::span<const double> weights) {
 
 // The handle exists before the group does, so that no failure can leave a group without one.
 template <class Open>
-std::shared_ptr<GroupHandle> open_group(const SessionPtr& session, Open open) {
-  auto handle = std::make_shared<GroupHandle>(session, 0);
-  session->run([&](Engine& engine) { handle->serial = open(engine.tracker()).serial; });
+std::shared_ptr<GroupHandle> open_group(const SharedEnginePtr& shared, Open open) {
+  auto handle = std::make_shared<GroupHandle>(shared, 0);
+  shared->run([&](Engine& engine) { handle->serial = open(engine.tracker()).serial; });
   return handle;
 }
 
-void update(Session& session, const Array<Id>& arrivals, const Array<Id>& ends, const Array<double>& weights,
-            int mode, std::size_t settle_every) {
-  const Batch batch{.arrivals = view(arrivals),
-                    .edges = view_edges(ends),
-                    .weights = view(weights),
-                    .mode = static_cast<Batch::Mode>(mode)};
-  Session::Call(session)->update(batch, settle_every);
+void update(SharedEngine& shared, const Array<Id>& arrivals, const Array<Id>& ends,
+            const Array<double>& weights, Batch::Mode mode, std::size_t settle_every) {
+  const Batch batch{
+      .arrivals = view(arrivals), .edges = view_edges(ends), .weights = view(weights), .mode = mode};
+  SharedEngine::Call(shared)->update(batch, settle_every);
 }
 
-VectorHandle track(const SessionPtr& session, const Options& options, const Array<Id>& nodes,
+VectorHandle track(const SharedEnginePtr& shared, const Options& options, const Array<Id>& nodes,
                    const Array<double>& weights) {
   VectorHandle vector;
-  vector.group = open_group(session, [&](Tracker& tracker) -> Group& {
+  vector.group = open_group(shared, [&](Tracker& tracker) -> Group& {
     Group& group = tracker.track(options, seeds_from(view(nodes), view(weights)));
     vector.member = group.members.begin()->first;
     return group;
@@ -45,53 +43,53 @@ VectorHandle track(const SessionPtr& session, const Options& options, const Arra
   return vector;
 }
 
-CollectionHandle track_each(const SessionPtr& session, const Options& options, const Array<Id>& keys) {
-  return {open_group(session,
+CollectionHandle track_each(const SharedEnginePtr& shared, const Options& options, const Array<Id>& keys) {
+  return {open_group(shared,
                      [&](Tracker& tracker) -> Group& { return tracker.track_each(options, view(keys)); })};
 }
 
-VectorHandle answer(Session& session, const Options& options, const Array<Id>& nodes,
-                    const Array<double>& weights) {
+VectorHandle one_off(SharedEngine& shared, const Options& options, const Array<Id>& nodes,
+                     const Array<double>& weights) {
   VectorHandle vector;
-  const Session::Call engine(session);
-  vector.answer = engine->tracker().answer(options, seeds_from(view(nodes), view(weights)));
-  if (!options.is_reverse() && !engine->graph().directed()) vector.cut = engine->cuts().owe(vector.answer);
+  const SharedEngine::Call engine(shared);
+  vector.one_off = engine->tracker().one_off(options, seeds_from(view(nodes), view(weights)));
+  if (!options.is_reverse() && !engine->graph().directed()) vector.cut = engine->cuts().defer(vector.one_off);
   return vector;
 }
 
-Array<Id> neighbors(Session& session, Id u) {
-  return to_array(session.run([&](Engine& engine) {
+Array<Id> neighbors(SharedEngine& shared, Id u) {
+  return to_array(shared.run([&](Engine& engine) {
     const std::span<const Id> ids = engine.graph().out(u).ids();
     return std::vector<Id>(ids.begin(), ids.end());
   }));
 }
 
-py::tuple edges(Session& session) {
-  EdgeList list = session.run([](Engine& engine) { return list_edges(engine.graph(), engine.pulse()); });
+py::tuple edges(SharedEngine& shared) {
+  EdgeList list = shared.run([](Engine& engine) { return list_edges(engine.graph(), engine.interrupt()); });
   return py::make_tuple(to_array(std::move(list.ends)), to_array(std::move(list.weights)));
 }
 
 }  // namespace
 
 void bind_engine(py::module_& module) {
-  using Call = Session::Call;
+  using Call = SharedEngine::Call;
   using py::arg;
-  py::class_<Session, SessionPtr>(module, "Engine")
+  py::class_<SharedEngine, SharedEnginePtr>(module, "Engine")
       .def(py::init<bool>(), arg("directed"))
       .def("set_threads",
-           [](Session& session, std::size_t threads) { Call(session)->tracker().set_threads(threads); })
+           [](SharedEngine& shared, std::size_t threads) { Call(shared)->tracker().set_threads(threads); })
       .def("update", update)
       .def("set_edge",
-           [](Session& session, Id u, Id v, double weight) { Call(session)->set_edge({u, v}, weight); })
-      .def("remove_node", [](Session& session, Id u) { Call(session)->remove_node(u); })
-      .def("settle", [](Session& session) { Call(session)->tracker().settle_everything(); })
-      .def("num_edges", [](Session& session) { return Call(session)->graph().num_edges(); })
-      .def("weight", [](Session& session, Id u, Id v) { return Call(session)->graph().weight(u, v); })
+           [](SharedEngine& shared, Id u, Id v, double weight) { Call(shared)->set_edge({u, v}, weight); })
+      .def("remove_node", [](SharedEngine& shared, Id u) { Call(shared)->remove_node(u); })
+      .def("settle", [](SharedEngine& shared) { Call(shared)->tracker().settle_everything(); })
+      .def("num_edges", [](SharedEngine& shared) { return Call(shared)->graph().num_edges(); })
+      .def("weight", [](SharedEngine& shared, Id u, Id v) { return Call(shared)->graph().weight(u, v); })
       .def("neighbors", neighbors)
       .def("edges", edges)
       .def("track", track)
       .def("track_each", track_each)
-      .def("answer", answer);
+      .def("one_off", one_off);
 }
 
 }  // namespace dynppr::bindings

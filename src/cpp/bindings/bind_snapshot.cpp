@@ -9,7 +9,7 @@
 
 #include "bindings/arrays.hpp"
 #include "bindings/handles.hpp"
-#include "engine/snapshot_frames.hpp"
+#include "snapshot/snapshot.hpp"
 
 namespace dynppr::bindings {
 namespace {
@@ -40,7 +40,7 @@ Source regular_file(int descriptor) {
   return {.read = read_all, .size = static_cast<std::uint64_t>(status.st_size)};
 }
 
-void save(Session& session, const Sink& sink, const py::bytes& catalog,
+void save(SharedEngine& shared, const Sink& sink, const py::bytes& catalog,
           const std::vector<AnyHandle>& handles) {
   std::vector<Serial> groups;
   for (const AnyHandle& handle : handles) {
@@ -49,51 +49,49 @@ void save(Session& session, const Sink& sink, const py::bytes& catalog,
     groups.push_back(group->serial);
   }
   const Bytes bytes = bytes_of(catalog);
-  Session::Call(session)->save(sink, bytes, groups);
+  save_snapshot(*SharedEngine::Call(shared), sink, bytes, groups);
 }
 
-void save_to_file(Session& session, int descriptor, const py::bytes& catalog,
+void save_to_file(SharedEngine& shared, int descriptor, const py::bytes& catalog,
                   const std::vector<AnyHandle>& handles) {
   const auto write_all = [descriptor](Bytes bytes) {
     while (!bytes.empty()) bytes = bytes.subspan(moved_by(::write(descriptor, bytes.data(), bytes.size())));
   };
-  save(session, write_all, catalog, handles);
+  save(shared, write_all, catalog, handles);
 }
 
 // In pieces, as one growing array would need twice the memory and long copies.
-py::list save_to_memory(Session& session, const py::bytes& catalog, const std::vector<AnyHandle>& handles) {
+py::list save_to_memory(SharedEngine& shared, const py::bytes& catalog,
+                        const std::vector<AnyHandle>& handles) {
   std::vector<std::string> pieces(1);
   const auto keep = [&](Bytes bytes) {
     if (pieces.back().size() >= ByteWriter::kPiece / 2) pieces.emplace_back();
     pieces.back().append(bytes.begin(), bytes.end());
   };
-  save(session, keep, catalog, handles);
+  save(shared, keep, catalog, handles);
   py::list list;
   for (std::string& piece : pieces) list.append(py::bytes(std::exchange(piece, {})));
   return list;
 }
 
 py::tuple load(const Source& source, std::size_t threads) {
-  const auto session = std::make_shared<Session>(false);
-  Session::Call(*session)->tracker().set_threads(threads);
-  const Engine::Loaded loaded = Session::Call(*session)->load(source);
+  const auto shared = std::make_shared<SharedEngine>(false);
+  SharedEngine::Call(*shared)->tracker().set_threads(threads);
+  const LoadedSnapshot loaded = load_snapshot(*SharedEngine::Call(*shared), source);
   py::list groups;
   for (const Serial serial : loaded.groups) {
-    const Group& group = *session->run([&](Engine& engine) { return &engine.tracker().group(serial); });
-    const auto held = std::make_shared<GroupHandle>(session, serial);
+    const Group& group = *shared->run([&](Engine& engine) { return &engine.tracker().group(serial); });
+    const auto held = std::make_shared<GroupHandle>(shared, serial);
     const AnyHandle handle =
         group.kind == Group::Kind::kCollection
             ? AnyHandle(CollectionHandle{held})
             : AnyHandle(
-                  VectorHandle{.group = held, .member = group.members.begin()->first, .answer = nullptr});
-    const Options& options = group.options;
-    groups.append(py::make_tuple(handle, static_cast<int>(options.method),
-                                 options.dangling == Dangling::kRestart, options.teleport, options.eps,
-                                 options.tol, options.walks));
+                  VectorHandle{.group = held, .member = group.members.begin()->first, .one_off = nullptr});
+    groups.append(py::make_tuple(handle, Options(group.options)));
   }
-  const Graph& graph = *session->run([](Engine& engine) { return &engine.graph(); });
+  const Graph& graph = *shared->run([](Engine& engine) { return &engine.graph(); });
   const py::bytes catalog(reinterpret_cast<const char*>(loaded.catalog.data()), loaded.catalog.size());
-  return py::make_tuple(session, graph.directed(), graph.num_nodes(), catalog, groups);
+  return py::make_tuple(shared, graph.directed(), graph.num_nodes(), catalog, groups);
 }
 
 void translate_snapshot_errors(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)

@@ -11,48 +11,50 @@ namespace {
 
 using MaybeIds = std::optional<Array<Id>>;
 
-TopQuery query_from(std::size_t k, const MaybeIds& among, const MaybeIds& exclude, bool exclude_neighbors) {
-  TopQuery query;
-  query.k = k;
-  if (among) query.among = view(*among);
-  if (exclude) query.exclude = view(*exclude);
-  query.exclude_neighbors = exclude_neighbors;
-  return query;
+TopRequest request_from(std::size_t k, const MaybeIds& among, const MaybeIds& exclude,
+                        bool exclude_neighbors) {
+  TopRequest request;
+  request.k = k;
+  if (among) request.among = view(*among);
+  if (exclude) request.exclude = view(*exclude);
+  request.exclude_neighbors = exclude_neighbors;
+  return request;
 }
 
 py::tuple to_tuple(const Stats& stats) {
   return py::make_tuple(stats.residual_updates, stats.pushes, stats.entries);
 }
 
-py::tuple to_arrays(GroupRows&& rows) {
+py::tuple to_arrays(SparseMatrix&& rows) {
   return py::make_tuple(to_array(std::move(rows.keys)), to_array(std::move(rows.offsets)),
                         to_array(std::move(rows.entries.nodes)), to_array(std::move(rows.entries.values)));
 }
 
-auto sparse_reader(Sparse (Scores::*method)() const) {
+auto sparse_reader(Sparse (PushScores::*method)() const) {
   return [method](const VectorHandle& vector) {
-    return bindings::to_arrays(vector.read([&](const Scores& scores) { return (scores.*method)(); }));
+    return bindings::to_arrays(
+        vector.read_push([&](const PushScores& scores) { return (scores.*method)(); }));
   };
 }
 
 py::tuple top(const VectorHandle& vector, std::size_t k, const MaybeIds& among, const MaybeIds& exclude,
               bool exclude_neighbors) {
-  TopQuery query = query_from(k, among, exclude, exclude_neighbors);
-  query.repeats = true;
+  TopRequest request = request_from(k, among, exclude, exclude_neighbors);
+  request.repeats = true;
   // A one-off result is read with the GIL held, and a signal handler may close it meanwhile.
-  const std::shared_ptr<Answer> kept = vector.answer;
-  Pulse signals([] {
+  const std::shared_ptr<StaticResult> kept = vector.one_off;
+  InterruptCheck signals([] {
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
   });
-  query.pulse = vector.group != nullptr ? &vector.group->session->pulse() : &signals;
-  return bindings::to_arrays(vector.read([&](Scores& scores) { return scores.top(query); }));
+  request.interrupt = vector.group != nullptr ? &vector.group->shared->interrupt() : &signals;
+  return bindings::to_arrays(vector.read([&](Scores& scores) { return scores.top(request); }));
 }
 
 py::tuple seeds(const VectorHandle& vector) {
   if (vector.group == nullptr) throw Closed();
   return bindings::to_arrays(CollectionHandle{vector.group}.run([&](Engine& /*engine*/, Group& group) {
     Sparse shares;
-    for (const Seeds::Seed& seed : group.member(vector.member).vector->problem().seeds.listed()) {
+    for (const Seeds::Seed& seed : group.member(vector.member).vector->query().seeds.listed()) {
       shares.push_back(seed.node, seed.share);
     }
     return shares;
@@ -60,20 +62,20 @@ py::tuple seeds(const VectorHandle& vector) {
 }
 
 bool is_open(const GroupHandle& group, Serial member) {
-  return Session::Call(*group.session)->is_open(group.serial, member);
+  return SharedEngine::Call(*group.shared)->is_open(group.serial, member);
 }
 
 void close(VectorHandle& vector) {
   if (vector.group != nullptr)
-    Session::Call(*vector.group->session)->close(vector.group->serial, vector.member);
+    SharedEngine::Call(*vector.group->shared)->close(vector.group->serial, vector.member);
   vector = {};
 }
 
 std::optional<VectorHandle> find(const CollectionHandle& collection, Id key) {
   return collection.run([&](Engine& engine, Group& group) -> std::optional<VectorHandle> {
-    const Tracked* tracked = engine.tracker().find(group, key);
+    const TrackedVector* tracked = engine.tracker().find(group, key);
     if (tracked == nullptr) return std::nullopt;
-    return VectorHandle{.group = collection.group, .member = tracked->serial, .answer = nullptr};
+    return VectorHandle{.group = collection.group, .member = tracked->serial, .one_off = nullptr};
   });
 }
 
@@ -84,12 +86,15 @@ void bind_vector(py::module_& module) {
       .def("score", [](const VectorHandle& vector,
                        Id u) { return vector.read([&](const Scores& scores) { return scores.score(u); }); })
       .def("top", top)
-      .def("positive", sparse_reader(&Scores::positive))
-      .def("estimates", sparse_reader(&Scores::estimates))
-      .def("residuals", sparse_reader(&Scores::residuals))
+      .def("positive",
+           [](const VectorHandle& vector) {
+             return bindings::to_arrays(vector.read([](const Scores& scores) { return scores.positive(); }));
+           })
+      .def("estimates", sparse_reader(&PushScores::estimates))
+      .def("residuals", sparse_reader(&PushScores::residuals))
       .def("error_bound",
            [](const VectorHandle& vector) {
-             return vector.read([](const Scores& scores) { return scores.error_bound(); });
+             return vector.read_push([](const PushScores& scores) { return scores.error_bound(); });
            })
       .def("stats",
            [](const VectorHandle& vector) {
@@ -99,7 +104,7 @@ void bind_vector(py::module_& module) {
       .def("is_open",
            [](const VectorHandle& vector) {
              return vector.group != nullptr ? is_open(*vector.group, vector.member)
-                                            : vector.answer != nullptr;
+                                            : vector.one_off != nullptr;
            })
       .def("close", close);
 }
@@ -131,17 +136,18 @@ void bind_collection(py::module_& module) {
       .def("top",
            [](Handle self, std::size_t k, const MaybeIds& among, const MaybeIds& exclude,
               bool exclude_neighbors) {
-             const TopQuery query = query_from(k, among, exclude, exclude_neighbors);
-             return to_arrays(self.run(
-                 [&](Engine& engine, Group& group) { return top_rows(engine.tracker(), group, query); }));
+             const TopRequest request = request_from(k, among, exclude, exclude_neighbors);
+             return to_arrays(self.run([&](Engine& engine, Group& group) {
+               return top_of_each(engine.tracker(), group, request);
+             }));
            })
       .def("positive",
            [](Handle self) {
              return to_arrays(self.run(
-                 [](Engine& engine, Group& group) { return positive_rows(engine.tracker(), group); }));
+                 [](Engine& engine, Group& group) { return positive_of_each(engine.tracker(), group); }));
            })
       .def("is_open", [](Handle self) { return is_open(*self.group, 0); })
-      .def("close", [](Handle self) { Session::Call(*self.group->session)->close(self.group->serial); });
+      .def("close", [](Handle self) { SharedEngine::Call(*self.group->shared)->close(self.group->serial); });
 }
 
 }  // namespace dynppr::bindings

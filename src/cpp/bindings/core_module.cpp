@@ -1,7 +1,9 @@
 // dynppr._core. It trusts its caller, the package's own Python, to pass ids of nodes that exist.
+#include <pybind11/native_enum.h>
 #include <pybind11/pybind11.h>
 
 #include "bindings/handles.hpp"
+#include "engine/kinds.hpp"
 
 namespace py = pybind11;
 
@@ -16,10 +18,10 @@ void translate(
     std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature.
   try {
     if (thrown) std::rethrow_exception(thrown);
-  } catch (const Refused& error) {
+  } catch (const InvalidParameter& error) {
     raise("ParameterError", py::str(error.what()));
   } catch (const BadRow& error) {
-    raise("BadRow", py::make_tuple(error.row, static_cast<int>(error.rule), error.value));
+    raise("BadRow", py::make_tuple(error.row, error.rule, error.value));
   } catch (const Closed&) {
     raise("DynPPRError",
           py::str("this vector or collection is closed: by close(), or by the removal of its last seed, "
@@ -31,20 +33,35 @@ void translate(
   }
 }
 
+void bind_enums(py::module_& module) {
+  py::native_enum<Method> methods(module, "Method", "enum.Enum");
+  for (std::size_t i = 0; i < kKinds.size(); ++i) methods.value(kKinds[i].name, static_cast<Method>(i));
+  methods.finalize();
+  py::native_enum<Dangling>(module, "Dangling", "enum.Enum")
+      .value("RESTART", Dangling::kRestart)
+      .value("SINK", Dangling::kSink)
+      .finalize();
+  py::native_enum<Batch::Mode>(module, "Mode", "enum.Enum", "What a row of a batch does to its edge.")
+      .value("SET", Batch::Mode::kSet)
+      .value("ACCUMULATE", Batch::Mode::kAccumulate)
+      .value("REMOVE", Batch::Mode::kRemove)
+      .finalize();
+  py::native_enum<BadRow::Rule>(module, "RowRule", "enum.Enum", "What a row of a batch can break.")
+      .value("WEIGHT_RANGE", BadRow::Rule::kWeightRange)
+      .value("SUM_RANGE", BadRow::Rule::kSumRange)
+      .value("EDGE_ABSENT", BadRow::Rule::kEdgeAbsent)
+      .finalize();
+}
+
 void bind_options(py::module_& module) {
   py::class_<Options>(module, "Options")
-      .def(py::init([](int method, bool restart, double teleport, double eps, double tol, std::uint32_t walks,
-                       std::uint64_t random_state) {
-             return Options{.method = static_cast<Method>(method),
-                            .dangling = restart ? Dangling::kRestart : Dangling::kSink,
-                            .walks = walks,
-                            .teleport = teleport,
-                            .eps = eps,
-                            .tol = tol,
-                            .random_state = random_state};
-           }),
-           py::arg("method"), py::arg("restart"), py::arg("teleport"), py::arg("eps"), py::arg("tol"),
-           py::arg("walks"), py::arg("random_state"));
+      .def(py::init<Method, Dangling, std::uint32_t, double, double, double, std::uint64_t>())
+      .def_readonly("method", &Options::method)
+      .def_readonly("dangling", &Options::dangling)
+      .def_readonly("walks", &Options::walks)
+      .def_readonly("teleport", &Options::teleport)
+      .def_readonly("eps", &Options::eps)
+      .def_readonly("tol", &Options::tol);
 }
 
 }  // namespace
@@ -52,6 +69,7 @@ void bind_options(py::module_& module) {
 
 PYBIND11_MODULE(_core, module) {
   py::register_local_exception_translator(dynppr::bindings::translate);
+  dynppr::bindings::bind_enums(module);
   dynppr::bindings::bind_options(module);
   dynppr::bindings::bind_vector(module);
   dynppr::bindings::bind_collection(module);

@@ -5,8 +5,8 @@
 
 #include <memory>
 
-#include "bindings/session.hpp"
-#include "push/answer.hpp"
+#include "bindings/shared_engine.hpp"
+#include "read/static_result.hpp"
 
 namespace dynppr::bindings {
 
@@ -16,27 +16,33 @@ struct CollectionHandle {
   // Returns task(engine, group).
   template <class Task>
   auto run(Task task) const {
-    return group->session->run(
+    return group->shared->run(
         [&](Engine& engine) { return task(engine, engine.tracker().group(group->serial)); });
   }
 };
 
-// A member of a group, or else a one-off answer.
+// A member of a group, or else a one-off result.
 struct VectorHandle {
   std::shared_ptr<GroupHandle> group;
   Serial member = 0;
-  std::shared_ptr<Answer> answer;
-  std::shared_ptr<OwedCut> cut = nullptr;  // Of a forward answer on an undirected graph.
+  std::shared_ptr<StaticResult> one_off;
+  std::shared_ptr<DeferredCut> cut = nullptr;  // Of a forward one-off result on an undirected graph.
 
   // Returns task(scores), once they are settled.
   template <class Task>
   auto read(Task task) const {
-    if (answer != nullptr) return task(static_cast<Scores&>(*answer));
+    if (one_off != nullptr) return task(static_cast<Scores&>(*one_off));
     if (group == nullptr) throw Closed();
-    return group->session->run([&](Engine& engine) {
+    return group->shared->run([&](Engine& engine) {
       Tracker& tracker = engine.tracker();
-      return task(static_cast<Scores&>(tracker.read(tracker.group(group->serial), member)));
+      return task(*tracker.read(tracker.group(group->serial), member).scores());
     });
+  }
+
+  // The same for a push vector.
+  template <class Task>
+  auto read_push(Task task) const {
+    return read([&](const Scores& scores) { return task(dynamic_cast<const PushScores&>(scores)); });
   }
 };
 

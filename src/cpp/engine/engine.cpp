@@ -6,13 +6,13 @@
 
 namespace dynppr {
 
-Engine::Engine(bool directed, std::function<void()> on_pulse) : graph_(directed) {
-  pulse() = Pulse(std::move(on_pulse));
+Engine::Engine(bool directed, std::function<void()> on_interrupt_check) : graph_(directed) {
+  interrupt() = InterruptCheck(std::move(on_interrupt_check));
 }
 
 void Engine::update(const Batch& batch, std::size_t settle_every) {
   recover();
-  validate(batch, graph_, tallies_, pulse());
+  validate(batch, graph_, weight_sums_, interrupt());
   add_nodes(batch.arrivals);
   apply_rows(batch, settle_every);
   commit();
@@ -33,7 +33,7 @@ void Engine::set_edge(Edge edge, double weight) {
 
 void Engine::remove_node(Id u) {
   recover();
-  // From the back of each row, so that no neighbour has to move.
+  // From the back of each adjacency, so that no neighbour has to move.
   std::vector<Edge> edges;
   const std::span<const Id> heads = graph_.out(u).ids();
   for (auto v = heads.rbegin(); v != heads.rend(); ++v) edges.push_back({u, *v});
@@ -47,37 +47,50 @@ void Engine::remove_node(Id u) {
   commit();
 }
 
+// The scales start as high as they can be, which is safe whatever they were: it only raises thresholds.
+void Engine::restore(Graph graph, WeightSums weight_sums) {
+  graph_ = std::move(graph);
+  weight_sums_ = std::move(weight_sums);
+  const Adjacency none;
+  scales_.reserve_ids(graph_.id_limit());
+  for (Id u = 0; u < graph_.id_limit(); ++u) {
+    if (graph_.out(u).weights() != nullptr) scales_.admit_weights();
+    scales_.follow(u, OutArcs(none), graph_.out(u));
+    interrupt().tick(1);
+  }
+}
+
 void Engine::add_nodes(std::span<const Id> arrivals) {
   if (arrivals.empty()) return;
   const Id highest = std::ranges::max(arrivals);
-  if (highest >= kMaxNodes) throw Refused("a graph can have at most 2,147,483,647 nodes");
-  levels_.reserve_ids(highest + 1);
-  post_.reserve_ids(highest + 1);
+  if (highest >= kMaxNodes) throw InvalidParameter("a graph can have at most 2,147,483,647 nodes");
+  scales_.reserve_ids(highest + 1);
+  queues_.reserve_ids(highest + 1);
   graph_.reserve_ids(highest + 1);
   make_room(undo_arrivals_, arrivals.size());
   for (const Id u : arrivals) {
-    const bool announces = announcer_.has_listeners();
-    if (announces) announcer_.prepare_node();
+    const bool has_vectors = router_.has_vectors();
+    if (has_vectors) router_.prepare_node();
     graph_.add_node(u);
     undo_arrivals_.push_back(u);
-    if (announces) announcer_.node_added(u);
-    pulse().beat(1);
+    if (has_vectors) router_.node_added(u);
+    interrupt().tick(1);
   }
-  if (post_.is_overflowing()) tracker_.settle_everything();
+  if (queues_.is_overflowing()) tracker_.settle_everything();
 }
 
 void Engine::drop_node(Id u) {
-  announcer_.prepare_node();
+  router_.prepare_node();
   graph_.remove_node(u);
   tracker_.drop_seed(u);
-  announcer_.node_removed(u);
+  router_.node_removed(u);
 }
 
 void Engine::apply_rows(const Batch& batch, std::size_t settle_every) {
   const std::span<const Edge> edges = batch.edges;
   const auto is_plain = [](double weight) { return weight == 0 || weight == 1; };
   if (graph_.num_edges() == 0 && edges.size() > graph_.id_limit() / 2 && batch.weights[0] != 0) {
-    graph_.reserve_edges(edges, !std::ranges::all_of(batch.weights, is_plain), pulse());
+    graph_.reserve_edges(edges, !std::ranges::all_of(batch.weights, is_plain), interrupt());
   }
   make_room(undo_, edges.size());
 
@@ -85,8 +98,8 @@ void Engine::apply_rows(const Batch& batch, std::size_t settle_every) {
   for (std::size_t row = 0; row < edges.size(); ++row) {
     look_ahead(edges, row);
     apply_row(batch, row);
-    pulse().beat(4);
-    if (post_.is_overflowing()) tracker_.settle_everything();
+    interrupt().tick(4);
+    if (queues_.is_overflowing()) tracker_.settle_everything();
     if (settle_every != 0 && --until_settle == 0) {
       tracker_.settle_eager();
       until_settle = settle_every;
@@ -96,10 +109,10 @@ void Engine::apply_rows(const Batch& batch, std::size_t settle_every) {
 }
 
 void Engine::prefetch_ends(Edge edge) const {
-  graph_.prefetch_rows(edge);
-  levels_.weights().prefetch(edge.u);
-  levels_.weights().prefetch(edge.v);
-  announcer_.prefetch_lists(edge);
+  graph_.prefetch_records(edge);
+  scales_.weights().prefetch(edge.u);
+  scales_.weights().prefetch(edge.v);
+  router_.prefetch_lists(edge);
 }
 
 DYNPPR_INLINE void Engine::look_ahead(std::span<const Edge> edges, std::size_t row) const {
@@ -108,7 +121,7 @@ DYNPPR_INLINE void Engine::look_ahead(std::span<const Edge> edges, std::size_t r
   if (row + kFar < edges.size()) prefetch_ends(edges[row + kFar]);
   if (row + kNear < edges.size()) {
     graph_.prefetch_change(edges[row + kNear]);
-    announcer_.prefetch_watchers(edges[row + kNear]);
+    router_.prefetch_subscribers(edges[row + kNear]);
   }
 }
 
@@ -117,13 +130,13 @@ DYNPPR_INLINE void Engine::apply_row(const Batch& batch, std::size_t row) {
   const double before = graph_.weight(edge.u, edge.v);
   double after = batch.mode == Batch::Mode::kRemove ? 0 : batch.weight(row);
   if (batch.mode == Batch::Mode::kAccumulate) {
-    const std::uint64_t key = Tallies::key(graph_, edge);
-    Tallies::Tally tally = tallies_.get(key, before);
-    tally.add(after);
-    tallies_.put(key, tally);
-    after = tally.sum.value;
+    const std::uint64_t key = WeightSums::key(graph_, edge);
+    WeightSums::Sum running = weight_sums_.get(key, before);
+    running.add(after);
+    weight_sums_.put(key, running);
+    after = running.sum.value;
   } else {
-    tallies_.forget(graph_, edge);
+    weight_sums_.forget(graph_, edge);
   }
   if (after == before) return;
   change_edge(edge, before, after);
@@ -131,33 +144,33 @@ DYNPPR_INLINE void Engine::apply_row(const Batch& batch, std::size_t row) {
 }
 
 void Engine::change_edge(Edge edge, double before, double after) {
-  cuts_.note(edge, before, pulse());
-  const bool announces = announcer_.has_listeners();
-  if (announces) announcer_.prepare(edge);
-  if (after != 0 && after != 1) levels_.admit_weights();
-  const RowSummary row_of_u(graph_.out(edge.u));
-  const RowSummary row_of_v(graph_.out(graph_.directed() ? edge.u : edge.v));
+  cuts_.record(edge, before, interrupt());
+  const bool has_vectors = router_.has_vectors();
+  if (has_vectors) router_.prepare(edge);
+  if (after != 0 && after != 1) scales_.admit_weights();
+  const OutArcs arcs_of_u(graph_.out(edge.u));
+  const OutArcs arcs_of_v(graph_.out(graph_.directed() ? edge.u : edge.v));
   graph_.change_edge(edge, before, after);
 
-  const auto arc_changed = [&](Id u, Id v, RowSummary old_row) {
-    const Levels::Fall fall = levels_.follow(u, old_row, graph_.out(u));
-    if (announces)
-      announcer_.arc_changed(
-          {.u = u, .v = v, .before = before, .after = after, .old_row = old_row, .fall = fall});
+  const auto arc_changed = [&](Id u, Id v, OutArcs old_arcs) {
+    const ThresholdScales::Fall fall = scales_.follow(u, old_arcs, graph_.out(u));
+    if (has_vectors)
+      router_.arc_changed(
+          {.u = u, .v = v, .before = before, .after = after, .old_arcs = old_arcs, .fall = fall});
   };
-  arc_changed(edge.u, edge.v, row_of_u);
-  if (!graph_.directed() && edge.u != edge.v) arc_changed(edge.v, edge.u, row_of_v);
+  arc_changed(edge.u, edge.v, arcs_of_u);
+  if (!graph_.directed() && edge.u != edge.v) arc_changed(edge.v, edge.u, arcs_of_v);
 }
 
-void Engine::take_back() {
+void Engine::roll_back() {
   for (; !undo_.empty(); undo_.pop_back()) {
-    pulse().beat(16);
+    interrupt().tick(16);
     const auto [edge, weight] = undo_.back();
-    tallies_.forget(graph_, edge);
+    weight_sums_.forget(graph_, edge);
     change_edge(edge, graph_.weight(edge.u, edge.v), weight);
   }
   for (; !undo_arrivals_.empty(); undo_arrivals_.pop_back()) {
-    pulse().beat(4);
+    interrupt().tick(4);
     drop_node(undo_arrivals_.back());
   }
   commit();

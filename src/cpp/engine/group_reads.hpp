@@ -9,7 +9,7 @@
 namespace dynppr {
 
 // The row of keys[i] is entries[offsets[i]] up to entries[offsets[i + 1]].
-struct GroupRows {
+struct SparseMatrix {
   std::vector<Id> keys;
   std::vector<std::int64_t> offsets{0};
   Sparse entries;
@@ -26,7 +26,7 @@ inline Stats summed_stats(Tracker& tracker, Group& collection) {
   tracker.settle(collection);
   Stats sum;
   for (const auto& [serial, tracked] : collection.members) {
-    const Stats own = tracked.vector->stats();
+    const Stats own = tracked.vector->scores()->stats();
     sum.residual_updates += own.residual_updates;
     sum.pushes += own.pushes;
     sum.entries += own.entries;
@@ -35,26 +35,26 @@ inline Stats summed_stats(Tracker& tracker, Group& collection) {
 }
 
 template <class Read>
-GroupRows read_rows(Tracker& tracker, Group& collection, Read read) {
+SparseMatrix read_each(Tracker& tracker, Group& collection, Read read) {
   tracker.settle(collection);
-  GroupRows rows;
+  SparseMatrix rows;
   rows.keys = keys_of(collection);
   for (const auto& [serial, tracked] : collection.members) {
-    const Sparse row = read(*tracked.vector);
+    const Sparse row = read(*tracked.vector->scores());
     rows.entries.nodes.insert(rows.entries.nodes.end(), row.nodes.begin(), row.nodes.end());
     rows.entries.values.insert(rows.entries.values.end(), row.values.begin(), row.values.end());
     rows.offsets.push_back(static_cast<std::int64_t>(rows.entries.nodes.size()));
-    tracker.workspace().pulse.beat(tracked.vector->stats().entries + 1);
+    tracker.workspace().interrupt.tick(tracked.vector->scores()->stats().entries + 1);
   }
   return rows;
 }
 
-inline GroupRows top_rows(Tracker& tracker, Group& collection, const TopQuery& query) {
-  return read_rows(tracker, collection, [&](Scores& scores) { return scores.top(query); });
+inline SparseMatrix top_of_each(Tracker& tracker, Group& collection, const TopRequest& request) {
+  return read_each(tracker, collection, [&](Scores& scores) { return scores.top(request); });
 }
 
-inline GroupRows positive_rows(Tracker& tracker, Group& collection) {
-  return read_rows(tracker, collection, [](const Scores& scores) { return scores.positive(); });
+inline SparseMatrix positive_of_each(Tracker& tracker, Group& collection) {
+  return read_each(tracker, collection, [](const Scores& scores) { return scores.positive(); });
 }
 
 }  // namespace dynppr

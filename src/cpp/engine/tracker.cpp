@@ -2,69 +2,65 @@
 
 #include <algorithm>
 
-#include "push/push_vector.hpp"
-#include "push/walk_vector.hpp"
+#include "engine/kinds.hpp"
 
 namespace dynppr {
 namespace {
 
 // A reverse score under "restart" is the quotient of two vectors, which share eps between them.
 constexpr double kOwnShareOfEps = 0.75;
-constexpr double kLossesShareOfEps = 0.125;
+constexpr double kDeadEndsShareOfEps = 0.125;
 
-Options own_part(Options options, const Group* losses) {
-  if (losses != nullptr) options.eps *= kOwnShareOfEps;
+Options own_part(Options options, const Group* dead_ends) {
+  if (dead_ends != nullptr) options.eps *= kOwnShareOfEps;
   return options;
 }
 
-Tracked& only_member(Group& group) { return group.members.begin()->second; }
+const PushScores* scores_of(Group* dead_ends) {
+  return dead_ends != nullptr ? static_cast<const PushScores*>(dead_ends->only_member().vector->scores())
+                              : nullptr;
+}
 
 }  // namespace
 
 Group& Tracker::open(Group::Kind kind, const Options& options) {
-  Group* losses = acquire_losses(options);
+  Group* dead_ends = acquire_dead_ends(options);
   try {
     const Serial serial = ++last_serial_;
     Group& opened = groups_[serial];
     opened.serial = serial;
     opened.kind = kind;
     opened.options = options;
-    opened.losses = losses;
+    opened.dead_ends = dead_ends;
     return opened;
   } catch (...) {
-    release_losses(losses);
+    release_dead_ends(dead_ends);
     throw;
   }
 }
 
-Tracked& Tracker::enrol(Group& group, Seeds seeds) {
-  Problem problem{.options = own_part(group.options, group.losses), .seeds = std::move(seeds)};
-  std::unique_ptr<LiveVector> vector;
-  if (group.options.is_reverse()) {
-    const Scores* losses = group.losses != nullptr ? only_member(*group.losses).vector.get() : nullptr;
-    vector = std::make_unique<PushVector<Reverse>>(graph_, levels_, std::move(problem), losses);
-  } else if (group.options.method == Method::kWalks) {
-    vector = std::make_unique<WalkVector>(graph_, std::move(problem));
-  } else {
-    vector = std::make_unique<PushVector<Forward>>(graph_, levels_, std::move(problem), nullptr);
-  }
+TrackedVector& Tracker::add_vector(Group& group, Seeds seeds) {
+  std::unique_ptr<LiveVector> vector =
+      kind_of(group.options)
+          .make({graph_, scales_, scores_of(group.dead_ends)},
+                {.options = own_part(group.options, group.dead_ends), .seeds = std::move(seeds)});
 
   const Serial serial = ++last_serial_;
-  Tracked& tracked =
+  TrackedVector& tracked =
       group.members
           .emplace_hint(group.members.end(), serial,
-                        Tracked{.vector = std::move(vector), .group = &group, .serial = serial})
+                        TrackedVector{.vector = std::move(vector), .group = &group, .serial = serial})
           ->second;
   try {
-    post_.enrol(tracked);
+    queues_.add(tracked);
   } catch (...) {
     group.members.erase(serial);
     throw;
   }
   try {
-    for (const Seeds::Seed& seed : tracked.vector->problem().seeds.listed()) {
+    for (const Seeds::Seed& seed : tracked.vector->query().seeds.listed()) {
       by_seed_.emplace(std::pair(seed.node, group.serial), &tracked);
-      workspace().pulse.beat(16);
+      workspace().interrupt.tick(16);
     }
   } catch (...) {
     close(tracked);
@@ -76,7 +72,7 @@ Tracked& Tracker::enrol(Group& group, Seeds seeds) {
 Group& Tracker::track(const Options& options, Seeds seeds) {
   Group& single = open(Group::Kind::kSingle, options);
   try {
-    settle_one(enrol(single, std::move(seeds)));
+    settle_one(add_vector(single, std::move(seeds)));
   } catch (...) {
     close(single.serial);
     throw;
@@ -99,7 +95,7 @@ void Tracker::add_keys(Group& collection, std::span<const Id> keys) {
   const Serial last_old = last_serial_;
   try {
     for (const Id key : keys) {
-      if (find(collection, key) == nullptr) enrol(collection, Seeds(key));
+      if (find(collection, key) == nullptr) add_vector(collection, Seeds(key));
     }
     run([&] {
       for (auto at = collection.members.upper_bound(last_old); at != collection.members.end(); ++at) {
@@ -114,49 +110,48 @@ void Tracker::add_keys(Group& collection, std::span<const Id> keys) {
   }
 }
 
-std::unique_ptr<Answer> Tracker::answer(const Options& options, Seeds seeds) {
-  Group* losses = acquire_losses(options);
-  if (losses != nullptr) release_losses(std::exchange(recent_losses_, losses));
-  const Scores* settled = settled_losses(losses);
-  return std::make_unique<Answer>(
-      workspace(), Problem{.options = own_part(options, losses), .seeds = std::move(seeds)}, settled);
+std::unique_ptr<StaticResult> Tracker::one_off(const Options& options, Seeds seeds) {
+  Group* dead_ends = acquire_dead_ends(options);
+  if (dead_ends != nullptr) release_dead_ends(std::exchange(recent_dead_ends_, dead_ends));
+  const PushScores* settled = settled_dead_ends(dead_ends);
+  return std::make_unique<StaticResult>(
+      workspace(), Query{.options = own_part(options, dead_ends), .seeds = std::move(seeds)}, settled);
 }
 
 // In an undirected graph only isolated nodes are dead ends, and no other node reaches them.
-Group* Tracker::acquire_losses(const Options& options) {
+Group* Tracker::acquire_dead_ends(const Options& options) {
   if (!options.is_reverse() || options.dangling != Dangling::kRestart || !graph_.directed()) return nullptr;
   const Options wanted{.method = Method::kReverse,
                        .dangling = Dangling::kSink,
                        .teleport = options.teleport,
-                       .eps = options.eps * kLossesShareOfEps};
-  for (Group* losses : all_losses_) {
-    if (losses->options.teleport != wanted.teleport || losses->options.eps != wanted.eps) continue;
-    ++losses->users;
-    return losses;
+                       .eps = options.eps * kDeadEndsShareOfEps};
+  for (Group* dead_ends : all_dead_ends_) {
+    if (dead_ends->options.teleport != wanted.teleport || dead_ends->options.eps != wanted.eps) continue;
+    ++dead_ends->users;
+    return dead_ends;
   }
-  make_room(all_losses_, all_losses_.size() + 1);
-  Group& losses = open(Group::Kind::kLosses, wanted);
+  make_room(all_dead_ends_, all_dead_ends_.size() + 1);
+  Group& dead_ends = open(Group::Kind::kDeadEnds, wanted);
   try {
-    enrol(losses, Seeds(Seeds::Kind::kNowhere));
+    add_vector(dead_ends, Seeds(Seeds::Kind::kDeadEnds));
   } catch (...) {
-    close(losses.serial);
+    close(dead_ends.serial);
     throw;
   }
-  losses.users = 1;
-  all_losses_.push_back(&losses);
-  return &losses;
+  dead_ends.users = 1;
+  all_dead_ends_.push_back(&dead_ends);
+  return &dead_ends;
 }
 
-void Tracker::release_losses(Group* losses) noexcept {
-  if (losses == nullptr || --losses->users != 0) return;
-  std::erase(all_losses_, losses);
-  close(losses->serial);
+void Tracker::release_dead_ends(Group* dead_ends) noexcept {
+  if (dead_ends == nullptr || --dead_ends->users != 0) return;
+  std::erase(all_dead_ends_, dead_ends);
+  close(dead_ends->serial);
 }
 
-const Scores* Tracker::settled_losses(Group* losses) {
-  if (losses == nullptr) return nullptr;
-  settle_one(only_member(*losses));
-  return only_member(*losses).vector.get();
+const PushScores* Tracker::settled_dead_ends(Group* dead_ends) {
+  if (dead_ends != nullptr) settle_one(dead_ends->only_member());
+  return scores_of(dead_ends);
 }
 
 Group& Tracker::group(Serial serial) {
@@ -170,18 +165,18 @@ bool Tracker::is_open(Serial group, Serial member) const {
   return found != groups_.end() && (member == 0 || found->second.members.contains(member));
 }
 
-Tracked* Tracker::find(const Group& collection, Id key) const {
+TrackedVector* Tracker::find(const Group& collection, Id key) const {
   const auto found = by_seed_.find({key, collection.serial});
   return found == by_seed_.end() ? nullptr : found->second;
 }
 
-void Tracker::release(Tracked& tracked) noexcept {
-  for (const Seeds::Seed& seed : tracked.vector->problem().seeds.listed())
+void Tracker::release(TrackedVector& tracked) noexcept {
+  for (const Seeds::Seed& seed : tracked.vector->query().seeds.listed())
     by_seed_.erase({seed.node, tracked.group->serial});
-  post_.dismiss(tracked);
+  queues_.remove(tracked);
 }
 
-void Tracker::close(Tracked& tracked) noexcept {
+void Tracker::close(TrackedVector& tracked) noexcept {
   release(tracked);
   const Serial serial = tracked.serial;
   tracked.group->members.erase(serial);
@@ -195,100 +190,101 @@ void Tracker::close(Serial group, Serial member) noexcept {
     return;
   }
   for (auto& [serial, tracked] : found->second.members) release(tracked);
-  Group* losses = found->second.losses;
+  Group* dead_ends = found->second.dead_ends;
   groups_.erase(found);
-  release_losses(losses);
-  post_.compact_if_cluttered();
+  release_dead_ends(dead_ends);
+  queues_.compact_if_needed();
 }
 
 void Tracker::drop_seed(Id u) noexcept {
   for (auto at = by_seed_.lower_bound({u, 0}); at != by_seed_.end() && at->first.first == u;
        at = by_seed_.lower_bound({u, 0})) {
-    Tracked& tracked = *at->second;
-    if (tracked.vector->problem().seeds.listed().size() == 1) {
+    TrackedVector& tracked = *at->second;
+    if (tracked.vector->query().seeds.listed().size() == 1) {
       close(tracked.group->serial, tracked.serial);
     } else {
       by_seed_.erase(at);
-      tracked.vector->remove_seed(u);
-      post_.expire(tracked);
+      tracked.vector->query().seeds.remove(u);
+      queues_.make_stale(tracked);
     }
   }
 }
 
-// A stale vector gets its ticket only once there is a place for it.
-void Tracker::add_job(Tracked& tracked) {
-  jobs_.push_back(tracked.ticket);
-  if (tracked.ticket == kNoTicket) jobs_.back() = post_.readmit(tracked, graph_.id_limit());
+// A stale vector becomes a subscriber only once `jobs_` has room for it.
+void Tracker::add_job(TrackedVector& tracked) {
+  jobs_.push_back(tracked.subscriber);
+  if (tracked.subscriber == kNoSubscriber) jobs_.back() = queues_.admit(tracked, graph_.id_limit());
 }
 
-// `gather` fills `jobs_`. Whatever happens, the post office gets them back.
+// `gather` fills `jobs_`. Whatever happens, they are collected.
 template <class Gather>
 void Tracker::run(Gather gather) {
-  post_.compact_if_cluttered();
+  queues_.compact_if_needed();
   jobs_.clear();
   try {
     gather();
-    crew_.run(jobs_);
+    scheduler_.run(jobs_);
   } catch (...) {
-    std::erase(jobs_, kNoTicket);
-    post_.collect(jobs_);
+    std::erase(jobs_, kNoSubscriber);
+    queues_.collect(jobs_);
     throw;
   }
-  post_.collect(jobs_);
+  queues_.collect(jobs_);
 }
 
-void Tracker::build(std::span<Tracked* const> stale) {
+void Tracker::build(std::span<TrackedVector* const> stale) {
   run([&] {
-    for (Tracked* tracked : stale) {
+    for (TrackedVector* tracked : stale) {
       add_job(*tracked);
     }
   });
 }
 
-void Tracker::settle_one(Tracked& tracked) {
-  while (tracked.ticket == kNoTicket || !post_.inbox(tracked.ticket).mail.empty()) {
+void Tracker::settle_one(TrackedVector& tracked) {
+  while (tracked.subscriber == kNoSubscriber || !queues_.subscriber(tracked.subscriber).pending.empty()) {
     run([&] { add_job(tracked); });
   }
 }
 
 // A vector that finds it had better be rebuilt goes stale, and gets a second round.
 void Tracker::settle_selected(const Group* only) {
-  const auto is_selected = [only](const Tracked* tracked) {
+  const auto is_selected = [only](const TrackedVector* tracked) {
     return only == nullptr || tracked->group == only;
   };
   do {  // NOLINT(cppcoreguidelines-avoid-do-while)
     run([&] {
-      // Backwards, since readmitting moves the last of the list into the gap.
-      for (std::size_t i = post_.stale().size(); i-- > 0;) {
-        if (!is_selected(post_.stale()[i])) continue;
-        add_job(*post_.stale()[i]);
+      // Backwards, since admitting moves the last of the list into the gap.
+      for (std::size_t i = queues_.stale().size(); i-- > 0;) {
+        if (!is_selected(queues_.stale()[i])) continue;
+        add_job(*queues_.stale()[i]);
       }
-      post_.take_dirty(jobs_, [&](const Inbox& inbox) { return is_selected(inbox.tracked); });
+      queues_.take_dirty(jobs_,
+                         [&](const Subscriber& subscriber) { return is_selected(subscriber.tracked); });
     });
-  } while (std::ranges::any_of(post_.stale(), is_selected));
+  } while (std::ranges::any_of(queues_.stale(), is_selected));
 }
 
 void Tracker::settle(Group& group) {
-  settled_losses(group.losses);
-  if (!post_.is_idle()) settle_selected(&group);
+  settled_dead_ends(group.dead_ends);
+  if (!queues_.is_idle()) settle_selected(&group);
 }
 
 void Tracker::settle_everything() {
   settle_selected(nullptr);
-  for (Group* losses : all_losses_) {
-    if (losses == recent_losses_ && losses->users == 1) {
-      // Nobody may ever read it, so it only gives up mail that keeps the log from being cleared.
-      if (post_.is_overflowing()) post_.expire(only_member(*losses));
+  for (Group* dead_ends : all_dead_ends_) {
+    if (dead_ends == recent_dead_ends_ && dead_ends->users == 1) {
+      // Nobody may ever read it, so it is only dropped, when its events keep the log from being cleared.
+      if (queues_.is_overflowing()) queues_.make_stale(dead_ends->only_member());
     } else {
-      settled_losses(losses);
+      settled_dead_ends(dead_ends);
     }
   }
-  post_.collect({});
+  queues_.collect({});
 }
 
 LiveVector& Tracker::read(Group& group, Serial member) {
-  Tracked& tracked = group.member(member);
-  settled_losses(group.losses);
+  TrackedVector& tracked = group.member(member);
+  settled_dead_ends(group.dead_ends);
   settle_one(tracked);
   return *tracked.vector;
 }
@@ -303,7 +299,7 @@ std::vector<Id> Tracker::take_moved(Group& collection) {
     if (found == collection.members.end()) continue;
     keys.push_back(found->second.key());
     found->second.is_listed_as_moved = false;
-    post_.inbox(found->second.ticket).must_report = true;
+    queues_.subscriber(found->second.subscriber).must_report = true;
   }
   collection.moved.clear();
   return keys;

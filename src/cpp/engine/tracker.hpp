@@ -7,33 +7,33 @@
 #include <utility>
 #include <vector>
 
-#include "engine/crew.hpp"
-#include "engine/post_office.hpp"
-#include "engine/registry.hpp"
-#include "push/answer.hpp"
+#include "engine/event_queues.hpp"
+#include "engine/group.hpp"
+#include "engine/scheduler.hpp"
+#include "read/static_result.hpp"
 
 namespace dynppr {
 
 // Calls that name a group or member that is gone throw Closed. A call that throws opens nothing.
 class Tracker {
  public:
-  Tracker(const Graph& graph, const Levels& levels, PostOffice& post)
-      : graph_(graph), levels_(levels), post_(post), crew_(graph, levels, post) {}
+  Tracker(const Graph& graph, const ThresholdScales& scales, EventQueues& queues)
+      : graph_(graph), scales_(scales), queues_(queues), scheduler_(graph, scales, queues) {}
 
-  void set_threads(std::size_t threads) { crew_.set_threads(threads); }
-  Workspace& workspace() { return crew_.workspace(); }
+  void set_threads(std::size_t threads) { scheduler_.set_threads(threads); }
+  Workspace& workspace() { return scheduler_.workspace(); }
 
   // Each returns the new group, computed.
   Group& track(const Options& options, Seeds seeds);
   Group& track_each(const Options& options, std::span<const Id> keys);
   // Keys that the collection has already are left as they are.
   void add_keys(Group& collection, std::span<const Id> keys);
-  std::unique_ptr<Answer> answer(const Options& options, Seeds seeds);
+  std::unique_ptr<StaticResult> one_off(const Options& options, Seeds seeds);
 
   Group& group(Serial serial);
   [[nodiscard]] bool is_open(Serial group, Serial member) const;
   // Null if the collection has no such key.
-  Tracked* find(const Group& collection, Id key) const;
+  TrackedVector* find(const Group& collection, Id key) const;
 
   // Closing what is closed does nothing. Member 0 stands for the whole group.
   void close(Serial group, Serial member = 0) noexcept;
@@ -45,43 +45,41 @@ class Tracker {
   void settle(Group& group);
   // All but the vectors that are settled on demand.
   void settle_eager() {
-    if (!post_.is_idle()) settle_selected(nullptr);
+    if (!queues_.is_idle()) settle_selected(nullptr);
   }
   void settle_everything();
   // The keys that have moved since the last call.
   std::vector<Id> take_moved(Group& collection);
 
-  // Saving settles the groups. Loading is for a new tracker, which is of no use if it throws.
-  void save(ByteWriter& out, std::span<const Serial> serials, Places places);
-  std::vector<Serial> load(ByteReader& in);
+  // The steps of opening a group, for a snapshot to take. A new vector is stale until it is built.
+  Group& open(Group::Kind kind, const Options& options);
+  TrackedVector& add_vector(Group& group, Seeds seeds);
+  void build(std::span<TrackedVector* const> stale);
 
  private:
-  Group& open(Group::Kind kind, const Options& options);
-  Tracked& enrol(Group& group, Seeds seeds);
-  void release(Tracked& tracked) noexcept;
-  void close(Tracked& tracked) noexcept;
-  Group* acquire_losses(const Options& options);
-  void release_losses(Group* losses) noexcept;
-  const Scores* settled_losses(Group* losses);
+  void release(TrackedVector& tracked) noexcept;
+  void close(TrackedVector& tracked) noexcept;
+  Group* acquire_dead_ends(const Options& options);
+  void release_dead_ends(Group* dead_ends) noexcept;
+  const PushScores* settled_dead_ends(Group* dead_ends);
 
-  void add_job(Tracked& tracked);
-  void build(std::span<Tracked* const> stale);
-  void settle_one(Tracked& tracked);
+  void add_job(TrackedVector& tracked);
+  void settle_one(TrackedVector& tracked);
   void settle_selected(const Group* only);
   template <class Gather>
   void run(Gather gather);
 
   const Graph& graph_;
-  const Levels& levels_;
-  PostOffice& post_;
-  Crew crew_;
+  const ThresholdScales& scales_;
+  EventQueues& queues_;
+  Scheduler scheduler_;
 
   Serial last_serial_ = 0;
   std::map<Serial, Group> groups_;
-  std::map<std::pair<Id, Serial>, Tracked*> by_seed_;  // By seed and group.
-  std::vector<Group*> all_losses_;
-  Group* recent_losses_ = nullptr;  // Kept for the next one-off query.
-  std::vector<Ticket> jobs_;
+  std::map<std::pair<Id, Serial>, TrackedVector*> by_seed_;  // By seed and group.
+  std::vector<Group*> all_dead_ends_;
+  Group* recent_dead_ends_ = nullptr;  // Kept for the next one-off query.
+  std::vector<SubscriberId> jobs_;
 };
 
 }  // namespace dynppr

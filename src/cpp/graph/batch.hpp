@@ -3,11 +3,10 @@
 
 #include <cstdint>
 #include <span>
-#include <unordered_map>
 
-#include "base/pulse.hpp"
-#include "base/sum.hpp"
+#include "base/interrupt_check.hpp"
 #include "graph/graph.hpp"
+#include "graph/weight_sums.hpp"
 
 namespace dynppr {
 
@@ -26,35 +25,7 @@ struct Batch {
   [[nodiscard]] double weight(std::size_t row) const { return weights[weights.size() == 1 ? 0 : row]; }
 };
 
-// Adds amounts to edges' weights without letting rounding build up, so that taking away what was
-// added always ends in no edge. It keeps a note only for edges whose sums have been inexact.
-class Tallies {
- public:
-  struct Tally {
-    ExactSum sum;
-    double peak;  // The largest that the sum has been.
-
-    // What is left within the rounding of the inputs, as in 0.1 + 0.2 - 0.3, counts as nothing.
-    void add(double amount);
-  };
-
-  // The same for both orders of an undirected edge.
-  static std::uint64_t key(const Graph& graph, Edge edge);
-
-  [[nodiscard]] Tally get(std::uint64_t key, double weight) const;
-  void put(std::uint64_t key, const Tally& tally);
-  void forget(const Graph& graph, Edge edge) noexcept {
-    if (!notes_.empty()) notes_.erase(key(graph, edge));
-  }
-
-  void save(ByteWriter& out, const Graph& graph, Places places) const;
-  void load(ByteReader& in, const Graph& graph);
-
- private:
-  std::unordered_map<std::uint64_t, Tally> notes_;
-};
-
 // Throws BadRow for the first row that would break a rule if the rows were applied in order.
-void validate(const Batch& batch, const Graph& graph, const Tallies& tallies, Pulse& pulse);
+void validate(const Batch& batch, const Graph& graph, const WeightSums& sums, InterruptCheck& interrupt);
 
 }  // namespace dynppr

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "base/pulse.hpp"
+#include "base/interrupt_check.hpp"
 #include "graph/graph.hpp"
 
 namespace dynppr {
@@ -13,7 +13,7 @@ struct EdgeList {
 };
 
 // Node by node in order of arrival. An undirected edge comes once, with its earlier end.
-inline EdgeList list_edges(const Graph& graph, Pulse& pulse) {
+inline EdgeList list_edges(const Graph& graph, InterruptCheck& interrupt) {
   EdgeList list;
   list.ends.reserve(2 * graph.num_edges());
   list.weights.reserve(graph.num_edges());
@@ -24,7 +24,7 @@ inline EdgeList list_edges(const Graph& graph, Pulse& pulse) {
       list.ends.insert(list.ends.end(), {u, v});
       list.weights.push_back(weight);
     });
-    pulse.beat(graph.out(u).size() + 1);
+    interrupt.tick(graph.out(u).size() + 1);
   }
   return list;
 }

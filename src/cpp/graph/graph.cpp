@@ -4,6 +4,18 @@
 
 namespace dynppr {
 
+Graph::Graph(bool directed, BlockVector<Adjacency> out, BlockVector<Adjacency> in, std::size_t edges)
+    : directed_(directed),
+      num_edges_(edges),
+      out_(std::move(out)),
+      in_(std::move(in)),
+      arrival_(out_.size()) {
+  for (Id u = 0; u < id_limit(); ++u) {
+    add_node(u);
+    num_arcs_ += out_[u].size();
+  }
+}
+
 std::vector<Id> Graph::nodes_by_arrival() const {
   std::vector<Id> nodes;
   nodes.reserve(num_nodes_);
@@ -34,14 +46,14 @@ void Graph::remove_node(Id u) noexcept {
 }
 
 void Graph::change_edge(Edge edge, double before, double after) {
-  Row& forth = out_[edge.u];
-  Row& back = directed_ ? in_[edge.v] : out_[edge.v];
-  const bool two_rows = &forth != &back;
-  const std::size_t arcs = two_rows && !directed_ ? 2 : 1;
+  Adjacency& forth = out_[edge.u];
+  Adjacency& back = directed_ ? in_[edge.v] : out_[edge.v];
+  const bool two_lists = &forth != &back;
+  const std::size_t arcs = two_lists && !directed_ ? 2 : 1;
 
   if (after == 0) {
     forth.erase(forth.find(edge.v));
-    if (two_rows) back.erase(back.find(edge.u));
+    if (two_lists) back.erase(back.find(edge.u));
     --num_edges_;
     num_arcs_ -= arcs;
     return;
@@ -51,27 +63,27 @@ void Graph::change_edge(Edge edge, double before, double after) {
   back.reserve(back.size() + growth, after != 1);
   if (before == 0) {
     forth.append(edge.v, after);
-    if (two_rows) back.append(edge.u, after);
+    if (two_lists) back.append(edge.u, after);
     ++num_edges_;
     num_arcs_ += arcs;
   } else {
     forth.reweight(forth.find(edge.v), after);
-    if (two_rows) back.reweight(back.find(edge.u), after);
+    if (two_lists) back.reweight(back.find(edge.u), after);
   }
 }
 
-void Graph::reserve_edges(std::span<const Edge> edges, bool weighted, Pulse& pulse) {
+void Graph::reserve_edges(std::span<const Edge> edges, bool weighted, InterruptCheck& interrupt) {
   BlockVector<std::uint32_t> sizes(id_limit());
-  const auto reserve = [&](BlockVector<Row>& rows, bool sources, bool targets) {
+  const auto reserve = [&](BlockVector<Adjacency>& lists, bool sources, bool targets) {
     for (const Edge edge : edges) {
       if (sources) ++sizes[edge.u];
       if (targets) ++sizes[edge.v];
-      pulse.beat(1);
+      interrupt.tick(1);
     }
     for (Id u = 0; u < id_limit(); ++u) {
       // Repeated rows may count more neighbours than there are nodes.
-      if (sizes[u] != 0) rows[u].reserve(std::min(std::exchange(sizes[u], 0), id_limit()), weighted);
-      pulse.beat(1);
+      if (sizes[u] != 0) lists[u].reserve(std::min(std::exchange(sizes[u], 0), id_limit()), weighted);
+      interrupt.tick(1);
     }
   };
   reserve(out_, true, !directed_);

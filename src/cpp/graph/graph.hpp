@@ -6,11 +6,10 @@
 #include <span>
 #include <vector>
 
-#include "base/bytes.hpp"
+#include "base/interrupt_check.hpp"
 #include "base/memory.hpp"
-#include "base/pulse.hpp"
 #include "base/types.hpp"
-#include "graph/row.hpp"
+#include "graph/adjacency.hpp"
 
 namespace dynppr {
 
@@ -30,6 +29,8 @@ struct Edge {
 class Graph {
  public:
   explicit Graph(bool directed) : directed_(directed) {}
+  // With a node for each adjacency. `in` is empty if undirected, and the two ends of each edge agree.
+  Graph(bool directed, BlockVector<Adjacency> out, BlockVector<Adjacency> in, std::size_t edges);
 
   [[nodiscard]] bool directed() const { return directed_; }
   [[nodiscard]] std::size_t num_nodes() const { return num_nodes_; }
@@ -45,15 +46,15 @@ class Graph {
   [[nodiscard]] bool ids_follow_arrival() const { return ids_follow_arrival_; }
   [[nodiscard]] std::vector<Id> nodes_by_arrival() const;
 
-  [[nodiscard]] const Row& out(Id u) const { return out_[u]; }
-  [[nodiscard]] const Row& in(Id u) const { return directed_ ? in_[u] : out_[u]; }
+  [[nodiscard]] const Adjacency& out(Id u) const { return out_[u]; }
+  [[nodiscard]] const Adjacency& in(Id u) const { return directed_ ? in_[u] : out_[u]; }
 
   // 0 if there is no such edge.
   [[nodiscard]] double weight(Id u, Id v) const {
     const bool from_u = out(u).size() <= in(v).size();
-    const Row& row = from_u ? out(u) : in(v);
-    const std::uint32_t position = row.find(from_u ? v : u);
-    return position == Row::kAbsent ? 0 : row.weight_at(position);
+    const Adjacency& arcs = from_u ? out(u) : in(v);
+    const std::uint32_t position = arcs.find(from_u ? v : u);
+    return position == Adjacency::kAbsent ? 0 : arcs.weight_at(position);
   }
 
   // Each of these either succeeds or changes nothing.
@@ -62,15 +63,11 @@ class Graph {
   void remove_node(Id u) noexcept;  // It has no edges.
   void change_edge(Edge edge, double before, double after);
 
-  // Sizes the rows of a graph without edges for these, in id order, which is how sweeps read them.
-  void reserve_edges(std::span<const Edge> edges, bool weighted, Pulse& pulse);
-
-  // `nodes` are in order of arrival. Loading is for a new graph, which takes the saved one's direction.
-  void save(ByteWriter& out, std::span<const Id> nodes, Places places) const;
-  void load(ByteReader& in);
+  // Allocates room for these in a graph without edges, in id order, which is how whole passes read them.
+  void reserve_edges(std::span<const Edge> edges, bool weighted, InterruptCheck& interrupt);
 
   // Two steps of prefetching for an edge that is about to change. The second reads what the first loads.
-  void prefetch_rows(Edge edge) const {
+  void prefetch_records(Edge edge) const {
     prefetch(&out(edge.u));
     prefetch(&in(edge.v));
   }
@@ -87,8 +84,8 @@ class Graph {
   std::size_t num_edges_ = 0;
   std::size_t num_arcs_ = 0;
   std::uint64_t arrivals_ = 0;
-  BlockVector<Row> out_;
-  BlockVector<Row> in_;                 // Empty if undirected.
+  BlockVector<Adjacency> out_;
+  BlockVector<Adjacency> in_;           // Empty if undirected.
   BlockVector<std::uint64_t> arrival_;  // 0 for a free id.
 };
 

@@ -5,9 +5,9 @@
 namespace dynppr {
 
 // A change that is listed twice, as a self-loop or after a failed call, does no harm.
-void History::index(Pulse& pulse) {
+void History::index(InterruptCheck& interrupt) {
   for (; indexed_ < changes_.size(); ++indexed_) {
-    pulse.beat(8);
+    interrupt.tick(8);
     const Edge edge = changes_[indexed_].edge;
     for (const Id u : {edge.u, edge.v}) by_node_[u].push_back(indexed_);
   }

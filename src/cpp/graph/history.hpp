@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "base/pulse.hpp"
+#include "base/interrupt_check.hpp"
 #include "graph/graph.hpp"
 
 namespace dynppr {
@@ -22,10 +22,10 @@ class History {
   [[nodiscard]] std::size_t now() const { return changes_.size(); }
 
   // Call just before the edge changes.
-  void note(Edge edge, double weight) { changes_.push_back({.edge = edge, .weight = weight}); }
+  void record(Edge edge, double weight) { changes_.push_back({.edge = edge, .weight = weight}); }
 
-  // Noting is kept cheap, so the changes are sorted by node only here. Call it before `changed_since`.
-  void index(Pulse& pulse);
+  // Recording is kept cheap, so the changes are sorted by node only here. Call it before `changed_since`.
+  void index(InterruptCheck& interrupt);
 
   // Each arc from `u` that has changed since `moment`, with its weight then, by ascending head.
   [[nodiscard]] std::vector<Arc> changed_since(std::size_t moment, Id u) const;

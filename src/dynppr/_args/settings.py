@@ -15,7 +15,6 @@ DEFAULT_EPS = 1e-6
 MIN_TELEPORT = 1e-5  # The work grows as 1 / teleport.
 MIN_EPS = 1e-15
 MAX_VISITS = 200_000_000  # The core's limit for stored walks. A visit takes about 20 bytes.
-_METHODS = ("lazy", "tracking", "reverse", "walks")  # In the core's order.
 
 
 class Settings(NamedTuple):
@@ -34,23 +33,16 @@ class Settings(NamedTuple):
         return self.method == "reverse"
 
     @classmethod
-    def from_core(
-        cls, method: int, restart: bool, teleport: float, eps: float, tol: float, walks: int
-    ) -> "Settings":
+    def from_core(cls, options: _core.Options) -> "Settings":
+        method, dangling = options.method.name.lower(), options.dangling.name.lower()
         return cls(
-            _METHODS[method], teleport, "restart" if restart else "sink", eps or None, tol or None, walks
+            method, options.teleport, dangling, options.eps or None, options.tol or None, options.walks
         )
 
     def for_core(self) -> _core.Options:
-        restart = self.dangling == "restart"
+        method, dangling = _core.Method[self.method.upper()], _core.Dangling[self.dangling.upper()]
         return _core.Options(
-            _METHODS.index(self.method),
-            restart,
-            self.teleport,
-            self.eps or 0.0,
-            self.tol or 0.0,
-            self.walks,
-            self.random_state,
+            method, dangling, self.walks, self.teleport, self.eps or 0.0, self.tol or 0.0, self.random_state
         )
 
 

@@ -57,7 +57,7 @@ class Vector(Result):
             return 0.0  # It came after this one-off result.
 
     def _require_open(self) -> None:
-        self._handle.error_bound()  # The cheapest read.
+        self._handle.stats()  # The cheapest read.
 
     __iter__ = None  # Otherwise Python would try the nodes 0, 1, 2 and so on.
 

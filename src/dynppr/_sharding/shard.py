@@ -41,7 +41,7 @@ class Shard:
         self._vectors = self._engine.track_each(settings.for_core(), nodes[:0])
 
     def update(self, new_nodes: Ids, ends: Ids, weights: Values, settle_every: int) -> None:
-        self._engine.update(new_nodes, ends, weights, int(Mode.SET), settle_every)
+        self._engine.update(new_nodes, ends, weights, Mode.SET, settle_every)
 
     def set_edges(self, ends: Ids, weights: Values) -> None:
         """Single calls, in which an end that is not a node becomes one."""

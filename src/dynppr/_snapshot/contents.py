@@ -134,7 +134,7 @@ def _assemble(loaded: "_core._Loaded", labels_beside: Labels | None = None) -> C
         raise catalog.malformed("it does not have one distinct name for each vector or collection")
 
     named: dict[str, Vector | Collection] = {}
-    for name, (handle, *options) in zip(texts, groups, strict=True):
+    for name, (handle, options) in zip(texts, groups, strict=True):
         kind: type[Vector | Collection] = Collection if isinstance(handle, _core.Collection) else Vector
-        named[name] = kind._wrap(state, handle, Settings.from_core(*options), name)
+        named[name] = kind._wrap(state, handle, Settings.from_core(options), name)
     return Contents(state, named)

@@ -3,19 +3,11 @@
 Records name nodes by id. An id is reused after its node is removed, and a snapshot does not keep it.
 """
 
-from enum import IntEnum
 from typing import NamedTuple, Protocol, TypeAlias
 
+from dynppr._core import Mode as Mode
 from dynppr._labels.table import LabelTable
 from dynppr._types import Ids, Values
-
-
-class Mode(IntEnum):
-    """What a row of a batch does to its edge. Numbered as in the core."""
-
-    SET = 0
-    ACCUMULATE = 1
-    REMOVE = 2
 
 
 class BatchChange(NamedTuple):

@@ -179,7 +179,7 @@ class GraphState:
         return self._engine.track_each(settings.for_core(), keys)
 
     def one_off(self, settings: Settings, seeds: Seeds) -> _core.Vector:
-        return self._engine.answer(settings.for_core(), *seeds)
+        return self._engine.one_off(settings.for_core(), *seeds)
 
     def pair_score(
         self, settings: Settings, source: int, target: int, error: float, min_score: float, risk: float

@@ -1,0 +1,43 @@
+#include "graph/weight_sums.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace dynppr {
+namespace {
+
+bool is_exact_integer(double x) { return std::abs(x) < 0x1p53 && x == std::floor(x); }
+
+}  // namespace
+
+void WeightSums::Sum::add(double amount) {
+  const bool is_counting = is_exact_integer(sum.value) && is_exact_integer(amount) && sum.remainder == 0;
+  sum.add(amount);
+  peak = std::max(peak, sum.value);
+  if (amount >= 0) return;
+  if (sum.value == 0 || (!is_counting && std::abs(sum.value) <= 8 * kRounding * peak)) *this = {};
+}
+
+std::uint64_t WeightSums::key(const Graph& graph, Edge edge) {
+  if (!graph.directed() && edge.u > edge.v) std::swap(edge.u, edge.v);
+  return (std::uint64_t{edge.u} << 32U) | edge.v;
+}
+
+WeightSums::Sum WeightSums::get(std::uint64_t key, double weight) const {
+  if (weight != 0 && !inexact_.empty()) {
+    const auto found = inexact_.find(key);
+    if (found != inexact_.end() && found->second.sum.value == weight) return found->second;
+  }
+  return {.sum = {.value = weight, .remainder = 0}, .peak = weight};
+}
+
+void WeightSums::put(std::uint64_t key, const Sum& running) {
+  const double weight = running.sum.value;
+  if (running.sum.remainder != 0 || (running.peak != weight && !is_exact_integer(weight))) {
+    inexact_.insert_or_assign(key, running);
+  } else if (!inexact_.empty()) {
+    inexact_.erase(key);
+  }
+}
+
+}  // namespace dynppr

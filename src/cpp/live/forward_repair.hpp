@@ -1,0 +1,104 @@
+// Applies a forward vector's pending events. The update rules themselves are in push/.
+#pragma once
+
+#include <cmath>
+
+#include "live/repair.hpp"
+#include "push/forward_push.hpp"
+#include "push/tracking_ppr.hpp"
+
+namespace dynppr {
+
+class ForwardRepair : Repair<ForwardPush> {
+ public:
+  ForwardRepair(LocalPush<ForwardPush, NodeTable>& repaired, const PendingEvents& pending)
+      : Repair(repaired, pending) {}
+
+  DYNPPR_INLINE void apply(const Event& event, std::uint32_t position) {
+    switch (event.kind) {
+      case Event::Kind::kArc:
+        update_arc(event);
+        if (event.after == 0) ensure_subscribed(event.other, position);
+        break;
+      case Event::Kind::kRetract:
+        retract(event.node, event.before, {&event + 1, event.arcs});
+        break;
+      case Event::Kind::kRecheck:
+        vector.recheck(event.node);
+        break;
+      case Event::Kind::kRecompute:
+        space.to_recompute.push_back(event.node);
+        break;
+    }
+  }
+
+  DYNPPR_INLINE RepairResult finish() {
+    // Weights that grew a lot, in small steps, leave residuals that cancel each other. NaN counts too.
+    result.should_rebuild = !(moved_mass_ < 64 * ForwardAccuracy::seed_mass(vector.query, vector.graph));
+    if (!result.should_rebuild && !(space.to_recompute.empty() && space.to_push.empty())) do_deferred();
+    return result;
+  }
+
+ private:
+  DYNPPR_INLINE void update_arc(const Event& arc) {
+    const double estimate = vector.estimate.get(arc.node);
+    if (estimate == 0) return;
+    const double change = arc.after - arc.before;
+    lazy_forward_update(vector, {arc.node, arc.other}, change, estimate);
+
+    moved_mass_ += std::abs(change * estimate * vector.per_teleport);
+    result.lost_weight |= arc.before != 0;
+    if (vector.query.options.method == Method::kTracking) {
+      vector.totals.residual_updates -= arc.after == 0 ? 1 : 2;
+      space.to_push.push_back({arc.node, -change * estimate * vector.per_teleport});
+      result.moved = true;
+    } else if (may_be_inactive_seed(arc.node)) {
+      space.to_push.push_back({arc.node, 0});
+    }
+  }
+
+  // Undoes all of u's pushes, after which its arcs may change in any way at no cost in precision.
+  DYNPPR_NOINLINE void retract(Id u, double total, std::span<const Event> arcs) {
+    if (vector.estimate.get(u) == 0) return;
+    const double estimate = std::exchange(vector.estimate.at(u), 0);
+    const double returned = total * estimate * vector.per_teleport;
+    vector.add(u, returned);
+    for (const Event& arc : arcs) vector.add(arc.other, -(estimate * arc.before) * vector.odds);
+    if (arcs.empty()) vector.add_dangling_mass(-estimate * vector.odds);
+
+    moved_mass_ += std::abs(returned);
+    result.lost_weight |= !arcs.empty();
+    if (may_be_inactive_seed(u)) space.to_push.push_back({u, 0});
+    space.interrupt.tick(arcs.size());
+  }
+
+  DYNPPR_NOINLINE void do_deferred() {
+    // Pushing a node that nothing leads to would leave it a trace of rounding for a score.
+    for (const Id u : space.to_recompute) {
+      const bool is_cut_off =
+          vector.graph.in(u).empty() && ForwardPush::seed_term(vector.query, vector.graph, u) == 0;
+      if (is_cut_off && vector.estimate.get(u) != 0) vector.undo_pushes(u);
+    }
+    recompute_listed();
+    for (const auto [u, amount] : space.to_push) {
+      if (vector.query.options.method == Method::kTracking) tracking_update(vector, u, amount);
+      push_if_inactive_seed(u);
+    }
+  }
+
+  [[nodiscard]] bool may_be_inactive_seed(Id u) const {
+    return 2 * vector.totals.threshold * vector.scale(u) > vector.query.seeds.smallest_share();
+  }
+
+  // A seed with so many neighbours that its threshold is above its whole share would never push.
+  void push_if_inactive_seed(Id u) {
+    const Seeds::Seed* seed = vector.query.seeds.find(u);
+    if (seed == nullptr) return;
+    const double residual = vector.residual.get(u);
+    if (2 * std::abs(residual) > seed->share && !vector.is_active(u, residual)) vector.push(u);
+  }
+
+  double moved_mass_ = 0;  // The sum of the sizes of what the events took from or gave to their nodes.
+};
+
+}  // namespace dynppr

@@ -1,0 +1,137 @@
+#include "live/live_scores.hpp"
+
+#include <algorithm>
+
+namespace dynppr {
+
+template <class Push>
+double LiveScores<Push>::score(Id u) const {
+  return view().score(u, state_.estimate.get(u), state_.residual.get(u));
+}
+
+// Calls visit(node, estimate, residual) for each node with an estimate, and then for each other
+// entry whose ceiling is `wanted`. In that order a ranking can reject most of them without a look-up.
+template <class Push>
+template <class Wanted, class Visit>
+void LiveScores<Push>::scan(const ScoreView<Push>& scores, Wanted wanted, Visit visit) const {
+  state_.estimate.for_each([&](Id u, double estimate) {
+    if (estimate != 0) visit(u, estimate, state_.residual.get(u));
+  });
+  state_.residual.for_each([&](Id u, double residual) {
+    if (wanted(scores.ceiling(u, 0, residual)) && state_.estimate.get(u) == 0) visit(u, 0, residual);
+  });
+}
+
+template <class Push>
+Sparse LiveScores<Push>::positive() const {
+  const ScoreView<Push> scores = view();
+  Sparse sparse;
+  scan(
+      scores, [](double ceiling) { return ceiling > 0; },
+      [&](Id u, double estimate, double residual) {
+        const double value = scores.score(u, estimate, residual);
+        if (value > 0) sparse.push_back(u, value);
+      });
+  return sparse;
+}
+
+template <class Push>
+Sparse LiveScores<Push>::estimates() const {
+  const ScoreView<Push> scores = view();
+  Sparse sparse;
+  state_.estimate.for_each([&](Id u, double estimate) {
+    if (estimate != 0) sparse.push_back(u, scores.paper_estimate(u, estimate));
+  });
+  return sparse;
+}
+
+template <class Push>
+Sparse LiveScores<Push>::residuals() const {
+  const ScoreView<Push> scores = view();
+  Sparse sparse;
+  state_.residual.for_each([&](Id u, double residual) {
+    if (residual != 0) sparse.push_back(u, scores.paper_residual(u, residual));
+  });
+  return sparse;
+}
+
+template <class Push>
+Sparse LiveScores<Push>::top(const TopRequest& request) {
+  if (request.k == 0) return {};
+  if (request.among) return to_sparse(rank(*request.among, request));
+  std::vector<Ranked> ranking;
+  if (rank_from_cache(request, ranking)) return to_sparse(ranking);
+
+  const ScoreView<Push> scores = view();
+  TopK best(request.k, request.interrupt);
+  scan(
+      scores, [&](double ceiling) { return best.wants(ceiling * scores.factor()); },
+      [&](Id u, double estimate, double residual) {
+        consider(best, request, u, scores.score(u, estimate, residual));
+      });
+  return to_sparse(best.take());
+}
+
+template <class Push>
+void LiveScores<Push>::consider(TopK& best, const TopRequest& request, Id u, double score) const {
+  if (!best.wants(score) || request.excludes(u)) return;
+  if (request.exclude_neighbors && is_seed_or_neighbor<Push>(context_.graph, state_.query.seeds, u)) return;
+  best.offer({.score = score, .arrival = context_.graph.arrival(u), .node = u});
+}
+
+template <class Push>
+std::vector<Ranked> LiveScores<Push>::rank(std::span<const Id> nodes, const TopRequest& request) const {
+  const ScoreView<Push> scores = view();
+  TopK best(request.k, request.interrupt);
+  for (const Id u : nodes)
+    consider(best, request, u, scores.score(u, state_.estimate.get(u), state_.residual.get(u)));
+  return best.take();
+}
+
+// Returns false if the request reaches so deep that a scan is as cheap.
+template <class Push>
+bool LiveScores<Push>::rank_from_cache(const TopRequest& request, std::vector<Ranked>& ranking) {
+  const std::size_t deepest = state_.residual.size() / 8;
+  // A cache costs memory, which only a large vector can spare unasked.
+  if (request.k > deepest || (!request.repeats && state_.residual.size() < 4096)) return false;
+
+  const ScoreView<Push> scores = view();
+  const auto ceiling = [&](Id u) {
+    return Ranked{.score = scores.ceiling(u, state_.estimate.get(u), state_.residual.get(u)),
+                  .arrival = context_.graph.arrival(u),
+                  .node = u};
+  };
+  std::size_t depth = (2 * request.k) + request.exclude.size() + 16;
+  if (state_.top_cache != nullptr) {
+    depth = std::max(depth, state_.top_cache->depth() / 2);
+    if (!state_.top_cache->catch_up(ceiling)) state_.top_cache.reset();
+  }
+  for (bool is_fresh = false;; is_fresh = true) {
+    if (state_.top_cache != nullptr) {
+      ranking = rank(state_.top_cache->candidates(), request);
+      if (state_.top_cache->confirms(ranking, request.k, scores.factor())) return true;
+      depth = std::max(depth, (is_fresh ? 4 : 1) * state_.top_cache->depth());
+    }
+    if (depth > deepest) return false;
+    fill_cache(depth);
+  }
+}
+
+template <class Push>
+void LiveScores<Push>::fill_cache(std::size_t depth) {
+  const ScoreView<Push> scores = view();
+  TopK best(depth + 1);
+  scan(
+      scores, [&](double ceiling) { return best.wants(ceiling); },
+      [&](Id u, double estimate, double residual) {
+        const double ceiling = scores.ceiling(u, estimate, residual);
+        if (best.wants(ceiling))
+          best.offer({.score = ceiling, .arrival = context_.graph.arrival(u), .node = u});
+      });
+  state_.top_cache = std::make_unique<TopKCache>(best.take(), depth, state_.residual.size() / 2);
+}
+
+template class LiveScores<ForwardPush>;
+template class LiveScores<ReversePush>;
+
+}  // namespace dynppr

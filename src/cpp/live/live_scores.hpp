@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "live/push_state.hpp"
+#include "read/score_view.hpp"
+#include "vector/live_vector.hpp"
+
+namespace dynppr {
+
+// The read calls of a live push vector.
+template <class Push>
+class LiveScores final : public PushScores {
+ public:
+  LiveScores(PushState& state, const VectorContext& context) : state_(state), context_(context) {}
+
+  [[nodiscard]] double score(Id u) const override;
+  [[nodiscard]] Sparse positive() const override;
+  Sparse top(const TopRequest& request) override;
+  [[nodiscard]] Sparse estimates() const override;
+  [[nodiscard]] Sparse residuals() const override;
+  [[nodiscard]] double error_bound() const override { return view().error_bound(); }
+  [[nodiscard]] Stats stats() const override {
+    return {.residual_updates = state_.totals.residual_updates,
+            .pushes = state_.totals.pushes,
+            .entries = state_.residual.size()};
+  }
+
+  [[nodiscard]] const VectorContext& context() const { return context_; }
+
+ private:
+  [[nodiscard]] ScoreView<Push> view() const { return {context_, state_.query, state_.totals}; }
+
+  template <class Wanted, class Visit>
+  void scan(const ScoreView<Push>& scores, Wanted wanted, Visit visit) const;
+  void consider(TopK& best, const TopRequest& request, Id u, double score) const;
+  [[nodiscard]] std::vector<Ranked> rank(std::span<const Id> nodes, const TopRequest& request) const;
+  bool rank_from_cache(const TopRequest& request, std::vector<Ranked>& ranking);
+  void fill_cache(std::size_t depth);
+
+  PushState& state_;
+  VectorContext context_;
+};
+
+extern template class LiveScores<ForwardPush>;
+extern template class LiveScores<ReversePush>;
+
+}  // namespace dynppr

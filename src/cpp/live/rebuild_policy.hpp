@@ -1,0 +1,75 @@
+// When a live push vector had better be computed from scratch than kept current.
+#pragma once
+
+#include <cstdint>
+
+#include "live/push_state.hpp"
+#include "vector/workspace.hpp"
+
+namespace dynppr {
+
+// The number of estimates that are too large to be mere error. It follows the size of a fresh vector.
+template <class Push>
+std::uint32_t support_size(const PushState& state, const Workspace& space) {
+  const bool is_per_weight = Push::kDirection == Direction::kForward && space.scales.weighted();
+  std::uint32_t support = 0;
+  state.estimate.for_each([&](Id u, double estimate) {
+    if (is_per_weight) estimate *= out_weight(space.graph.out(u)) / space.scales.degree(u);
+    support += estimate > state.totals.threshold ? 1 : 0;
+  });
+  return support;
+}
+
+// Call when the vector has just been computed from scratch, with so much work.
+template <class Push>
+void set_baseline(PushState& state, const Workspace& space, std::uint64_t work) {
+  state.lost_weight = false;
+  state.baseline = {.work = work,
+                    .entries = static_cast<std::uint32_t>(state.residual.size()),
+                    .support = support_size<Push>(state, space),
+                    .next_check = state.totals.residual_updates + (state.residual.size() / 2)};
+}
+
+// The residual updates after which settling has cost about as much as a rebuild. A global vector is
+// rebuilt by Gauss-Seidel, which does the same work several times faster.
+inline std::uint64_t settling_budget(const PushState& state) {
+  return (state.baseline.work / (state.query.seeds.is_global() ? 4 : 1)) + (1U << 16U);
+}
+
+// Entries that walks no longer reach stay in the tables. A vector is rebuilt when it has grown much
+// or its support has shrunk much, and either takes work in proportion to the rebuild.
+template <class Push>
+bool has_too_many_entries(PushState& state, const Workspace& space) {
+  PushState::Baseline& baseline = state.baseline;
+  const std::size_t entries = state.residual.size();
+  if (state.query.seeds.is_global()) return false;
+  if (4 * entries > (7 * std::size_t{baseline.entries}) + 16) return true;
+
+  const bool is_small = entries <= 64;
+  if (!is_small && state.totals.residual_updates < baseline.next_check) return false;
+  state.lost_weight = false;
+  baseline.next_check = state.totals.residual_updates + (entries / 2);
+  const std::uint32_t support = support_size<Push>(state, space);
+  // Where the support was every entry, an estimate outside it has most likely been cut off, and should
+  // score 0. A node that has lost all its edges does so already.
+  if (baseline.support == baseline.entries) {
+    std::uint32_t connected = 0;
+    state.estimate.for_each([&](Id u, double estimate) {
+      connected += estimate != 0 && !Push::predecessors(space.graph, u).empty() ? 1 : 0;
+    });
+    if (support < connected) return true;
+  }
+  return support < (is_small ? 1.0 : 0.7) * baseline.support;
+}
+
+// For a vector that has just been settled.
+template <class Push>
+bool should_rebuild(PushState& state, const Workspace& space) {
+  // Residuals of both signs can add up to more than a fresh vector's ever do, as when a seed becomes a hub.
+  if (Push::kDirection == Direction::kForward &&
+      Push::Accuracy::error_bound(state.query, state.totals, space.graph) > 1 + 1e-6)
+    return true;
+  return state.lost_weight && has_too_many_entries<Push>(state, space);
+}
+
+}  // namespace dynppr

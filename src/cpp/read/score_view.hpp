@@ -1,0 +1,112 @@
+// From what a vector stores to what a user sees.
+#pragma once
+
+#include <algorithm>
+
+#include "push/forward_push.hpp"
+#include "push/reverse_push.hpp"
+#include "vector/live_vector.hpp"
+#include "vector/scores.hpp"
+
+namespace dynppr {
+
+// Each takes a node with its stored estimate and residual. `ceiling` is for TopKCache: the
+// score is at most `factor` times it.
+template <class Push>
+class ScoreView;
+
+template <>
+class ScoreView<ForwardPush> {
+ public:
+  ScoreView(const VectorContext& context, const Query& query, const Totals& totals)
+      : graph_(context.graph),
+        query_(query),
+        totals_(totals),
+        factor_(1 / ForwardAccuracy::normalizer(query, totals, graph_)) {}
+
+  [[nodiscard]] double ceiling(Id u, double estimate, double residual) const {
+    const double teleport = query_.options.teleport;
+    if (estimate == 0) return teleport * residual;
+    return (out_weight(graph_.out(u)) * estimate) + (teleport * residual);
+  }
+  [[nodiscard]] double factor() const { return factor_; }
+
+  [[nodiscard]] double score(Id u, double estimate, double residual) const {
+    return std::max(0.0, ceiling(u, estimate, residual) * factor_);
+  }
+  [[nodiscard]] double paper_estimate(Id u, double estimate) const {
+    return out_weight(graph_.out(u)) * estimate * factor_;
+  }
+  [[nodiscard]] double paper_residual(Id /*u*/, double residual) const { return residual * factor_; }
+  [[nodiscard]] double error_bound() const { return ForwardAccuracy::error_bound(query_, totals_, graph_); }
+
+ private:
+  const Graph& graph_;
+  const Query& query_;
+  const Totals& totals_;
+  double factor_;
+};
+
+template <>
+class ScoreView<ReversePush> {
+ public:
+  ScoreView(const VectorContext& context, const Query& query, const Totals& totals)
+      : graph_(context.graph),
+        scales_(context.scales),
+        query_(query),
+        totals_(totals),
+        dead_ends_(context.dead_ends) {}
+
+  // W(u) can fall a little without the vector being told, but not below the threshold scale.
+  [[nodiscard]] double ceiling(Id u, double estimate, double residual) const {
+    if (query_.seeds.find(u) != nullptr) return 1;
+    return estimate + (teleport() * std::max(residual, 0.0) / scales_.weight(u));
+  }
+  [[nodiscard]] double factor() const { return dead_ends_ != nullptr ? (1 + 1e-9) / teleport() : 1; }
+
+  [[nodiscard]] double score(Id u, double estimate, double residual) const {
+    const Adjacency& out = graph_.out(u);
+    if (out.empty()) return ReversePush::seed_term(query_, graph_, u) * (restarts() ? 1 : teleport());
+    const double under_sink = estimate + (teleport() * residual / out.total());
+    if (under_sink <= 0) return 0;
+    const double z = dead_ends_ != nullptr ? std::max(1 - dead_ends_->score(u), teleport()) : 1;
+    return std::min(under_sink / z, 1.0);
+  }
+  [[nodiscard]] double paper_estimate(Id /*u*/, double estimate) const { return estimate; }
+  [[nodiscard]] double paper_residual(Id u, double residual) const {
+    return residual / out_weight(graph_.out(u));
+  }
+
+  // Both vectors' errors are in proportion to z(u), so dividing by it does not magnify them.
+  [[nodiscard]] double error_bound() const {
+    const double own = ReverseAccuracy::error_bound(query_, totals_, graph_);
+    if (dead_ends_ == nullptr) return own;
+    const double of_z = dead_ends_->error_bound();
+    return of_z < 1 ? (own + of_z) / (1 - of_z) : 1;
+  }
+
+ private:
+  [[nodiscard]] double teleport() const { return query_.options.teleport; }
+  [[nodiscard]] bool restarts() const { return query_.options.dangling == Dangling::kRestart; }
+
+  const Graph& graph_;
+  const ThresholdScales& scales_;
+  const Query& query_;
+  const Totals& totals_;
+  const PushScores* dead_ends_;
+};
+
+// Whether `u` is a seed or a successor of one.
+template <class Push>
+bool is_seed_or_neighbor(const Graph& graph, const Seeds& seeds, Id u) {
+  if (seeds.is_global() || seeds.find(u) != nullptr) return true;
+  const Adjacency& predecessors = Push::predecessors(graph, u);
+  if (predecessors.size() < seeds.listed().size()) {
+    return std::ranges::any_of(predecessors.ids(), [&](Id x) { return seeds.find(x) != nullptr; });
+  }
+  return std::ranges::any_of(seeds.listed(), [&](const Seeds::Seed& seed) {
+    return predecessors.find(seed.node) != Adjacency::kAbsent;
+  });
+}
+
+}  // namespace dynppr

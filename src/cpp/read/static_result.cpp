@@ -1,0 +1,98 @@
+#include "read/static_result.hpp"
+
+#include <algorithm>
+
+#include "read/score_view.hpp"
+#include "read/top_k.hpp"
+#include "solve/solve.hpp"
+
+namespace dynppr {
+
+template <class Push>
+void StaticResult::compute(Workspace& space, const Query& query, const PushScores* dead_ends) {
+  const Graph& graph = space.graph;
+  Totals totals;
+  solve<Push>(space, query, totals);
+
+  const ScoreView<Push> view({graph, space.scales, dead_ends}, query, totals);
+  space.residual.sort();
+  entries_.reserve(space.residual.size());
+  space.residual.for_each([&](Id u, double residual) {
+    const double estimate = space.estimate.get(u);
+    if (estimate == 0 && residual == 0) return;
+    entries_.push_back({.node = u,
+                        .score = view.score(u, estimate, residual),
+                        .estimate = estimate == 0 ? 0 : view.paper_estimate(u, estimate),
+                        .residual = view.paper_residual(u, residual)});
+  });
+  if (!graph.ids_follow_arrival()) {
+    arrivals_.reserve(entries_.size());
+    for (const Entry& entry : entries_) arrivals_.push_back(graph.arrival(entry.node));
+  }
+
+  every_node_is_seed_ = query.seeds.is_global();
+  for (const Seeds::Seed& seed : query.seeds.listed()) {
+    const std::span<const Id> neighbors = Push::successors(graph, seed.node).ids();
+    seeds_and_neighbors_.push_back(seed.node);
+    seeds_and_neighbors_.insert(seeds_and_neighbors_.end(), neighbors.begin(), neighbors.end());
+  }
+  error_bound_ = view.error_bound();
+  stats_ = {.residual_updates = totals.residual_updates, .pushes = totals.pushes, .entries = entries_.size()};
+}
+
+StaticResult::StaticResult(Workspace& space, const Query& query, const PushScores* dead_ends) {
+  if (query.options.is_reverse()) {
+    compute<ReversePush>(space, query, dead_ends);
+  } else {
+    compute<ForwardPush>(space, query, dead_ends);
+  }
+}
+
+const StaticResult::Entry* StaticResult::find(Id u) const {
+  const auto found = std::ranges::lower_bound(entries_, u, {}, &Entry::node);
+  return found != entries_.end() && found->node == u ? &*found : nullptr;
+}
+
+double StaticResult::score(Id u) const {
+  const Entry* entry = find(u);
+  return entry != nullptr ? entry->score : 0;
+}
+
+Sparse StaticResult::nonzero(double Entry::* field) const {
+  Sparse sparse;
+  sparse.nodes.reserve(entries_.size());
+  sparse.values.reserve(entries_.size());
+  for (const Entry& entry : entries_) {
+    if (entry.*field != 0) sparse.push_back(entry.node, entry.*field);
+  }
+  return sparse;
+}
+
+Sparse StaticResult::positive() const { return nonzero(&Entry::score); }
+Sparse StaticResult::estimates() const { return nonzero(&Entry::estimate); }
+Sparse StaticResult::residuals() const { return nonzero(&Entry::residual); }
+
+Sparse StaticResult::top(const TopRequest& request) {
+  if (request.exclude_neighbors) {
+    if (every_node_is_seed_) return {};
+    if (!std::exchange(neighbors_sorted_, true)) std::ranges::sort(seeds_and_neighbors_);
+  }
+  TopK best(request.k, request.interrupt);
+  const auto consider = [&](const Entry& entry) {
+    if (!best.wants(entry.score) || request.excludes(entry.node)) return;
+    if (request.exclude_neighbors && std::ranges::binary_search(seeds_and_neighbors_, entry.node)) return;
+    const auto index = static_cast<std::size_t>(&entry - entries_.data());
+    best.offer(
+        {.score = entry.score, .arrival = arrivals_.empty() ? index : arrivals_[index], .node = entry.node});
+  };
+  if (request.among) {
+    for (const Id u : *request.among) {
+      if (const Entry* entry = find(u)) consider(*entry);
+    }
+  } else {
+    std::ranges::for_each(entries_, consider);
+  }
+  return to_sparse(best.take());
+}
+
+}  // namespace dynppr

@@ -1,0 +1,14 @@
+// Computing a push vector from scratch: by local push while it stays local, and then by Gauss-Seidel.
+#pragma once
+
+#include "bounds/totals.hpp"
+#include "vector/query.hpp"
+#include "vector/workspace.hpp"
+
+namespace dynppr {
+
+// Leaves the vector in the workspace's dense tables. The totals start over, but for their counts of work.
+template <class Push>
+void solve(Workspace& space, const Query& query, Totals& totals);
+
+}  // namespace dynppr

@@ -1,0 +1,46 @@
+// What vectors are told about changes to the graph. They may get many events at once, long afterwards.
+//
+// A vector *subscribes* to the nodes in its table of estimates. A node's *predecessors* are the nodes
+// whose pushes reach it. Every vector keeps the *subscription rule*: wherever it has a residual, it
+// subscribes to that node or to one of its predecessors. That is how the engine finds all the
+// vectors that a change concerns.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "base/types.hpp"
+#include "containers/node_table.hpp"
+
+namespace dynppr {
+
+struct Event {
+  enum class Kind : std::uint8_t {
+    kArc,        // The weight of the arc from `node` to `other` went from `before` to `after`.
+    kRetract,    // Undo the node's pushes. W was `before`; the arcs it had are the next `arcs` events.
+    kRecheck,    // The node's threshold fell.
+    kRecompute,  // Work out the node's residual afresh from the estimates.
+  };
+
+  Kind kind;
+  Id node;
+  Id other = kNoId;
+  std::uint32_t arcs = 0;
+  double before = 0;
+  double after = 0;
+};
+
+// The events that one vector has yet to apply, oldest first.
+struct PendingEvents {
+  const Event* log;
+  std::span<const std::uint32_t> positions;  // In the log.
+  const NodeTable* recomputed_at;            // For each node, the length of the log at its last kRecompute.
+
+  // Whether there was a kRecompute for the node after the event at `position`. A vector does not get
+  // that event if the node had by then lost the one predecessor to which the vector subscribes.
+  [[nodiscard]] bool recomputed_after(Id node, std::uint32_t position) const {
+    return recomputed_at->size() != 0 && recomputed_at->get(node) > position;
+  }
+};
+
+}  // namespace dynppr
