@@ -3,6 +3,7 @@
 
 #include "live/forward_repair.hpp"
 #include "live/reverse_repair.hpp"
+#include "live/tracking_repair.hpp"
 
 namespace dynppr::micro {
 namespace {
@@ -52,7 +53,8 @@ void repair(benchmark::State& state) {
   Star<Push> star(kMethod);
   const NodeTable recomputed_at;
   Event arc{.kind = Event::Kind::kArc, .node = kHub, .other = 1, .before = 1, .after = 1 + 1e-9};
-  const PendingEvents events{.log = &arc, .positions = {}, .recomputed_at = &recomputed_at};
+  const std::uint32_t position = 0;
+  const PendingEvents events{.log = &arc, .positions = {&position, 1}, .recomputed_at = &recomputed_at};
   for ([[maybe_unused]] auto iteration : state) {
     Repairer repairing(star.vector, events);
     repairing.apply(arc, 0);
@@ -62,7 +64,7 @@ void repair(benchmark::State& state) {
   }
 }
 BENCHMARK(repair<ForwardPush, ForwardRepair, Method::kLazy>)->Name("repair/lazy");
-BENCHMARK(repair<ForwardPush, ForwardRepair, Method::kTracking>)->Name("repair/tracking");
+BENCHMARK(repair<ForwardPush, TrackingRepair, Method::kTracking>)->Name("repair/tracking");
 BENCHMARK(repair<ReversePush, ReverseRepair, Method::kReverse>)->Name("repair/reverse");
 
 }  // namespace

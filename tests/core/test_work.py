@@ -24,6 +24,24 @@ def test_one_insertion_is_counted_as_in_the_paper(method, updates):
     assert vector.estimates()["s"] == pytest.approx(estimate * (41 / 40 if method == "lazy" else 1))
 
 
+@pytest.mark.parametrize(("u", "v", "weight"), [(0, 9, 1), (0, 1, 0), (0, 2, 3.5)])
+def test_tracking_moves_each_neighbours_residual_and_no_estimate(u, v, weight):
+    old = dict.fromkeys(range(1, 9), 1.0)
+    new = {**old, v: weight}
+    fans = [(x, y) for x in range(1, 10) for y in range(10, 30)]
+    g = dynppr.Graph([*((u, x) for x in old), *fans], directed=True)
+    vector = g.track_source(u, method="tracking", teleport=0.2, eps=0.02, dangling="sink")
+    estimates, residuals, before = vector.estimates(), vector.residuals(), vector.stats
+    g.add_edge(u, v, weight)
+
+    assert vector.estimates() == pytest.approx(estimates)
+    for x in new:
+        moved = new[x] / sum(new.values()) - old.get(x, 0) / sum(old.values())
+        expected = residuals.get(x, 0) + 0.8 / 0.2 * estimates[u] * moved
+        assert vector.residuals().get(x, 0) == pytest.approx(expected, abs=1e-15)
+    assert vector.stats[:2] == (before.residual_updates + len(new), before.pushes)
+
+
 def test_an_update_far_from_a_vector_costs_it_nothing():
     g = dynppr.Graph([(i, i + 1) for i in range(1000)], directed=False)
     vectors = [g.track_source(0, eps=1e-4), g.track_target(0, eps=1e-4)]

@@ -16,8 +16,8 @@ struct RegisteredKind {
 
 // By Method.
 inline constexpr std::array kKinds{
-    RegisteredKind{"LAZY", &kForwardKind},
-    RegisteredKind{"TRACKING", &kForwardKind},
+    RegisteredKind{"LAZY", &kLazyKind},
+    RegisteredKind{"TRACKING", &kTrackingKind},
     RegisteredKind{"REVERSE", &kReverseKind},
     RegisteredKind{"WALKS", &kWalkKind},
 };

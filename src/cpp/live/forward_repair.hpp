@@ -1,15 +1,14 @@
-// Applies a forward vector's pending events. The update rules themselves are in push/.
+// Applies a forward vector's pending events by LazyFwdUpdate, which itself is in push/forward_push.hpp.
 #pragma once
 
 #include <cmath>
 
 #include "live/repair.hpp"
 #include "push/forward_push.hpp"
-#include "push/tracking_ppr.hpp"
 
 namespace dynppr {
 
-class ForwardRepair : Repair<ForwardPush> {
+class ForwardRepair : protected Repair<ForwardPush> {
  public:
   ForwardRepair(LocalPush<ForwardPush, NodeTable>& repaired, const PendingEvents& pending)
       : Repair(repaired, pending) {}
@@ -33,28 +32,31 @@ class ForwardRepair : Repair<ForwardPush> {
   }
 
   DYNPPR_INLINE RepairResult finish() {
-    // Weights that grew a lot, in small steps, leave residuals that cancel each other. NaN counts too.
-    result.should_rebuild = !(moved_mass_ < 64 * ForwardAccuracy::seed_mass(vector.query, vector.graph));
+    result.should_rebuild = has_moved_too_much();
     if (!result.should_rebuild && !(space.to_recompute.empty() && space.to_push.empty())) do_deferred();
     return result;
   }
+
+ protected:
+  // Call for each arc event whose tail has this estimate, which is not 0.
+  DYNPPR_INLINE void account_for(const Event& arc, double estimate) {
+    moved_mass_ += std::abs((arc.after - arc.before) * estimate * vector.per_teleport);
+    result.lost_weight |= arc.before != 0;
+    if (may_be_inactive_seed(arc.node)) space.to_push.push_back(arc.node);
+  }
+
+  // Weights that grew a lot, in small steps, leave residuals that cancel each other. NaN counts too.
+  [[nodiscard]] bool has_moved_too_much() const {
+    return !(moved_mass_ < 64 * ForwardAccuracy::seed_mass(vector.query, vector.graph));
+  }
+  [[nodiscard]] double moved_mass() const { return moved_mass_; }
 
  private:
   DYNPPR_INLINE void update_arc(const Event& arc) {
     const double estimate = vector.estimate.get(arc.node);
     if (estimate == 0) return;
-    const double change = arc.after - arc.before;
-    lazy_forward_update(vector, {arc.node, arc.other}, change, estimate);
-
-    moved_mass_ += std::abs(change * estimate * vector.per_teleport);
-    result.lost_weight |= arc.before != 0;
-    if (vector.query.options.method == Method::kTracking) {
-      vector.totals.residual_updates -= arc.after == 0 ? 1 : 2;
-      space.to_push.push_back({arc.node, -change * estimate * vector.per_teleport});
-      result.moved = true;
-    } else if (may_be_inactive_seed(arc.node)) {
-      space.to_push.push_back({arc.node, 0});
-    }
+    lazy_forward_update(vector, {arc.node, arc.other}, arc.after - arc.before, estimate);
+    account_for(arc, estimate);
   }
 
   // Undoes all of u's pushes, after which its arcs may change in any way at no cost in precision.
@@ -68,7 +70,7 @@ class ForwardRepair : Repair<ForwardPush> {
 
     moved_mass_ += std::abs(returned);
     result.lost_weight |= !arcs.empty();
-    if (may_be_inactive_seed(u)) space.to_push.push_back({u, 0});
+    if (may_be_inactive_seed(u)) space.to_push.push_back(u);
     space.interrupt.tick(arcs.size());
   }
 
@@ -80,10 +82,7 @@ class ForwardRepair : Repair<ForwardPush> {
       if (is_cut_off && vector.estimate.get(u) != 0) vector.undo_pushes(u);
     }
     recompute_listed();
-    for (const auto [u, amount] : space.to_push) {
-      if (vector.query.options.method == Method::kTracking) tracking_update(vector, u, amount);
-      push_if_inactive_seed(u);
-    }
+    for (const Id u : space.to_push) push_if_inactive_seed(u);
   }
 
   [[nodiscard]] bool may_be_inactive_seed(Id u) const {

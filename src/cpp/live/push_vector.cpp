@@ -7,6 +7,7 @@
 #include "live/push_state.hpp"
 #include "live/rebuild_policy.hpp"
 #include "live/reverse_repair.hpp"
+#include "live/tracking_repair.hpp"
 #include "push/settle.hpp"
 #include "solve/solve.hpp"
 
@@ -68,7 +69,7 @@ class PushVector final : public LiveVector {
     }
     space.interrupt.tick(2 * positions.size());
     const RepairResult result = repairer.finish();
-    state_.moved = result.moved || state_.totals.residual_updates != updates_before;
+    state_.moved = state_.totals.residual_updates != updates_before;
     state_.lost_weight |= result.lost_weight;
     if (!result.should_rebuild) return end_round(vector);
     vector.clear_activated();
@@ -173,16 +174,24 @@ void load_accuracy(ByteReader& in, Options& options) {
           "eps or tol is out of range");
 }
 
+// Global PageRank, and nothing else, has a `tol`.
+bool allows_forward_seeds(const Options& options, std::size_t seeds, bool /*is_in_collection*/) {
+  return (seeds == 0) == (options.tol > 0);
+}
+
 }  // namespace
 
-constinit const VectorKind kForwardKind{
-    .direction = Direction::kForward,
-    .make = make_vector<PushVector<ForwardPush, ForwardRepair>>,
-    .save_options = save_accuracy,
-    .load_options = load_accuracy,
-    .allows_seeds = [](const Options& options, std::size_t seeds, bool /*is_in_collection*/) {
-      return (seeds == 0) == (options.tol > 0);
-    }};
+constinit const VectorKind kLazyKind{.direction = Direction::kForward,
+                                     .make = make_vector<PushVector<ForwardPush, ForwardRepair>>,
+                                     .save_options = save_accuracy,
+                                     .load_options = load_accuracy,
+                                     .allows_seeds = allows_forward_seeds};
+
+constinit const VectorKind kTrackingKind{.direction = Direction::kForward,
+                                         .make = make_vector<PushVector<ForwardPush, TrackingRepair>>,
+                                         .save_options = save_accuracy,
+                                         .load_options = load_accuracy,
+                                         .allows_seeds = allows_forward_seeds};
 
 constinit const VectorKind kReverseKind{.direction = Direction::kReverse,
                                         .make = make_vector<PushVector<ReversePush, ReverseRepair>>,

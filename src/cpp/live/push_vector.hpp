@@ -5,7 +5,8 @@
 
 namespace dynppr {
 
-extern const VectorKind kForwardKind;  // By LazyFwdUpdate or TrackingPPR, as its method says.
+extern const VectorKind kLazyKind;
+extern const VectorKind kTrackingKind;
 extern const VectorKind kReverseKind;
 
 }  // namespace dynppr

@@ -52,12 +52,9 @@ class LocalPush : public ResidualUpdater<Push, Table> {
   }
 
   // Pushes u, active or not.
-  void push(Id u) { totals.pushes += push_part(u, residual.at(u)) ? 1 : 0; }
-
-  // Pushes only `amount` of u's residual. Returns false if that is too small to count.
-  bool push_part(Id u, double amount) {
+  void push(Id u) {
     prefetch_push(u);
-    return push_alone(u, residual.at(u), amount);
+    totals.pushes += push_alone(u, residual.at(u)) ? 1 : 0;
   }
 
   // Undoes all of u's pushes along the arcs that it has now. Its residual must be recomputed next.
@@ -110,14 +107,13 @@ class LocalPush : public ResidualUpdater<Push, Table> {
     Id id;
     double& estimate;
     double& residual;
-    double amount;
     TotalsChange<Push::kDirection>& change;
 
     // P(u) += a R(u), and R(u) = 0. In either direction's stored form, that adds a / W(u) times the
     // residual to the estimate. Returns what the estimate gained.
     [[nodiscard]] DYNPPR_INLINE double move_residual_to_estimate() const {
       const double total = out_weight(vector.graph.out(id));
-      const double gain = add_rounding_down(estimate, vector.teleport * amount / total);
+      const double gain = add_rounding_down(estimate, vector.teleport * residual / total);
 
       // Only what the estimate really gained leaves the residual, so its rounding adds no error.
       const double left = residual - (gain * total * vector.per_teleport);
@@ -142,15 +138,14 @@ class LocalPush : public ResidualUpdater<Push, Table> {
   DYNPPR_NOINLINE void push_in_turn(std::span<const Id> nodes) {
     for (const Id u : nodes) {
       double& its_residual = residual.at(u);
-      if (is_active(u, its_residual) && push_alone(u, its_residual, its_residual)) ++totals.pushes;
+      if (is_active(u, its_residual) && push_alone(u, its_residual)) ++totals.pushes;
     }
   }
 
   // Returns false if the residual was too small to move.
-  DYNPPR_INLINE bool push_alone(Id u, double& its_residual, double amount) {
+  DYNPPR_INLINE bool push_alone(Id u, double& its_residual) {
     TotalsChange<Push::kDirection> change;
-    const Scatter scatter =
-        Push::push(*this, Node{*this, u, this->subscribe(u), its_residual, amount, change});
+    const Scatter scatter = Push::push(*this, Node{*this, u, this->subscribe(u), its_residual, change});
     change.apply_to(totals, 1, rounding::kPush);
     touch({&u, 1});
     return send(scatter);
@@ -187,16 +182,15 @@ class LocalPush : public ResidualUpdater<Push, Table> {
     std::size_t pushes = 0;
     Id* subscribed = space.subscribed.open(active.size);
     TotalsChange<Push::kDirection> change;
-    claim_each(estimate, active.ids(),
-               [&](std::size_t i, Claim claim, const auto& /*slots*/) DYNPPR_INLINE_LAMBDA {
-                 const Id u = active.nodes[i];
-                 *subscribed = u;
-                 subscribed += claim.is_new ? 1 : 0;
-                 const Scatter scatter =
-                     Push::push(*this, Node{*this, u, *claim.value, *residuals[i], *residuals[i], change});
-                 scatters[pushes] = scatter;
-                 pushes += std::abs(scatter.per_weight) > 0 ? 1 : 0;
-               });
+    claim_each(
+        estimate, active.ids(), [&](std::size_t i, Claim claim, const auto& /*slots*/) DYNPPR_INLINE_LAMBDA {
+          const Id u = active.nodes[i];
+          *subscribed = u;
+          subscribed += claim.is_new ? 1 : 0;
+          const Scatter scatter = Push::push(*this, Node{*this, u, *claim.value, *residuals[i], change});
+          scatters[pushes] = scatter;
+          pushes += std::abs(scatter.per_weight) > 0 ? 1 : 0;
+        });
     if (this->is_indexed()) space.subscribed.keep_until(subscribed);
     change.apply_to(totals, active.size, rounding::kPush);
     totals.pushes += pushes;

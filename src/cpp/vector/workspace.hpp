@@ -15,6 +15,14 @@ namespace dynppr {
 // So few active nodes need no queue to put them in order.
 constexpr std::size_t kFewActive = 2;
 
+// A change to the weight of the arc from `u` to `v`, as a vector met it.
+struct WeightChange {
+  Id u;
+  Id v;
+  double change;
+  double estimate;  // The vector's, at `u`.
+};
+
 // The graph as one thread sees it, with that thread's scratch space. No vector keeps anything here.
 struct Workspace {
   Workspace(const Graph& on, const ThresholdScales& with) : graph(on), scales(with) {}
@@ -43,7 +51,9 @@ struct Workspace {
 
   // Work that a repair puts off until it has applied all its events.
   std::vector<Id> to_recompute;
-  std::vector<NodeValue> to_push;
+  std::vector<Id> to_push;
+  std::vector<WeightChange> weight_changes;  // For TrackingPPR.
+  std::vector<std::uint32_t> removals;       // Likewise: the positions of events that remove an arc.
 
   DenseTable estimate;
   DenseTable residual;
