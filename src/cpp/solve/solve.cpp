@@ -9,33 +9,55 @@
 
 namespace dynppr {
 
+namespace {
+
+// Returns false if so much of the graph became active that it stopped.
+template <class Push>
+bool settle_locally(LocalPush<Push, DenseTable>& vector) {
+  const PushQueue& queue = vector.space.queue;
+  const std::size_t wide = std::max<std::size_t>(vector.graph.id_limit() / 8, 64);
+  return settle(vector,
+                [&] { return queue.size() > wide && (vector.query.options.tol > 0 || queue.has_urgent()); });
+}
+
+template <class Push>
+void settle_globally(LocalPush<Push, DenseTable>& vector) {
+  const double tol = vector.query.options.tol;
+  vector.space.clear_queue();
+  gauss_seidel<Push>(vector.space, vector.query, vector.totals);
+  recompute_all(vector);
+  if (tol == 0 || Push::Accuracy::error_bound(vector.query, vector.totals, vector.graph) > tol)
+    settle(vector, [] { return false; });
+  vector.space.clear_queue();
+}
+
+}  // namespace
+
 template <class Push>
 void solve(Workspace& space, const Query& query, Totals& totals) {
-  const Graph& graph = space.graph;
-  const double tol = query.options.tol;
   space.clear_all();
-  totals = {.threshold = Push::Accuracy::first_threshold(query, graph),
+  totals = {.threshold = Push::Accuracy::first_threshold(query, space.graph),
             .residual_updates = totals.residual_updates,
             .pushes = totals.pushes};
   LocalPush<Push, DenseTable> vector(space, {query, totals, space.estimate, space.residual});
-
   if (query.seeds.kind() != Seeds::Kind::kEveryNode) {
-    const std::size_t wide = std::max<std::size_t>(graph.id_limit() / 8, 64);
-    const auto has_spread = [&] {
-      return space.queue.size() > wide && (tol > 0 || space.queue.has_urgent());
-    };
     Push::start(vector);
-    if (settle(vector, has_spread)) return;
-    space.clear_queue();
+    if (settle_locally(vector)) return;
   }
-
-  gauss_seidel<Push>(space, query, totals);
-  recompute_all(vector);
-  if (tol == 0 || Push::Accuracy::error_bound(query, totals, graph) > tol)
-    settle(vector, [] { return false; });
-  space.clear_queue();
+  settle_globally(vector);
 }
 
+template <class Push>
+void refine(Workspace& space, const Query& query, Totals& totals) {
+  space.clear_queue();
+  totals.threshold = std::min(totals.threshold, Push::Accuracy::first_threshold(query, space.graph));
+  LocalPush<Push, DenseTable> vector(space, {query, totals, space.estimate, space.residual});
+  vector.recheck_all();
+  if (!settle_locally(vector)) settle_globally(vector);
+}
+
+template void refine<ForwardPush>(Workspace&, const Query&, Totals&);
+template void refine<ReversePush>(Workspace&, const Query&, Totals&);
 template void solve<ForwardPush>(Workspace&, const Query&, Totals&);
 template void solve<ReversePush>(Workspace&, const Query&, Totals&);
 

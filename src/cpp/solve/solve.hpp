@@ -11,4 +11,9 @@ namespace dynppr {
 template <class Push>
 void solve(Workspace& space, const Query& query, Totals& totals);
 
+// Goes on with the vector in the workspace's dense tables, after the query's eps has been lowered.
+// Its residuals may have either sign, and it may have entries that no walk reaches any more.
+template <class Push>
+void refine(Workspace& space, const Query& query, Totals& totals);
+
 }  // namespace dynppr
