@@ -1,7 +1,7 @@
 """Everything that a `Graph` can do. The work is done by `GraphState` and `ResultFactory`."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from dynppr import _interop, _snapshot
 from dynppr._args import checks
@@ -60,7 +60,9 @@ class Graph:
         threads: int | None = None,
     ) -> None:
         self._attach(GraphState(checks.flag("directed", directed)), {}, threads)
-        self._state.update(batch_from(edges, weights)._replace(nodes=labels_from("nodes", nodes)))
+        self._state.update(
+            batch_from(edges, weights)._replace(nodes=labels_from("nodes", nodes, self._state))
+        )
 
     def _attach(
         self, state: GraphState, named: Mapping[str, Vector | Collection], threads: int | None
@@ -181,7 +183,8 @@ class Graph:
         [('a', 'b', 2.0)]
         """
         mode = Mode.ACCUMULATE if checks.flag("accumulate", accumulate) else Mode.SET
-        self._state.update(batch_from(edges, weights), mode, checks.settle_interval(settle_every))
+        batch = batch_from(edges, weights, accumulate=accumulate)
+        self._state.update(batch, mode, checks.settle_interval(settle_every))
 
     def add_edges(self, edges: Iterable[Any], weights: float | Iterable[float] | None = None) -> None:
         """`add_edge` for many edges, given as for `update`."""
@@ -424,13 +427,24 @@ class Graph:
         return cls._from_table(_interop.from_scipy(A, directed))
 
     @classmethod
-    def from_frame(cls, df: Any, source: Any, target: Any, weight: Any = None, *, directed: bool) -> "Graph":
+    def from_frame(
+        cls,
+        df: Any,
+        source: Any,
+        target: Any,
+        weight: Any = None,
+        *,
+        directed: bool,
+        negative: Literal["error", "drop"] = "error",
+        missing: Literal["error", "drop"] = "error",
+    ) -> "Graph":
         """A graph with an edge for each row of a pandas, Polars or Arrow table.
 
         `source`, `target` and `weight` name columns. Repeated edges add up, as do both orders of an
-        undirected pair.
+        undirected pair. `negative="drop"` leaves out rows of negative weight, and keeps their nodes.
+        `missing="drop"` leaves out rows with a null for an end.
         """
-        return cls._from_table(_interop.from_frame(df, source, target, weight, directed))
+        return cls._from_table(_interop.from_frame(df, source, target, weight, directed, negative, missing))
 
     def to_networkx(self) -> Any:
         """A NetworkX `Graph` or `DiGraph` with the edge attribute `weight`."""
@@ -480,10 +494,10 @@ class Graph:
         vars(self).update(state["attributes"])
 
     def __repr__(self) -> str:
-        return f"<Graph: {graph_caption(self._state, self.tracked)}>"
+        return f"<Graph: {graph_caption(self._state, self._results.tracked)}>"
 
     def _repr_html_(self) -> str:
-        return graph_html(self._state, self.tracked)
+        return graph_html(self._state, self._results.tracked)
 
 
 def load(path: _snapshot.Place, *, threads: int | None = None) -> Graph:

@@ -81,7 +81,7 @@ def _track(
     seconds = _checks.number("timeout", timeout)
     if not 0 < seconds < _math.inf:
         raise _errors.ParameterError(f"timeout must be positive and finite, not {_errors.show(timeout)}")
-    state, labels = g._state, _nodes.labels_from("nodes", nodes)
+    state, labels = g._state, _nodes.labels_from("nodes", nodes, g._state)
 
     def make() -> _collection.ShardedCollection:
         keys = _lookup.ids_of(state.labels, labels)

@@ -187,9 +187,7 @@ def test_masked_items_are_refused():
 
 def test_a_frame_of_edges_never_has_its_labels_rounded():
     frame = pd.DataFrame({"u": [2**60, 2**60 + 1], "v": np.array([1, 2], np.uint64)})
-    with pytest.raises(dynppr.ParameterError, match="from_frame"):
-        dynppr.Graph(frame, directed=True)
-    assert dynppr.Graph(frame.astype("int64"), directed=True).nodes == [2**60, 1, 2**60 + 1, 2]
+    assert dynppr.Graph(frame, directed=True).nodes == [2**60, 1, 2**60 + 1, 2]
 
 
 def test_nodes_index_arrays_and_frames_and_are_read_only():

@@ -1,5 +1,6 @@
 """The hook by which Dask's journal, or a log, follows a graph's changes."""
 
+import gc
 import signal
 
 import numpy as np
@@ -84,6 +85,7 @@ def test_no_interrupt_parts_the_core_the_labels_and_the_record(g):
         if is_armed:
             raise KeyboardInterrupt
 
+    gc.disable()  # An interrupt in the collector's callbacks would only be printed.
     old = signal.signal(signal.SIGALRM, interrupt)
     signal.setitimer(signal.ITIMER_REAL, 1e-4, 1e-4)
     try:
@@ -98,4 +100,5 @@ def test_no_interrupt_parts_the_core_the_labels_and_the_record(g):
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, old)
+        gc.enable()
     assert len(listener.committed) == g.num_edges - 1 == g.num_nodes - 2

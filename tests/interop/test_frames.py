@@ -9,7 +9,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from dynppr import ParameterError
+from dynppr import Graph, ParameterError
 from dynppr._interop import from_frame
 
 MAKERS = {
@@ -105,3 +105,36 @@ def test_wrong_columns():
 def test_not_a_frame(value):
     with pytest.raises(ParameterError, match="expected a"):
         from_frame(value, 0, 1, None, True)
+
+
+def test_negative_rows_can_be_dropped_and_keep_their_nodes(make):
+    data = {"u": ["a", "a", "c"], "v": ["b", "b", "d"], "w": [2, -1, -3]}
+    g = Graph.from_frame(make(data), "u", "v", "w", directed=True, negative="drop")
+    assert (g.nodes, list(g.edges())) == (list("abcd"), [("a", "b", 2)])
+    with pytest.raises(ParameterError, match=r'row 1 .* not negative; negative="drop" leaves such rows out$'):
+        Graph.from_frame(make(data), "u", "v", "w", directed=True)
+
+
+@pytest.mark.parametrize("nodes", [[1, 2, 3], ["a", "b", "c"]])
+def test_rows_with_a_missing_end_can_be_dropped(make, nodes):
+    a, b, c = nodes
+    data = {"u": [None, a, c], "v": [c, b, None], "w": [None, 2, -1], "x": [1, -1, 1], "y": [1, None, 1]}
+    g = Graph.from_frame(make(data), "u", "v", "w", directed=True, missing="drop")
+    assert (g.nodes, list(g.edges())) == ([a, b], [(a, b, 2)])
+    assert type(g.nodes[0]) is type(a)
+    for column in "xy":
+        with pytest.raises(ParameterError, match=f"row 1 .*column '{column}'"):
+            Graph.from_frame(make(data), "u", "v", column, directed=True, missing="drop")
+    with pytest.raises(ParameterError, match='missing="drop"'):
+        Graph.from_frame(make(data), "u", "v", directed=True)
+
+
+@pytest.mark.parametrize("option", ["negative", "missing"])
+def test_an_unknown_policy(option):
+    with pytest.raises(ParameterError, match=f"{option} must be 'error' or 'drop'"):
+        Graph.from_frame(pl.DataFrame({"u": [1]}), "u", "u", directed=True, **{option: "keep"})
+
+
+def test_arrow_dictionary_of_string_views():
+    table = pa.table(pl.DataFrame({"a": ["x", "y", None], "b": ["y", "z", "x"]}).cast(pl.Categorical))
+    assert edges(from_frame(table, "a", "b", None, True, missing="drop")) == [("x", "y"), ("y", "z")]

@@ -5,6 +5,11 @@ from cpython.exc cimport PyErr_CheckSignals
 
 from dynppr._errors import ParameterError, show
 
+LONG_ROW_HINT = (
+    ". For a list of sources and one of targets, pass zip(sources, targets); "
+    "for an adjacency matrix, use Graph.from_scipy(np.array(A), directed=...)"
+)
+
 
 def split_rows(rows):
     """The ends of all rows in one list, and their weights as given, or None if no row has one."""
@@ -14,7 +19,8 @@ def split_rows(rows):
         items = row if type(row) is tuple or type(row) is list else as_items(row)
         size = len(items)
         if size != 2 and size != 3:
-            raise ParameterError(f"row {number} is {show(row)}: an edge is (u, v) or (u, v, weight)")
+            hint = LONG_ROW_HINT if size > 3 and number == 0 else ""
+            raise ParameterError(f"row {number} is {show(row)}: an edge is (u, v) or (u, v, weight){hint}")
         ends.append(items[0])
         ends.append(items[1])
         if size == 3 and weights is None:

@@ -3,7 +3,7 @@
 Nothing here touches a graph, so an iterator that raises or calls back does so before any change.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Number
 from typing import Any, NamedTuple
 
@@ -11,11 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr._args import checks
+from dynppr._args.columns import Frame, is_a, read_column
 from dynppr._args.edge_rows import split_rows
-from dynppr._args.nodes import in_order, labels_from, labels_from_array, sort_key, unmasked
+from dynppr._args.foreign_edges import as_rows, wrong_shape
+from dynppr._args.nodes import in_order, interleaved, labels_from, labels_from_array, missing_value, sort_key
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import ParameterError, show, show_edge
 from dynppr._types import Labels, Node, Values
+
+_NUMBERS = (Number, np.bool_)
 
 
 class Batch(NamedTuple):
@@ -43,19 +47,18 @@ def batch_from_table(table: EdgeTable) -> Batch:
     return Batch([], weights, labels_from("nodes", table.labels), table.ends.reshape(-1))
 
 
-def batch_from(edges: Any, weights: Any = None) -> Batch:
+def batch_from(edges: Any, weights: Any = None, *, accumulate: bool = False) -> Batch:
+    edges = as_rows(edges, accumulate=accumulate)
     if isinstance(edges, set | frozenset) and weights is not None:
         return _batch_from_set(list(edges), weights)
-    if isinstance(edges, dict) and weights is None and all(isinstance(w, Number) for w in edges.values()):
-        return batch_from(list(edges), list(edges.values()))
-    own_weights = None
-    if hasattr(edges, "__array__") and _is_table(array := _as_array(edges)):
-        if array.shape[1:] != (2,) and array.shape != (0,):
-            raise ParameterError(
-                f"an array of edges must have shape (m, 2), not {array.shape}; pass any weights as `weights`"
-            )
-        ends = labels_from_array(array.reshape(-1))
-    else:
+    if (
+        isinstance(edges, Mapping)
+        and weights is None
+        and all(isinstance(w, _NUMBERS) for w in edges.values())
+    ):
+        edges, weights = list(edges.keys()), list(edges.values())
+    ends, own_weights = None if isinstance(edges, list | tuple) else _ends_of_table(edges), None
+    if ends is None:
         ends, own_weights = split_rows(in_order("edges", edges))
     if own_weights is not None and weights is not None:
         raise ParameterError("weights are given twice: in the rows and as `weights`")
@@ -69,17 +72,43 @@ def _batch_from_set(edges: list[Any], weights: Any) -> Batch:
     return batch if len(batch.weights) == 1 else Batch(batch.ends, batch.weights[order])
 
 
-def _as_array(edges: Any) -> np.ndarray[Any, Any]:
-    """Columns of different types may have only floats in common, which would round large integers."""
-    array = unmasked("edges", edges)
-    if hasattr(edges, "columns") and array.dtype.kind == "f" and (np.abs(array) >= 2.0**53).any():
-        raise ParameterError("this frame's labels are too large to be read as floats: use Graph.from_frame")
-    return array
+def _ends_of_table(edges: Any) -> Labels | None:
+    """The ends in a frame or an array. None for anything else, or for an array whose items are rows."""
+    if type(edges) is not np.ndarray and Frame.is_one(edges):
+        return _ends_of_frame(edges)
+    if not hasattr(edges, "__array__"):
+        return None
+    array, missing = read_column(edges)
+    holds_rows = array.ndim == 1 and array.dtype.kind in "OV"
+    if not holds_rows and array.shape[1:] != (2,) and array.shape != (0,):
+        raise wrong_shape(array.shape)
+    if array.shape == (2, 2) and array.dtype.kind == "b":
+        raise ParameterError("edges looks like an adjacency matrix: use Graph.from_scipy(A, directed=...)")
+    if missing.any():
+        raise missing_value("edges", edges, missing)
+    return None if holds_rows else labels_from_array("edges", array.reshape(-1))
 
 
-def _is_table(array: np.ndarray[Any, Any]) -> bool:
-    """False for an array whose items are themselves rows."""
-    return array.ndim != 1 or array.dtype.kind not in "OV"
+def _ends_of_frame(edges: Any) -> Labels:
+    frame = Frame(edges)
+    if is_a(edges, "pandas", "DataFrame") and len(edges) == len(frame.names) > 0:
+        has_default_names = frame.names == [0, 1]
+        if edges.index.tolist() == frame.names and not has_default_names:
+            raise ParameterError(
+                "edges looks like an adjacency matrix: use Graph.from_scipy(df.to_numpy(), directed=...), "
+                "or df.stack().to_dict() to keep the labels"
+            )
+    if len(frame.names) != 2:
+        raise ParameterError(
+            f"a frame of edges must have two columns, not {show(frame.names)}: select them, "
+            "or use Graph.from_frame(df, source, target, weight, directed=...)"
+        )
+    columns = []
+    for index, name in enumerate(frame.names):
+        values, missing = frame.read(index)
+        frame.refuse_missing(index, missing, 'drop such rows, or use Graph.from_frame with missing="drop"')
+        columns.append(labels_from_array(f"column {name!r}", values))
+    return interleaved(*columns)
 
 
 def _weights_from(weights: Any, edge_count: int) -> Values:
@@ -87,11 +116,15 @@ def _weights_from(weights: Any, edge_count: int) -> Values:
     if weights is None:
         return np.ones(1)
     if hasattr(weights, "__array__"):
-        weights = unmasked("weights", weights)
-        if weights.ndim > 1:
+        values, missing = read_column(weights)
+        if values.ndim > 1:
             raise ParameterError(
-                f"weights must be a number or one for each edge, not of shape {weights.shape}"
+                f"weights must be a number or one for each edge, not of shape {values.shape}"
             )
+        # NaN is left to the check on each weight, which names the edge.
+        if (missing & (values == values) if values.dtype.kind == "f" else missing).any():
+            raise missing_value("weights", weights, np.atleast_1d(missing))
+        weights = values
     if (
         isinstance(weights, str | bytes)
         or not isinstance(weights, Iterable)

@@ -1,12 +1,13 @@
 """The forms that `seeds` can take."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from dynppr._args import checks
+from dynppr._args.masks import KnownNodes
 from dynppr._args.nodes import labels_from
 from dynppr._errors import ParameterError, show
 from dynppr._labels.lookup import ids_of
@@ -51,20 +52,20 @@ def one_seed(table: LabelTable, node: Hashable) -> Seeds:
     return Seeds(np.array([table.id_of(node)], np.uint32), np.ones(1))
 
 
-def seed_request(seeds: Any, has_node: Callable[[object], bool]) -> SeedRequest:
+def seed_request(seeds: Any, graph: KnownNodes) -> SeedRequest:
     if seeds is None:
         raise ParameterError(
             "seeds must be a node, a list or set of nodes, or a mapping from node to weight, not None"
         )
-    if _is_one_node(seeds, has_node):
+    if _is_one_node(seeds, graph):
         return SeedRequest([seeds], None)
-    if _has_weights(seeds):
+    if _has_weights(seeds, graph):
         pairs = list(seeds.items())
         result = SeedRequest(
             [node for node, _ in pairs], [_seed_weight(node, weight) for node, weight in pairs]
         )
     else:
-        result = SeedRequest(labels_from("seeds", seeds), None)
+        result = SeedRequest(labels_from("seeds", seeds, graph), None)
     if len(result.labels) == 0:
         raise ParameterError("seeds is empty: give at least one node")
     if result.weights is not None and not any(result.weights):
@@ -72,27 +73,41 @@ def seed_request(seeds: Any, has_node: Callable[[object], bool]) -> SeedRequest:
     return result
 
 
-def _is_one_node(seeds: object, has_node: Callable[[object], bool]) -> bool:
+def _is_one_node(seeds: object, graph: KnownNodes) -> bool:
     """A tuple or frozenset is a node unless only its items are."""
-    if isinstance(seeds, str | bytes) or not isinstance(seeds, Iterable) or has_node(seeds):
+    if isinstance(seeds, str | bytes) or not isinstance(seeds, Iterable) or graph.has_node(seeds):
         return True
-    return isinstance(seeds, tuple | frozenset) and not all(has_node(item) for item in seeds)
+    return isinstance(seeds, tuple | frozenset) and not all(graph.has_node(item) for item in seeds)
 
 
-def _has_weights(seeds: Any) -> bool:
+def _has_weights(seeds: Any, graph: KnownNodes) -> bool:
     """A pandas Series may be weights by node, as from `to_pandas`, or a frame's column of nodes."""
     if isinstance(seeds, Mapping) or not hasattr(seeds, "dtype") or not hasattr(seeds, "items"):
         return hasattr(seeds, "items")
     index = seeds.index
     if seeds.dtype.kind not in "biuf":
         return False
-    if seeds.dtype.kind in "iu" and index.dtype.kind in "iu" and index.name is None:
+    if index.dtype.kind in "iu" and index.name is None and _could_be_nodes(seeds, graph):
         raise ParameterError(
-            "seeds is a Series of integers, which could be nodes or weights: pass its to_list() or to_dict()"
+            "seeds is a Series of whole numbers, which could be nodes or weights: "
+            "pass its to_list() for nodes, or its to_dict() for weights by index"
         )
     if not index.is_unique:
         raise ParameterError(f"seed {show(index[index.duplicated()][0])} has more than one weight")
     return True
+
+
+def _could_be_nodes(series: Any, graph: KnownNodes) -> bool:
+    """For a Series indexed by what may be row numbers. Ids become floats if they ever have a null."""
+    if series.dtype.kind != "f":
+        return bool(series.dtype.kind != "b")
+    values = series.dropna().tolist()
+    if not all(value.is_integer() and graph.has_node(value) for value in values):
+        return False
+    is_distinct = len(set(values)) == len(values)
+    if series.name is None:  # Not from a frame.
+        return is_distinct and len(values) > 1 and series.index.tolist() == list(range(len(series)))
+    return is_distinct or len(values) != graph.num_nodes()
 
 
 def _seed_weight(node: object, weight: object) -> float:

@@ -22,10 +22,18 @@ def from_scipy(matrix: Any, directed: bool) -> EdgeTable:
     if matrix.shape[0] > MAX_NODES:
         raise ParameterError(f"the matrix has {matrix.shape[0]} rows, but the limit is {MAX_NODES} nodes")
 
-    # Repeated entries add up as floats, since small integers would overflow.
+    if np.any(getattr(matrix, "recordmask", False)):
+        raise ParameterError("the matrix has masked entries: pass A.filled(0) if they mean no edge")
+
+    # Repeated entries add up, as in SciPy, but as floats, since small integers would overflow.
     stored = sparse.coo_array(matrix if sparse.issparse(matrix) else np.asarray(matrix, np.float64))
-    values = checked_weights(stored.data, lambda i: f"entry ({stored.row[i]}, {stored.col[i]})")
+    values = stored.data if stored.dtype.kind == "b" else stored.data.astype(np.float64)
     summed = sparse.csr_array((values, (stored.row, stored.col)), shape=matrix.shape)
+
+    def describe(i: int) -> str:
+        return f"entry ({np.searchsorted(summed.indptr, i, side='right') - 1}, {summed.indices[i]})"
+
+    summed.data = checked_weights(summed.data, describe)
     summed.eliminate_zeros()
     if not directed:
         _check_symmetric(summed)

@@ -1,8 +1,12 @@
 # What the label table hashes and compares in place of a label. Only table.pyx includes this.
 
 from cpython.long cimport PyLong_AsLongLongAndOverflow
+from cpython.object cimport Py_EQ, Py_TYPE, PyObject_RichCompareBool
+from cpython.type cimport PyType_IsSubtype
+from libc.string cimport strncmp
 
 import sys
+from datetime import date, timedelta
 
 cdef enum Kind:
     EMPTY
@@ -18,6 +22,7 @@ cdef struct Key:
 cdef uint64_t HASH_MODULUS = sys.hash_info.modulus
 cdef object NumpyInteger = np.integer
 cdef tuple NUMPY_LOOKALIKES = (np.str_, np.bytes_, np.floating, np.bool_)
+cdef tuple TIME_TYPES = (date, timedelta, np.datetime64, np.timedelta64)
 
 
 cdef inline Key key_of_integer(int64_t value) noexcept nogil:
@@ -30,7 +35,23 @@ cdef inline Key key_of_integer(int64_t value) noexcept nogil:
     return Key(hashed, value, SMALL if hashed == value else WIDE)
 
 
-cdef inline int make_key(label, Key* key) except -1:
+cdef inline bint has_spellings(label) noexcept:
+    """Whether it is a time or an Arrow scalar."""
+    if type(label) is str or type(label) is tuple:
+        return False
+    for kind in TIME_TYPES:
+        if PyType_IsSubtype(type(label), <type>kind):
+            return True
+    return strncmp(Py_TYPE(label).tp_name, b"pyarrow.", 8) == 0
+
+
+cdef inline bint are_equal(kept, label, bint is_literal) except -1:
+    if type(kept) is not type(label) and not is_literal and (has_spellings(kept) or has_spellings(label)):
+        return is_same(kept, label)
+    return PyObject_RichCompareBool(kept, label, Py_EQ)
+
+
+cdef inline int make_key(label, Key* key, bint is_literal) except -1:
     cdef int overflow
     cdef int64_t value
     if type(label) is int or (type(label) is not str and isinstance(label, NumpyInteger) and label.dtype.kind != "m"):
@@ -39,21 +60,21 @@ cdef inline int make_key(label, Key* key) except -1:
             key[0] = key_of_integer(value)
             return 0
     try:
-        value = hash(label)
+        value = hash(common_form(label) if has_spellings(label) and not is_literal else label)
     except TypeError as error:
         raise ParameterError(f"{show(label)} can't be a node: a node must be hashable ({error})") from error
     key[0] = Key(value, value, OBJECT)
     return 0
 
 
-cdef object admitted(label):
+cdef object admitted(label, bint is_literal):
     """The object to keep for a new label."""
-    if type(label) is str:
+    if type(label) is str or type(label) is tuple:
         return label
-    if label is None:
-        raise ParameterError("None can't be a node")
+    if not is_literal:
+        label = unwrapped(label)
     if isinstance(label, NUMPY_LOOKALIKES) or (isinstance(label, NumpyInteger) and label.dtype.kind != "m"):
         label = label.item()
-    if isinstance(label, float) and label != label:
-        raise ParameterError("nan can't be a node: it is not equal to itself")
+    if is_missing(label) and (not is_literal or label is None or isinstance(label, float)):
+        raise ParameterError(f"{label} can't be a node: it stands for a missing value")
     return label

@@ -1,21 +1,23 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """The table between labels and the core's node ids.
 
-Labels are equal as a dict's keys are, but a 64-bit integer is kept as a number, so an array of
-them becomes ids with no Python object. New labels are first *staged*: they have ids, but can't be
-found. They are committed once the core has taken the change, or else withdrawn. No bytecode runs
-between the core's return and the commit, so not even Ctrl-C can part the two.
+Labels are equal as a dict's keys are, except for those in `spellings.py`. A 64-bit integer is kept as
+a number, so an array of them becomes ids with no Python object.
+
+New labels are first *staged*: they have ids, but can't be found. They are committed once the core has
+taken the change, or else withdrawn. No bytecode runs between the core's return and the commit, so not
+even Ctrl-C can part the two.
 
 The caller holds the graph's lock.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.object cimport Py_EQ, PyObject_RichCompareBool
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 import numpy as np
 
 from dynppr._errors import DynPPRError, NodeNotFound, ParameterError, show
+from dynppr._labels.spellings import common_form, is_missing, is_same, unwrapped
 
 include "keys.pxi"
 
@@ -33,6 +35,7 @@ cdef enum:
     ABSENT = -1
     NEEDS_GIL = -2
     MAX_NODES = 2147483647
+    RECENT = 256
 
 cdef struct Slot:
     int64_t hash
@@ -58,7 +61,10 @@ cdef class LabelTable:
     cdef list objects  # By id, as far as needed. None for an integer.
     cdef Py_ssize_t slot_count, id_room, free, staged
     cdef int shift
-    cdef bint is_changing, has_removed
+    cdef uint32_t recent[RECENT]  # The ids of the latest arrivals, by arrival modulo its size.
+    cdef bint is_changing
+    cdef readonly bint has_removed
+    cdef bint is_literal  # Compare and admit labels just as a dict does. See `restore`.
     cdef readonly Py_ssize_t size, id_limit
     cdef readonly uint64_t arrivals, version
 
@@ -106,6 +112,20 @@ cdef class LabelTable:
     def arrival_of(self, uint32_t id):
         return self.records[id].arrival
 
+    def arrivals_of(self, const uint32_t[::1] ids):
+        result = np.empty(ids.shape[0], np.int64)
+        cdef int64_t[::1] arrivals = result
+        cdef Py_ssize_t i
+        for i in range(ids.shape[0]):
+            arrivals[i] = self.records[ids[i]].arrival
+        return result
+
+    def hash_of(self, label):
+        """Equal for labels that are one node."""
+        cdef Key key
+        make_key(label, &key, self.is_literal)
+        return key.hash
+
     def arrival_array(self):
         """A copy of each id's arrival number, which is 0 for a free id."""
         return self.record_array[: self.id_limit, 1].copy()
@@ -116,7 +136,36 @@ cdef class LabelTable:
             return np.arange(self.size, dtype=np.uint32)
         return np.argsort(self.arrival_array(), kind="stable")[self.id_limit - self.size :].astype(np.uint32)
 
+    def arrived_after(self, uint64_t arrival):
+        """The end of `order`: the ids of the nodes that have a later arrival."""
+        if self.arrivals - arrival > RECENT:
+            arrivals = self.record_array[: self.id_limit, 1]
+            later = np.flatnonzero(arrivals > arrival)
+            return later[np.argsort(arrivals[later], kind="stable")].astype(np.uint32)
+        cdef list ids = []
+        while arrival < self.arrivals:
+            arrival += 1
+            if self.records[self.recent[arrival % RECENT]].arrival == arrival:
+                ids.append(self.recent[arrival % RECENT])
+        return np.array(ids, np.uint32)
+
     # Changing.
+
+    def restore(self, labels):
+        """Fills an empty table with a saved graph's labels, whose ids the core has already.
+
+        An older pickle may have NaT as a node, or two spellings of one time as two nodes. It keeps them.
+        """
+
+        def require_distinct(new_ids, _):
+            if len(new_ids) < len(labels) and not self.is_literal:
+                raise ParameterError("two labels are one node")
+
+        try:
+            self.add_and_call(labels, [], None, require_distinct)
+        except ParameterError:
+            self.is_literal = True
+            self.add_and_call(labels, [], None, require_distinct)
 
     def add_and_call(self, nodes, ends, positions, apply, *arguments):
         """Stages `nodes` and `ends`, and calls apply(new ids, ids of the ends, *arguments).
@@ -137,8 +186,8 @@ cdef class LabelTable:
     def add_pair_and_call(self, u, v, apply, weight):
         """Stages two labels and calls apply(id of u, id of v, weight)."""
         cdef Key first, second
-        make_key(u, &first)
-        make_key(v, &second)
+        make_key(u, &first, self.is_literal)
+        make_key(v, &second, self.is_literal)
         prefetch(self.slots + self.home(second.hash))
         self.begin()
         try:
@@ -172,9 +221,12 @@ cdef class LabelTable:
 
     cdef void commit(self) noexcept:
         cdef Py_ssize_t i
+        cdef uint32_t id
         for i in range(self.staged):
             self.arrivals += 1
-            self.records[self.spare[self.id_room - 1 - i]].arrival = self.arrivals
+            id = self.spare[self.id_room - 1 - i]
+            self.records[id].arrival = self.arrivals
+            self.recent[self.arrivals % RECENT] = id
         self.version += self.staged
         self.size += self.staged
         self.staged = 0
@@ -209,7 +261,7 @@ cdef class LabelTable:
                 if done == size:
                     break
                 label = integers[done]
-            make_key(label, &key)
+            make_key(label, &key, self.is_literal)
             ids[done] = self.stage(label, &key)
             done += 1
             if integers is not None or done % 4096 == 0:
@@ -238,7 +290,7 @@ cdef class LabelTable:
         if found != ABSENT:
             return found
         if key.kind == OBJECT:
-            label = admitted(label)
+            label = admitted(label, self.is_literal)
         if self.is_full():
             self.grow()
         while key.kind == OBJECT and len(self.objects) <= self.id_limit:
@@ -263,7 +315,7 @@ cdef class LabelTable:
 
     cdef inline int64_t lookup(self, label) except -3:
         cdef Key key
-        make_key(label, &key)
+        make_key(label, &key, self.is_literal)
         cdef int64_t found = self.probe(label, &key)
         if found != ABSENT and self.is_changing and self.records[found].arrival == 0:
             return ABSENT
@@ -294,7 +346,7 @@ cdef class LabelTable:
         while self.slots[at].kind != EMPTY:
             slot = self.slots[at]
             if slot.hash == key.hash:
-                is_equal = PyObject_RichCompareBool(self.label(slot.id), label, Py_EQ)
+                is_equal = are_equal(self.label(slot.id), label, self.is_literal)
                 if version != self.version or slots != <void*>self.slots:
                     raise DynPPRError(f"the graph's nodes changed while {show(label)} was being compared")
                 if is_equal:

@@ -12,7 +12,7 @@ from dynppr._args import checks
 from dynppr._args.top import EVERYTHING, Among, TopRequest, top_request
 from dynppr._errors import DynPPRError, NodeNotFound, show
 from dynppr._extras import require
-from dynppr._labels.lookup import ids_of, labelled, positions_in
+from dynppr._labels.lookup import ids_of, labelled
 from dynppr._results.availability import where_offered
 from dynppr._results.display import html_table
 from dynppr._results.result import Result
@@ -94,7 +94,9 @@ class Collection(Result, Mapping[Any, Vector]):
         exclude_neighbors: bool = False,
     ) -> dict[Any, Ranking]:
         """`Vector.top` for every key."""
-        request = top_request(k, among, exclude, exclude_neighbors)
+        request = top_request(self._state, k, among, exclude, exclude_neighbors)
+        if request.members is not None:
+            request = request.suited_to(self.stats.entries // max(len(self), 1))
         if request.predicate is not None:
             return self._top_by_predicate(request)
         with self._state.reading:
@@ -129,12 +131,10 @@ class Collection(Result, Mapping[Any, Vector]):
             keys, offsets, ids, scores = (
                 self._handle.positive() if k is None else self._handle.top(k, None, None, False)
             )
-            order = self._state.labels.order()
+            positions, size = self._state.positions_of(ids), self._state.labels.size
         index_type = np.int32 if len(ids) < 2**31 else np.int64
-        columns = positions_in(order).astype(index_type)[ids]
-        matrix = sparse.csr_array(
-            (scores, columns, offsets.astype(index_type)), shape=(len(keys), len(order))
-        )
+        columns = positions.astype(index_type)
+        matrix = sparse.csr_array((scores, columns, offsets.astype(index_type)), shape=(len(keys), size))
         matrix.sort_indices()
         return matrix
 

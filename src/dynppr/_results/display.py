@@ -1,8 +1,8 @@
 """How graphs and results are shown, at a prompt and in a notebook."""
 
-from collections.abc import Collection, Iterable, Sequence
-from itertools import islice
+from collections.abc import Iterable, Sequence
 
+from dynppr._results.tracked import Tracked
 from dynppr._state.graph_state import GraphState
 
 
@@ -25,14 +25,15 @@ class Score(float):
     """A cell that is rounded for show, unlike a label that happens to be a float."""
 
 
-def graph_caption(state: GraphState, names: Collection[str]) -> str:
+def graph_caption(state: GraphState, tracked: Tracked) -> str:
     with state.reading:
         counts = {"node": state.num_nodes(), "edge": state.num_edges()}
         words = [f"{count:,} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items()]
-        named = [f"tracking {', '.join(map(repr, islice(names, 5)))}"] if names else []
+        shown = ", ".join(map(repr, tracked._first_names(5)))
+        named = [f"tracking {shown}"] if shown else []
     return ", ".join(["directed" if state.directed else "undirected", *words, *named])
 
 
-def graph_html(state: GraphState, names: Collection[str]) -> str:
-    rows = [(u, v, Score(weight)) for u, v, weight in islice(state.edges(), 10)]
-    return html_table(f"Graph: {graph_caption(state, names)}", ("source", "target", "weight"), rows)
+def graph_html(state: GraphState, tracked: Tracked) -> str:
+    rows = [(u, v, Score(weight)) for u, v, weight in state.first_edges(10)]
+    return html_table(f"Graph: {graph_caption(state, tracked)}", ("source", "target", "weight"), rows)

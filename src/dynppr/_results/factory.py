@@ -36,7 +36,7 @@ class ResultFactory:
         name: str | None,
     ) -> Vector:
         state = self._state
-        request = seed_request(seeds, state.has_node)
+        request = seed_request(seeds, state)
         with state.writing:
             found = request.resolve(state.labels)
             chosen = settings(forward_method(method), teleport, dangling, eps, None, found.largest_share())
@@ -49,7 +49,7 @@ class ResultFactory:
 
     def track_each(self, nodes: Iterable[Node], chosen: Settings, name: str | None) -> Collection:
         """For `track_sources` and `track_targets`."""
-        state, labels = self._state, labels_from("nodes", nodes)
+        state, labels = self._state, labels_from("nodes", nodes, self._state)
 
         def make() -> Collection:
             return Collection._wrap(
@@ -67,7 +67,7 @@ class ResultFactory:
         self, seeds: AnySeeds | None, teleport: float, dangling: str, eps: float | None, tol: float | None
     ) -> Vector:
         state = self._state
-        request = None if seeds is None else seed_request(seeds, state.has_node)
+        request = None if seeds is None else seed_request(seeds, state)
         if request is None and tol is None and eps is None:
             tol = _DEFAULT_PAGERANK_TOL
         with state.reading:

@@ -1,6 +1,7 @@
 """The mapping that `Graph.tracked` gives."""
 
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 from dynppr._errors import NameNotFound, ParameterError, show
@@ -35,6 +36,10 @@ class Tracked(Mapping[str, Any]):
     def _open(self) -> dict[str, Result]:
         with self._state.reading:
             return {name: result for name, result in list(self._results.items()) if not result.closed}
+
+    def _first_names(self, count: int) -> list[str]:
+        with self._state.reading:
+            return list(islice((name for name, result in self._results.items() if not result.closed), count))
 
     def _check_free(self, name: object) -> None:
         if not isinstance(name, str):

@@ -78,13 +78,15 @@ class Vector(Result):
             exclude_neighbors: Not the seeds or the nodes that they point to. For a reverse vector,
                 not the target or the nodes that point to it.
         """
-        return self._top(top_request(k, among, exclude, exclude_neighbors))
+        return self._top(top_request(self._state, k, among, exclude, exclude_neighbors))
 
     def _top(self, request: TopRequest) -> Ranking:
-        def best(k: int) -> Ranking:
+        def best(asked: TopRequest, k: int) -> Ranking:
             with self._state.reading:
-                return self._pairs(*self._handle.top(k, *request.for_core(self._labels)))
+                return self._pairs(*self._handle.top(k, *asked.for_core(self._labels)))
 
+        if request.members is not None:
+            request = request.suited_to(self.stats.entries)
         return request.rank(best)
 
     def _pairs(self, ids: Ids, values: Values) -> Ranking:

@@ -123,8 +123,7 @@ def _assemble(loaded: "_core._Loaded", labels_beside: Labels | None = None) -> C
     if labels_beside is not None:
         labels = labels_beside
     try:
-        # The engine has these ids already.
-        state.labels.add_and_call(labels, [], None, lambda arrivals, ends: None)
+        state.labels.restore(labels)
     except ParameterError as error:
         raise catalog.malformed(str(error)) from None
     if not state.labels.size == len(labels) == node_count:

@@ -2,10 +2,12 @@
 
 import threading
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynppr import _core
 from dynppr._args.edges import Batch, batch_from_table
@@ -14,9 +16,9 @@ from dynppr._args.settings import Settings
 from dynppr._args.threads import thread_count
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import BadRow, EdgeNotFound, ParameterError, show_edge
-from dynppr._labels.frozen import FrozenLabels
+from dynppr._labels.frozen import FrozenLabels, LabelHistory
 from dynppr._labels.lookup import positions_in
-from dynppr._labels.node_list import NodeList
+from dynppr._labels.node_list import NodeList, NodeListCache
 from dynppr._labels.table import LabelTable
 from dynppr._state.changes import Listener, Mode
 from dynppr._state.commit import Committer
@@ -44,8 +46,9 @@ class GraphState:
         self._engine = _core.Engine(directed) if engine is None else engine
         self._committer = Committer(self._engine, self.labels, self.writing, self.listeners)
         self.set_edge = self._committer.set_edge  # (u, v, checked weight), with no Python call between.
-        self._frozen: weakref.WeakValueDictionary[int, FrozenLabels] = weakref.WeakValueDictionary()
-        self._node_list = (-1, NodeList())  # With the version of the labels that it lists.
+        self._history: Callable[[], LabelHistory | None] = lambda: None  # Weak: its views keep it.
+        self._node_list = NodeListCache(self.labels, self.reading)
+        self._positions = (-1, np.empty(0, np.int64))  # With the version of the labels that they are for.
 
     def set_threads(self, threads: int | None) -> None:
         count = thread_count(threads)
@@ -69,10 +72,7 @@ class GraphState:
 
     def nodes(self) -> NodeList:
         with self.reading:
-            labels = self.labels
-            if self._node_list[0] != labels.version:
-                self._node_list = (labels.version, NodeList(labels.labels_of(labels.order())))
-            return self._node_list[1]
+            return self._node_list.get(self.freeze_labels())
 
     def num_nodes(self) -> int:
         with self.reading:
@@ -88,6 +88,12 @@ class GraphState:
                 return self.labels.find(node) >= 0
         except ParameterError:  # Unhashable.
             return False
+
+    def has_boolean_node(self) -> bool:
+        """Whether a node was given as True or False, and not as the 1 or 0 that equals it."""
+        with self.reading:
+            ids = self.labels.find_all([False, True])
+            return bool in map(type, self.labels.labels_of(ids[ids >= 0].astype(np.uint32)))
 
     def has_edge(self, u: Node, v: Node) -> bool:
         with self.reading:
@@ -105,6 +111,18 @@ class GraphState:
     def edges(self) -> Iterator[tuple[Any, Any, float]]:
         with self.reading:
             return self._labelled_edges(*self._engine.edges(), self.freeze_labels())
+
+    def first_edges(self, count: int) -> list[tuple[Any, Any, float]]:
+        """A few edges to show. They are taken from the first nodes, if those have enough, to spare a copy."""
+        with self.reading:
+            labels, found = self.labels, []
+            for u in filter(labels.arrival_of, range(min(labels.id_limit, 100 * count))):
+                heads = self._engine.neighbors(u)
+                for v in (heads if self.directed else heads[heads >= u])[:count].tolist():
+                    found.append((labels.label_of(u), labels.label_of(v), self._engine.weight(u, v)))
+                if len(found) >= count:
+                    return found[:count]
+            return list(islice(self.edges(), count))
 
     def _labelled_edges(
         self, ends: Ids, weights: Values, labels: FrozenLabels
@@ -144,11 +162,11 @@ class GraphState:
 
     def remove_node(self, node: Node) -> None:
         with self.writing:
-            node_id = self.labels.id_of(node)
-            if self._frozen:
-                for frozen in list(self._frozen.values()):
-                    frozen.remember(node_id)
+            if (history := self._history()) is not None:
+                history.remember(node)
+            arrival = self.labels.arrival_of(self.labels.id_of(node))
             self._committer.remove_node(node)
+            self._node_list.note_removal(arrival)
 
     def settle(self) -> None:
         with self.writing:
@@ -159,11 +177,18 @@ class GraphState:
     # The rest is in ids, so the caller holds the lock.
 
     def freeze_labels(self) -> FrozenLabels:
-        version = self.labels.version
-        frozen = self._frozen.get(version)
-        if frozen is None:
-            frozen = self._frozen[version] = FrozenLabels(self.labels)
-        return frozen
+        if (history := self._history()) is None:
+            history = LabelHistory(self.labels)
+            self._history = weakref.ref(history)
+        return history.freeze()
+
+    def positions_of(self, ids: Ids) -> NDArray[np.integer]:
+        """Their places in `nodes`."""
+        if not self.labels.has_removed:
+            return ids
+        if self._positions[0] != self.labels.version:
+            self._positions = (self.labels.version, positions_in(self.labels.order()))
+        return self._positions[1][ids]
 
     def edge_arrays(self) -> tuple[Ids, Values]:
         """The ends, two for each edge, and the weights."""
