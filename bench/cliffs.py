@@ -127,6 +127,7 @@ def corner(nodes: int) -> Corner:
 # Each is given the corner and a label that is not a node.
 CORNER_CALLS: dict[str, Callable[[Corner, Any], object]] = {
     "`in g.nodes` after a new node": lambda c, new: (c.g.add_node(new), "a" in c.g.nodes),
+    "`len(g.nodes)` after a new node": lambda c, new: (c.g.add_node(new), len(c.g.nodes)),
     "`g.nodes.index` after a node came and went": lambda c, new: (
         c.g.add_node(new),
         c.g.nodes.index(new),

@@ -1,7 +1,7 @@
 """Everything that a `Graph` can do. The work is done by `GraphState` and `ResultFactory`."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from dynppr import _interop, _snapshot
 from dynppr._args import checks
@@ -18,6 +18,7 @@ from dynppr._args.settings import (
 )
 from dynppr._args.threads import thread_count
 from dynppr._edge_table import EdgeTable
+from dynppr._labels.membership import Membership, is_operand_of_in
 from dynppr._results.collection import Collection
 from dynppr._results.display import graph_caption, graph_html
 from dynppr._results.factory import ResultFactory
@@ -93,6 +94,8 @@ class Graph:
     @property
     def nodes(self) -> Sequence[Any]:
         """A read-only list of the nodes as they are now, oldest first: the order of arrays and of ties."""
+        if is_operand_of_in():
+            return cast("Sequence[Any]", Membership(self._state.has_node))
         return self._state.nodes()
 
     @property

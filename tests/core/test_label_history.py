@@ -1,5 +1,6 @@
 """Old results and old lists of nodes keep their labels, at a cost that does not grow with their number."""
 
+import operator
 import random
 import sys
 import tracemalloc
@@ -103,6 +104,18 @@ def test_a_few_changes_do_not_list_the_nodes_again():
     change(1)
     change(2)  # The list has room to spare from here on.
     assert bytes_allocated(lambda: change(3)) < 20_000
+
+
+def test_in_nodes_makes_no_list_and_any_other_use_gets_one():
+    g, answers = dynppr.Graph(nodes=range(100_000), directed=True), []
+
+    def ask():  # Often enough for the interpreter to specialize it.
+        answers.extend({(5 in g.nodes, -1 not in g.nodes, [] in g.nodes) for _ in range(1000)})
+
+    assert bytes_allocated(ask) < 20_000
+    assert answers == [(True, True, False)]
+    for use in (lambda: g.nodes, lambda: operator.attrgetter("nodes")(g), lambda: 0 in (x := g.nodes) and x):
+        assert isinstance(use(), list)
 
 
 def test_showing_a_graph_or_exporting_a_few_vectors_copies_no_graph():

@@ -115,6 +115,8 @@ def _weights_from(weights: Any, edge_count: int) -> Values:
     """Always a copy, which nobody else can change between the check and the use."""
     if weights is None:
         return np.ones(1)
+    if type(weights) is np.ndarray and weights.shape == (edge_count,) and weights.dtype.kind in "biuf":
+        return weights.astype(np.float64)
     if hasattr(weights, "__array__"):
         values, missing = read_column(weights)
         if values.ndim > 1:
