@@ -6,6 +6,9 @@
 namespace dynppr {
 namespace {
 
+// A subtraction has cancelled if it leaves less than this share of what it took.
+constexpr double kCancellation = 0x1p-20;
+
 bool is_exact_integer(double x) { return std::abs(x) < 0x1p53 && x == std::floor(x); }
 
 }  // namespace
@@ -15,7 +18,10 @@ void WeightSums::Sum::add(double amount) {
   sum.add(amount);
   peak = std::max(peak, sum.value);
   if (amount >= 0) return;
-  if (sum.value == 0 || (!is_counting && std::abs(sum.value) <= 8 * kRounding * peak)) *this = {};
+  // A weight that is halved again and again also ends far below its peak, but no step cancels it.
+  const bool has_cancelled = sum.value < kCancellation * -amount;
+  const bool is_rounding = !is_counting && std::abs(sum.value) <= 8 * kRounding * peak;
+  if (sum.value == 0 || (has_cancelled && is_rounding)) *this = {};
 }
 
 std::uint64_t WeightSums::key(const Graph& graph, Edge edge) {
