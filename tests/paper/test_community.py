@@ -105,3 +105,15 @@ def test_where_there_is_no_community():
         vector.close()
         with pytest.raises(dynppr.DynPPRError, match="closed"):
             vector.community()
+
+
+def test_results_of_many_moments_far_apart_keep_their_cuts():
+    """Their history outgrows the graph, so the oldest cuts are made during updates."""
+    rng = np.random.default_rng(0)
+    edges = np.array(list(itertools.combinations(range(40), 2)))
+    g, results = dynppr.Graph(directed=False), []
+    for _ in range(120):
+        g.update(edges, rng.uniform(0.1, 1, len(edges)) ** 4)
+        results.append((g.ppr(0, eps=1e-3), g.ppr(0, eps=1e-3).community()))
+    for result, (members, value) in results:
+        assert result.community() == (members, pytest.approx(value, rel=1e-12))

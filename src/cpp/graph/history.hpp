@@ -3,48 +3,65 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <unordered_map>
+#include <cstdint>
+#include <deque>
+#include <functional>
 #include <vector>
 
-#include "base/interrupt_check.hpp"
+#include "containers/node_table.hpp"
 #include "graph/graph.hpp"
 
 namespace dynppr {
 
+// The number of changes that had been recorded by some time.
+using Moment = std::uint64_t;
+
+// It keeps only what the moments that are still wanted need: for each of them at most the edges
+// that the graph had then and those that it has now, however many changes lie between.
 class History {
  public:
   struct Arc {
     Id head;
     double weight;
   };
+  // Whether some moment from the first to the last, both included, is still wanted.
+  using IsWanted = std::function<bool(Moment first, Moment last)>;
 
-  // A moment is the number of changes before it.
-  [[nodiscard]] std::size_t now() const { return changes_.size(); }
+  [[nodiscard]] Moment now() const { return now_; }
+  // The number of changes to arcs that it holds.
+  [[nodiscard]] std::size_t size() const { return size_; }
 
   // Call just before the edge changes.
-  void record(Edge edge, double weight) { changes_.push_back({.edge = edge, .weight = weight}); }
-
-  // Recording is kept cheap, so the changes are sorted by node only here. Call it before `changed_since`.
-  void index(InterruptCheck& interrupt);
+  void record(const Graph& graph, Edge edge, double weight, const IsWanted& is_wanted);
+  // For while no moment is wanted. Each call gives back a little memory.
+  void shrink() noexcept;
 
   // Each arc from `u` that has changed since `moment`, with its weight then, by ascending head.
-  [[nodiscard]] std::vector<Arc> changed_since(std::size_t moment, Id u) const;
+  [[nodiscard]] std::vector<Arc> changed_since(Moment moment, Id u) const;
 
  private:
   struct Change {
-    Edge edge;
-    double weight;
+    Id head;
+    double weight;  // Before it.
+    Moment moment;  // Just before it.
+  };
+  struct NodeChanges {
+    Id node;
+    std::vector<Change> changes;  // Oldest first.
   };
 
-  std::vector<Change> changes_;
-  std::unordered_map<Id, std::vector<std::size_t>> by_node_;  // Ascending positions in `changes_`.
-  std::size_t indexed_ = 0;
+  NodeChanges& changes_of(Id u);
+  void drop_unwanted(const Graph& graph, NodeChanges& of, const IsWanted& is_wanted);
+
+  std::deque<NodeChanges> nodes_;
+  NodeTable places_;  // In `nodes_`, from 1.
+  Moment now_ = 0;
+  std::size_t size_ = 0;
 };
 
 class PastGraph {
  public:
-  // The history is indexed.
-  PastGraph(const Graph& graph, const History& history, std::size_t moment)
+  PastGraph(const Graph& graph, const History& history, Moment moment)
       : graph_(graph), history_(history), moment_(moment) {}
 
   // Ids that were free then have no arcs.
@@ -68,7 +85,7 @@ class PastGraph {
  private:
   const Graph& graph_;
   const History& history_;
-  std::size_t moment_;
+  Moment moment_;
 };
 
 }  // namespace dynppr
