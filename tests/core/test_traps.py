@@ -201,3 +201,26 @@ def test_a_small_part_that_is_cut_off_scores_zero(track):
     assert vector["b"] > 0
     g.remove_edge(0, "a")
     assert set(vector.to_dict()) == set(range(90))
+
+
+@pytest.mark.parametrize("factor", [0.5, 0.9, 1e-3])
+def test_a_weight_that_shrinks_by_a_factor_never_cancels(factor):
+    g, weight = dynppr.Graph([("a", "b", 1.5)], directed=True), 1.5
+    while weight > 1e-40:
+        amount = (factor - 1) * g.weight("a", "b")
+        g.update([("a", "b", amount)], accumulate=True)
+        weight *= factor
+        assert g.weight("a", "b") == pytest.approx(weight, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("method", ["lazy", "tracking"])
+def test_changed_lists_every_key_whose_scores_differ_at_all(directed, method):
+    rng = np.random.default_rng(0)
+    g = dynppr.Graph(nodes=range(6), directed=directed)
+    feeds = g.track_sources(range(6), method=method)
+    for u, v in rng.integers(6, size=(1500, 2)).tolist():
+        before = {key: feed.to_dict() for key, feed in feeds.items()}
+        g.add_edge(u, v, 0 if rng.random() < 0.75 else rng.choice([1, 0.3]))
+        changed = feeds.changed()
+        assert all(key in changed or feed.to_dict() == before[key] for key, feed in feeds.items())

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -8,24 +10,53 @@
 
 namespace dynppr {
 
-// The nodes whose entries have changed, with repeats. Past a limit it records only that there were more.
+// The nodes whose entries have changed, with repeats. Each reader keeps a mark of how far it has read.
+// Only so many are kept, and when that is reached nothing more is recorded until the next mark.
 class TouchedNodes {
  public:
+  using Mark = std::uint64_t;
+
   explicit TouchedNodes(std::size_t limit) : limit_(limit) {}
 
   DYNPPR_NOINLINE void add(std::span<const Id> nodes) {
-    has_overflowed_ = has_overflowed_ || nodes_.size() + nodes.size() > limit_;
-    if (!has_overflowed_) nodes_.insert(nodes_.end(), nodes.begin(), nodes.end());
+    has_gap_ = has_gap_ || nodes_.size() + nodes.size() > limit_;
+    if (!has_gap_) nodes_.insert(nodes_.end(), nodes.begin(), nodes.end());
+  }
+  // Any node may have changed.
+  void add_all() { has_gap_ = true; }
+
+  // Nothing if they are no longer all known.
+  [[nodiscard]] std::optional<std::span<const Id>> since(Mark mark) const {
+    if (has_gap_ || mark < first_) return std::nullopt;
+    return std::span(nodes_).subspan(mark - first_);
   }
 
-  [[nodiscard]] bool has_overflowed() const { return has_overflowed_; }
-  [[nodiscard]] std::span<const Id> nodes() const { return nodes_; }
-  void clear() { nodes_.clear(); }
+  // Marks the end. Other readers that are far behind lose their place.
+  Mark mark(std::size_t limit) {
+    limit_ = limit;
+    if (has_gap_) {
+      drop(nodes_.size());
+      ++first_;
+      has_gap_ = false;
+    } else if (nodes_.size() > limit_ / 2) {
+      drop(nodes_.size() - (limit_ / 4));
+    }
+    return first_ + nodes_.size();
+  }
+
+  // For when there is only one reader, which has read everything.
+  void clear() { drop(nodes_.size()); }
 
  private:
+  void drop(std::size_t count) {
+    nodes_.erase(nodes_.begin(), nodes_.begin() + static_cast<std::ptrdiff_t>(count));
+    first_ += count;
+  }
+
   std::vector<Id> nodes_;
+  Mark first_ = 0;  // Of `nodes_[0]`.
   std::size_t limit_;
-  bool has_overflowed_ = false;
+  bool has_gap_ = false;
 };
 
 }  // namespace dynppr

@@ -79,7 +79,9 @@ class ForwardRepair : protected Repair<ForwardPush> {
     for (const Id u : space.to_recompute) {
       const bool is_cut_off =
           vector.graph.in(u).empty() && ForwardPush::seed_term(vector.query, vector.graph, u) == 0;
-      if (is_cut_off && vector.estimate.get(u) != 0) vector.undo_pushes(u);
+      if (!is_cut_off || vector.estimate.get(u) == 0) continue;
+      vector.undo_pushes(u);
+      result.moved = true;
     }
     recompute_listed();
     for (const Id u : space.to_push) push_if_inactive_seed(u);

@@ -95,26 +95,74 @@ bool LiveScores<Push>::rank_from_cache(const TopRequest& request, std::vector<Ra
   // A cache costs memory, which only a large vector can spare unasked.
   if (request.k > deepest || (!request.repeats && state_.residual.size() < 4096)) return false;
 
-  const ScoreView<Push> scores = view();
-  const auto ceiling = [&](Id u) {
-    return Ranked{.score = scores.ceiling(u, state_.estimate.get(u), state_.residual.get(u)),
-                  .arrival = context_.graph.arrival(u),
-                  .node = u};
-  };
-  std::size_t depth = (2 * request.k) + request.exclude.size() + 16;
-  if (state_.top_cache != nullptr) {
-    depth = std::max(depth, state_.top_cache->depth() / 2);
-    if (!state_.top_cache->catch_up(ceiling)) state_.top_cache.reset();
+  const std::size_t shallowest = (2 * request.k) + request.exclude.size() + 16;
+  std::size_t depth = shallowest;
+  // It stays away while it is half updated.
+  if (std::unique_ptr<TopKCache> cache = std::move(state_.top_cache)) {
+    depth = std::max(depth, cache->depth() / 2);
+    if (update_cache(*cache)) state_.top_cache = std::move(cache);
   }
   for (bool is_fresh = false;; is_fresh = true) {
     if (state_.top_cache != nullptr) {
-      ranking = rank(state_.top_cache->candidates(), request);
-      if (state_.top_cache->confirms(ranking, request.k, scores.factor())) return true;
+      if (rank_candidates(request, shallowest, ranking)) return true;
       depth = std::max(depth, (is_fresh ? 4 : 1) * state_.top_cache->depth());
     }
     if (depth > deepest) return false;
     fill_cache(depth);
   }
+}
+
+// Ranks the first `count` candidates, and then more, until that is sure to be the answer or none is left.
+template <class Push>
+bool LiveScores<Push>::rank_candidates(const TopRequest& request, std::size_t count,
+                                       std::vector<Ranked>& ranking) const {
+  const TopKCache& cache = *state_.top_cache;
+  const ScoreView<Push> scores = view();
+  TopK best(request.k, request.interrupt);
+  for (std::size_t next = 0;; count *= 2) {
+    for (; next < std::min(count, cache.candidates().size()); ++next) {
+      const Id u = cache.candidates()[next].node;
+      consider(best, request, u, scores.score(u, state_.estimate.get(u), state_.residual.get(u)));
+    }
+    ranking = best.take();
+    if (cache.confirms(ranking, request.k, next, scores.factor())) return true;
+    if (next == cache.candidates().size()) return false;
+    best = TopK(request.k, request.interrupt);
+    for (const Ranked& kept : ranking) best.offer(kept);
+  }
+}
+
+// Returns false if a scan is cheaper.
+template <class Push>
+bool LiveScores<Push>::update_cache(TopKCache& cache) const {
+  const ScoreView<Push> scores = view();
+  const auto update = [&](Id u) {
+    const double ceiling = scores.ceiling(u, state_.estimate.get(u), state_.residual.get(u));
+    return !cache.wants(ceiling) ||
+           cache.update({.score = ceiling, .arrival = context_.graph.arrival(u), .node = u});
+  };
+  const auto follow = [&](const LiveScores& vector, TouchedNodes::Mark mark) {
+    const auto nodes = vector.state_.touched->since(mark);
+    return nodes && nodes->size() <= state_.residual.size() && std::ranges::all_of(*nodes, update);
+  };
+  if (dead_ends() != nullptr && !follow(*dead_ends(), cache.dead_ends_mark)) return false;
+  if (!follow(*this, cache.own_mark)) return false;
+  mark_touched(cache);
+  return true;
+}
+
+template <class Push>
+void LiveScores<Push>::mark_touched(TopKCache& cache) const {
+  cache.own_mark = mark_touched();
+  state_.touched->clear();
+  if (dead_ends() != nullptr) cache.dead_ends_mark = dead_ends()->mark_touched();
+}
+
+template <class Push>
+TouchedNodes::Mark LiveScores<Push>::mark_touched() const {
+  const std::size_t limit = state_.residual.size() + 256;
+  if (state_.touched == nullptr) state_.touched = std::make_unique<TouchedNodes>(limit);
+  return state_.touched->mark(limit);
 }
 
 template <class Push>
@@ -128,7 +176,9 @@ void LiveScores<Push>::fill_cache(std::size_t depth) {
         if (best.wants(ceiling))
           best.offer({.score = ceiling, .arrival = context_.graph.arrival(u), .node = u});
       });
-  state_.top_cache = std::make_unique<TopKCache>(best.take(), depth, state_.residual.size() / 2);
+  auto cache = std::make_unique<TopKCache>(best.take(), depth);
+  mark_touched(*cache);
+  state_.top_cache = std::move(cache);
 }
 
 template class LiveScores<ForwardPush>;

@@ -37,7 +37,16 @@ class LiveScores final : public PushScores {
   void consider(TopK& best, const TopRequest& request, Id u, double score) const;
   [[nodiscard]] std::vector<Ranked> rank(std::span<const Id> nodes, const TopRequest& request) const;
   bool rank_from_cache(const TopRequest& request, std::vector<Ranked>& ranking);
+  bool rank_candidates(const TopRequest& request, std::size_t count, std::vector<Ranked>& ranking) const;
+  bool update_cache(TopKCache& cache) const;
   void fill_cache(std::size_t depth);
+  void mark_touched(TopKCache& cache) const;
+  [[nodiscard]] TouchedNodes::Mark mark_touched() const;
+
+  // Null without one. It is a live vector too.
+  [[nodiscard]] const LiveScores* dead_ends() const {
+    return static_cast<const LiveScores*>(context_.dead_ends);
+  }
 
   PushState& state_;
   VectorContext context_;

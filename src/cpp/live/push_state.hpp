@@ -21,22 +21,21 @@ struct PushState {
 
   explicit PushState(Query asked) : query(std::move(asked)) {}
 
-  VectorRef<NodeTable> ref() {
-    return {query, totals, estimate, residual, top_cache != nullptr ? &top_cache->touched : nullptr};
-  }
+  VectorRef<NodeTable> ref() { return {query, totals, estimate, residual, touched.get()}; }
 
   // As for LiveVector.
   void save(ByteWriter& out, const Graph& graph, SavedIds saved_ids) const;
   void load(Workspace& space, ByteReader& in);
 
   NodeTable estimate;
-  NodeTable residual;  // Has an entry wherever the estimates do.
-  std::unique_ptr<TopKCache> top_cache;
+  NodeTable residual;                     // Has an entry wherever the estimates do.
+  std::unique_ptr<TouchedNodes> touched;  // Null until a TopKCache needs them.
   Totals totals;
   bool moved = false;        // By the repair that is being settled.
   bool lost_weight = false;  // As in RepairResult, since the support was last checked.
   Query query;
   Baseline baseline;
+  std::unique_ptr<TopKCache> top_cache;
 };
 
 }  // namespace dynppr

@@ -43,7 +43,7 @@ class PushVector final : public LiveVector {
   Scores* scores() override { return &scores_; }
 
   void rebuild(Workspace& space) override {
-    state_.top_cache.reset();
+    if (state_.touched != nullptr) state_.touched->add_all();
     state_.estimate = {};
     state_.residual = {};
     const std::uint64_t work_before = space.interrupt.work();
@@ -69,7 +69,7 @@ class PushVector final : public LiveVector {
     }
     space.interrupt.tick(2 * positions.size());
     const RepairResult result = repairer.finish();
-    state_.moved = state_.totals.residual_updates != updates_before;
+    state_.moved = result.moved || state_.totals.residual_updates != updates_before;
     state_.lost_weight |= result.lost_weight;
     if (!result.should_rebuild) return end_round(vector);
     vector.clear_activated();
@@ -146,12 +146,14 @@ class PushVector final : public LiveVector {
   DYNPPR_NOINLINE Outcome finish(LocalPush<Push, NodeTable>& vector) {
     const Totals& totals = state_.totals;
     const std::uint64_t pushes_before = totals.pushes;
+    const double rounding_before = totals.rounding_error;  // Recomputing the residuals counts nothing else.
     const std::uint64_t give_up_at = totals.residual_updates + settling_budget(state_);
     if (!settle(vector, [&] { return totals.residual_updates > give_up_at; })) {
       vector.clear_queue();
       return Outcome::kNeedsRebuild;
     }
-    if (!state_.moved && totals.pushes == pushes_before) return Outcome::kUnmoved;
+    state_.moved |= totals.pushes != pushes_before || totals.rounding_error != rounding_before;
+    if (!state_.moved) return Outcome::kUnmoved;
     return should_rebuild<Push>(state_, vector.space) ? Outcome::kNeedsRebuild : Outcome::kMoved;
   }
 

@@ -16,6 +16,7 @@
 namespace dynppr {
 
 struct RepairResult {
+  bool moved = false;           // Set where the count of residual updates does not show it.
   bool lost_weight = false;     // An arc may have become lighter, so some entries may be out of reach now.
   bool should_rebuild = false;  // That is cheaper and more exact than settling.
 };

@@ -37,6 +37,7 @@ class ReverseRepair : Repair<ReversePush> {
  private:
   DYNPPR_INLINE void update_arc(const Event& arc, std::uint32_t position) {
     const Id u = arc.node;
+    vector.touch({&u, 1});  // Its score follows W(u), even if nothing stored changes.
     result.lost_weight |= arc.before != 0;
     if (arc.after < arc.before) vector.totals.scale_fall = ThresholdScales::kSteepFall;
     if (events.recomputed_after(u, position)) {

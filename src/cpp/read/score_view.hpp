@@ -57,20 +57,19 @@ class ScoreView<ReversePush> {
         totals_(totals),
         dead_ends_(context.dead_ends) {}
 
-  // W(u) can fall a little without the vector being told, but not below the threshold scale.
+  // Where the vector has no estimate, W(u) can change without its being told, but stays above the
+  // threshold scale. The ceiling also rises when the dead-end vector touches the node.
   [[nodiscard]] double ceiling(Id u, double estimate, double residual) const {
     if (query_.seeds.find(u) != nullptr) return 1;
-    return estimate + (teleport() * std::max(residual, 0.0) / scales_.weight(u));
+    if (estimate != 0) return score(u, estimate, residual);
+    return under_rule(u, teleport() * residual / scales_.weight(u));
   }
-  [[nodiscard]] double factor() const { return dead_ends_ != nullptr ? (1 + 1e-9) / teleport() : 1; }
+  [[nodiscard]] static double factor() { return 1; }
 
   [[nodiscard]] double score(Id u, double estimate, double residual) const {
     const Adjacency& out = graph_.out(u);
     if (out.empty()) return ReversePush::seed_term(query_, graph_, u) * (restarts() ? 1 : teleport());
-    const double under_sink = estimate + (teleport() * residual / out.total());
-    if (under_sink <= 0) return 0;
-    const double z = dead_ends_ != nullptr ? std::max(1 - dead_ends_->score(u), teleport()) : 1;
-    return std::min(under_sink / z, 1.0);
+    return under_rule(u, estimate + (teleport() * residual / out.total()));
   }
   [[nodiscard]] double paper_estimate(Id /*u*/, double estimate) const { return estimate; }
   [[nodiscard]] double paper_residual(Id u, double residual) const {
@@ -88,6 +87,13 @@ class ScoreView<ReversePush> {
  private:
   [[nodiscard]] double teleport() const { return query_.options.teleport; }
   [[nodiscard]] bool restarts() const { return query_.options.dangling == Dangling::kRestart; }
+
+  // A score under the vector's rule for dead ends.
+  [[nodiscard]] double under_rule(Id u, double under_sink) const {
+    if (under_sink <= 0) return 0;
+    const double z = dead_ends_ != nullptr ? std::max(1 - dead_ends_->score(u), teleport()) : 1;
+    return std::min(under_sink / z, 1.0);
+  }
 
   const Graph& graph_;
   const ThresholdScales& scales_;

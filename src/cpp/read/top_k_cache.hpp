@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "containers/node_table.hpp"
 #include "containers/touched_nodes.hpp"
 #include "read/top_k.hpp"
 
@@ -13,52 +15,64 @@ namespace dynppr {
 // after an update costs about as much as the update did.
 //
 // Nodes are listed by their *ceiling*: an upper bound on the score, up to a common factor, that can
-// rise only when the node's entry is touched. No node off the list has a ceiling that ranks before
-// the cutoff, and the vector reports every node that it touches.
+// rise only when the node is touched. No node off the list has a ceiling that ranks before the
+// cutoff. The list is in order, so a request reads only as much of it as it needs.
 class TopKCache {
  public:
-  // `best` are the best `depth` + 1 by ceiling, or all. Past `most_touches` a new scan is cheaper.
-  TopKCache(std::vector<Ranked> best, std::size_t depth, std::size_t most_touches)
-      : touched(most_touches), depth_(depth) {
-    if (best.size() > depth) {
-      cutoff_ = best.back();
-      best.pop_back();
+  // `best` are the best `depth` + 1 by ceiling, or all, in order.
+  TopKCache(std::vector<Ranked> best, std::size_t depth)
+      : candidates_(std::move(best)), ceilings_(candidates_.size()), depth_(depth) {
+    if (candidates_.size() > depth) {
+      cutoff_ = candidates_.back();
+      candidates_.pop_back();
     }
-    for (const Ranked& ranked : best) candidates_.push_back(ranked.node);
-    std::ranges::sort(candidates_);
+    candidates_.shrink_to_fit();
+    for (const Ranked& candidate : candidates_) ceilings_[candidate.node] = candidate.score;
   }
 
-  // Lists the touched nodes that have risen. Returns whether the cache is still of use.
-  template <class Ceiling>
-  bool catch_up(Ceiling ceiling) {
-    if (touched.has_overflowed()) return false;
-    for (const Id u : touched.nodes()) {
-      if (!kRanksBefore(ceiling(u), cutoff_)) continue;
-      const auto at = std::ranges::lower_bound(candidates_, u);
-      if (at != candidates_.end() && *at == u) continue;
-      if (candidates_.size() > 2 * depth_) return false;
-      candidates_.insert(at, u);
+  // A cheap test to make before `update`.
+  [[nodiscard]] bool wants(double ceiling) const { return ceiling > 0 && ceiling >= cutoff_.score; }
+
+  // Takes a touched node's new ceiling. Returns whether the cache is still of use.
+  bool update(const Ranked& now) {
+    if (!kRanksBefore(now, cutoff_)) return true;
+    const auto to = std::ranges::lower_bound(candidates_, now, kRanksBefore);
+    double& listed = ceilings_[now.node];
+    if (listed == 0) {
+      candidates_.insert(to, now);
+      listed = now.score;
+      return candidates_.size() <= 2 * depth_;
     }
-    touched.clear();
+    const Ranked before{.score = std::exchange(listed, now.score), .arrival = now.arrival, .node = now.node};
+    const auto from = std::ranges::lower_bound(candidates_, before, kRanksBefore);
+    // The id has passed to a new node.
+    if (from == candidates_.end() || from->node != now.node || from->arrival != now.arrival) return false;
+    *from = now;
+    from < to ? std::rotate(from, from + 1, to) : std::rotate(to, from, from + 1);
     return true;
   }
 
-  // Whether `ranking`, the best k candidates, is also the best k of all nodes, whose scores are at
-  // most `factor` times their ceiling.
-  [[nodiscard]] bool confirms(std::span<const Ranked> ranking, std::size_t k, double factor) const {
-    if (cutoff_.score == 0) return true;
-    Ranked rival = cutoff_;
+  // Whether `ranking`, the best k of the first `count` candidates, is also the best k of all nodes,
+  // whose scores are at most `factor` times their ceiling.
+  [[nodiscard]] bool confirms(std::span<const Ranked> ranking, std::size_t k, std::size_t count,
+                              double factor) const {
+    Ranked rival = count < candidates_.size() ? candidates_[count] : cutoff_;
+    if (rival.score == 0) return true;
     rival.score *= factor;
     return ranking.size() == k && kRanksBefore(ranking.back(), rival);
   }
 
-  [[nodiscard]] std::span<const Id> candidates() const { return candidates_; }
+  // Best ceiling first.
+  [[nodiscard]] std::span<const Ranked> candidates() const { return candidates_; }
   [[nodiscard]] std::size_t depth() const { return depth_; }
 
-  TouchedNodes touched;
+  // How far it has followed the nodes touched by the vector, and by its dead-end vector if it has one.
+  TouchedNodes::Mark own_mark = 0;
+  TouchedNodes::Mark dead_ends_mark = 0;
 
  private:
-  std::vector<Id> candidates_;  // Ascending.
+  std::vector<Ranked> candidates_;
+  NodeTable ceilings_;  // As in `candidates_`.
   Ranked cutoff_{.score = 0, .arrival = 0, .node = kNoId};
   std::size_t depth_;
 };
