@@ -74,9 +74,9 @@ void Engine::add_nodes(std::span<const Id> arrivals) {
     graph_.add_node(u);
     undo_arrivals_.push_back(u);
     if (has_vectors) router_.node_added(u);
+    tracker_.limit_pending(undo_arrivals_.size() == arrivals.size());
     interrupt().tick(1);
   }
-  if (queues_.is_overflowing()) tracker_.settle_everything();
 }
 
 void Engine::drop_node(Id u) {
@@ -99,7 +99,7 @@ void Engine::apply_rows(const Batch& batch, std::size_t settle_every) {
     look_ahead(edges, row);
     apply_row(batch, row);
     interrupt().tick(4);
-    if (queues_.is_overflowing()) tracker_.settle_everything();
+    tracker_.limit_pending(row + 1 == edges.size());
     if (settle_every != 0 && --until_settle == 0) {
       tracker_.settle_eager();
       until_settle = settle_every;

@@ -11,39 +11,64 @@
 namespace dynppr {
 
 // The events that some vector has yet to apply. Each is stored once, however many vectors get it.
+// Events are numbered in order, and an event's *position* is the low 32 bits of its number.
 class EventLog {
  public:
-  [[nodiscard]] std::size_t size() const { return events_.size(); }
+  // A measure of its memory.
+  [[nodiscard]] std::size_t size() const {
+    return events_.size() + recomputed_at_[0].size() + recomputed_at_[1].size();
+  }
+  // The number that the next event will get.
+  [[nodiscard]] std::uint64_t end() const { return first_ + events_.size(); }
+  [[nodiscard]] LogView view() const { return {events_.data(), first_}; }
 
   // Makes sure that appending so many can't fail.
   void reserve(std::size_t count) { make_room(events_, events_.size() + count); }
   // Returns the event's position.
   std::uint32_t append(const Event& event) noexcept {
     events_.push_back(event);
-    return static_cast<std::uint32_t>(events_.size() - 1);
+    return static_cast<std::uint32_t>(end() - 1);
   }
   void drop_last() noexcept { events_.pop_back(); }
 
   // Call after a kRecompute for the node, whether or not any vector got it.
   void record_recompute(Direction direction, Id u) {
-    recomputed_at_[static_cast<std::size_t>(direction)][u] = static_cast<double>(size());
+    recomputed_at_[static_cast<std::size_t>(direction)][u] = static_cast<double>(end());
   }
 
   [[nodiscard]] PendingEvents select(Direction direction, std::span<const std::uint32_t> positions) const {
-    return {.log = events_.data(),
+    return {.log = view(),
             .positions = positions,
             .recomputed_at = &recomputed_at_[static_cast<std::size_t>(direction)]};
   }
 
+  // No vector has an event pending whose number is below this.
+  void drop_before(std::uint64_t number) {
+    events_.erase(events_.begin(), events_.begin() + static_cast<std::ptrdiff_t>(number - first_));
+    first_ = number;
+    for (NodeTable& table : recomputed_at_) {
+      NodeTable later;
+      table.for_each([&](Id u, double at) {
+        if (at > static_cast<double>(first_)) later[u] = at;
+      });
+      table = std::move(later);
+    }
+  }
+
   void clear() noexcept {
     events_.clear();
+    first_ = kFirst;
     for (NodeTable& table : recomputed_at_) {
       if (table.size() != 0) table = {};
     }
   }
 
  private:
+  // Positions wrap around at once, so that code which can't cope with that fails in any test.
+  static constexpr std::uint64_t kFirst = (std::uint64_t{1} << 32U) - 3;
+
   BlockVector<Event> events_;
+  std::uint64_t first_ = kFirst;
   std::array<NodeTable, 2> recomputed_at_;  // By direction. See PendingEvents.
 };
 

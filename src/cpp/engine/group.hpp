@@ -25,13 +25,24 @@ struct TrackedVector {
   Serial serial;
   // None while the vector is *stale*: it gets no events, and must be rebuilt before it is read.
   SubscriberId subscriber = kNoSubscriber;
-  std::uint32_t stale_position = 0;  // In the list of stale vectors.
+  std::uint32_t stale_position = 0;  // In its backlog.
   bool was_built = false;
   bool is_listed_as_moved = false;
   std::optional<Bytes> saved = std::nullopt;  // While a snapshot is loaded: what to build the vector from.
 
   // In a collection.
   [[nodiscard]] Id key() const { return vector->query().seeds.listed().front().node; }
+};
+
+// The vectors that have work to do, of one collection or of all single vectors. EventQueues keeps it.
+struct Backlog {
+  // Each has room for all the vectors.
+  std::vector<SubscriberId> dirty;
+  std::vector<TrackedVector*> stale;
+  std::size_t vectors = 0;
+  std::size_t position = 0;  // In the list of backlogs that are not empty.
+
+  [[nodiscard]] bool empty() const { return dirty.empty() && stale.empty(); }
 };
 
 // Vectors that were asked for together.
@@ -47,6 +58,7 @@ struct Group {
   Options options;
   std::map<Serial, TrackedVector> members;
   std::vector<Serial> moved;  // In a source collection: those that `changed` has yet to report.
+  Backlog backlog;            // Of a collection.
   Group* dead_ends = nullptr;
   std::size_t users = 0;  // Of a kDeadEnds group.
 
@@ -56,6 +68,8 @@ struct Group {
     return found->second;
   }
   TrackedVector& only_member() { return members.begin()->second; }
+  // Whether it is kept only in case it is needed again.
+  [[nodiscard]] bool is_idle() const { return kind == Kind::kDeadEnds && users == 0; }
   [[nodiscard]] bool reports_moves() const { return kind == Kind::kCollection && !options.is_reverse(); }
 };
 

@@ -124,7 +124,7 @@ void Scheduler::work_on(Worker& worker, std::span<const SubscriberId> jobs, Shar
 
 void Scheduler::build(Worker& worker, SubscriberId id) {
   Subscriber& subscriber = queues_.subscriber(id);
-  if (const std::optional<Bytes> saved = std::exchange(subscriber.tracked->saved, std::nullopt)) {
+  if (const std::optional<Bytes> saved = std::exchange(queues_.tracked(id).saved, std::nullopt)) {
     ByteReader in(*saved);
     subscriber.vector->load(worker.space, in);
     require(in.at_end(), "a vector is longer than its content");

@@ -26,12 +26,6 @@ struct SubscriberIndex {
 
   [[nodiscard]] bool has_subscribers(Id u) const { return !by_node[u].empty() || !global.empty(); }
 
-  template <class Keep>
-  void filter(Keep keep) noexcept {
-    for (IdList& list : by_node) subscribers == 0 ? list.clear() : list.filter(keep);
-    global.filter(keep);
-  }
-
   // Two steps of prefetching. The second reads what the first loads.
   void prefetch_list(Id u) const { prefetch(&by_node[u]); }
   void prefetch_subscribers(Id u) const { prefetch(by_node[u].begin()); }

@@ -11,6 +11,9 @@ namespace {
 constexpr double kOwnShareOfEps = 0.75;
 constexpr double kDeadEndsShareOfEps = 0.125;
 
+// So many dead-end vectors that nothing uses are kept for the next query or vector that needs them.
+constexpr std::ptrdiff_t kIdleDeadEnds = 3;
+
 Options own_part(Options options, const Group* dead_ends) {
   if (dead_ends != nullptr) options.eps *= kOwnShareOfEps;
   return options;
@@ -112,7 +115,7 @@ void Tracker::add_keys(Group& collection, std::span<const Id> keys) {
 
 std::unique_ptr<StaticResult> Tracker::one_off(const Options& options, Seeds seeds) {
   Group* dead_ends = acquire_dead_ends(options);
-  if (dead_ends != nullptr) release_dead_ends(std::exchange(recent_dead_ends_, dead_ends));
+  release_dead_ends(dead_ends);  // It is kept for a while.
   const PushScores* settled = settled_dead_ends(dead_ends);
   return std::make_unique<StaticResult>(
       workspace(), Query{.options = own_part(options, dead_ends), .seeds = std::move(seeds)}, settled);
@@ -146,7 +149,13 @@ Group* Tracker::acquire_dead_ends(const Options& options) {
 void Tracker::release_dead_ends(Group* dead_ends) noexcept {
   if (dead_ends == nullptr || --dead_ends->users != 0) return;
   std::erase(all_dead_ends_, dead_ends);
-  close(dead_ends->serial);
+  all_dead_ends_.push_back(dead_ends);
+  const auto is_idle = [](const Group* each) { return each->is_idle(); };
+  if (std::ranges::count_if(all_dead_ends_, is_idle) <= kIdleDeadEnds) return;
+  const auto oldest = std::ranges::find_if(all_dead_ends_, is_idle);
+  const Serial serial = (*oldest)->serial;
+  all_dead_ends_.erase(oldest);
+  close(serial);
 }
 
 const PushScores* Tracker::settled_dead_ends(Group* dead_ends) {
@@ -189,11 +198,12 @@ void Tracker::close(Serial group, Serial member) noexcept {
     close(found->second.members.find(member)->second);
     return;
   }
+  const std::size_t subscriptions = queues_.subscriptions();
   for (auto& [serial, tracked] : found->second.members) release(tracked);
   Group* dead_ends = found->second.dead_ends;
   groups_.erase(found);
   release_dead_ends(dead_ends);
-  queues_.compact_if_needed();
+  queues_.compact_some(subscriptions - queues_.subscriptions());
 }
 
 void Tracker::drop_seed(Id u) noexcept {
@@ -219,7 +229,7 @@ void Tracker::add_job(TrackedVector& tracked) {
 // `gather` fills `jobs_`. Whatever happens, they are collected.
 template <class Gather>
 void Tracker::run(Gather gather) {
-  queues_.compact_if_needed();
+  queues_.compact_some();
   jobs_.clear();
   try {
     gather();
@@ -247,39 +257,43 @@ void Tracker::settle_one(TrackedVector& tracked) {
 }
 
 // A vector that finds it had better be rebuilt goes stale, and gets a second round.
-void Tracker::settle_selected(const Group* only) {
-  const auto is_selected = [only](const TrackedVector* tracked) {
-    return only == nullptr || tracked->group == only;
+void Tracker::settle_backlogs(Backlog* only) {
+  const auto add_jobs = [&](Backlog& backlog) {
+    while (!backlog.stale.empty()) add_job(*backlog.stale.back());
+    queues_.take_dirty(backlog, jobs_);
   };
-  do {  // NOLINT(cppcoreguidelines-avoid-do-while)
+  const auto next = [&]() -> Backlog* {
+    if (only != nullptr) return only->empty() ? nullptr : only;
+    return queues_.is_idle() ? nullptr : queues_.backlogs().back();
+  };
+  while (next() != nullptr) {
     run([&] {
-      // Backwards, since admitting moves the last of the list into the gap.
-      for (std::size_t i = queues_.stale().size(); i-- > 0;) {
-        if (!is_selected(queues_.stale()[i])) continue;
-        add_job(*queues_.stale()[i]);
-      }
-      queues_.take_dirty(jobs_,
-                         [&](const Subscriber& subscriber) { return is_selected(subscriber.tracked); });
+      while (Backlog* backlog = next()) add_jobs(*backlog);
     });
-  } while (std::ranges::any_of(queues_.stale(), is_selected));
+  }
 }
 
 void Tracker::settle(Group& group) {
   settled_dead_ends(group.dead_ends);
-  if (!queues_.is_idle()) settle_selected(&group);
+  if (group.kind == Group::Kind::kCollection) {
+    settle_backlogs(&group.backlog);
+  } else {
+    settle_one(group.only_member());
+  }
 }
 
 void Tracker::settle_everything() {
-  settle_selected(nullptr);
+  settle_backlogs(nullptr);
   for (Group* dead_ends : all_dead_ends_) {
-    if (dead_ends == recent_dead_ends_ && dead_ends->users == 1) {
-      // Nobody may ever read it, so it is only dropped, when its events keep the log from being cleared.
-      if (queues_.is_overflowing()) queues_.make_stale(dead_ends->only_member());
-    } else {
-      settled_dead_ends(dead_ends);
-    }
+    if (!dead_ends->is_idle()) settled_dead_ends(dead_ends);
   }
   queues_.collect({});
+}
+
+// A vector that goes stale here stays so until it is read, as that costs nothing meanwhile.
+void Tracker::continue_round() {
+  run([&] { round_.take_next(jobs_); });
+  round_.finish_step();
 }
 
 LiveVector& Tracker::read(Group& group, Serial member) {

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "engine/catch_up_round.hpp"
 #include "engine/event_queues.hpp"
 #include "engine/group.hpp"
 #include "engine/scheduler.hpp"
@@ -45,9 +46,13 @@ class Tracker {
   void settle(Group& group);
   // All but the vectors that are settled on demand.
   void settle_eager() {
-    if (!queues_.is_idle()) settle_selected(nullptr);
+    if (!queues_.is_idle()) settle_backlogs(nullptr);
   }
   void settle_everything();
+  // Call after each row of a batch, so that pending events can't take memory without end.
+  void limit_pending(bool is_last_row) {
+    if (round_.count_row(is_last_row)) continue_round();
+  }
   // The keys that have moved since the last call.
   std::vector<Id> take_moved(Group& collection);
 
@@ -65,7 +70,8 @@ class Tracker {
 
   void add_job(TrackedVector& tracked);
   void settle_one(TrackedVector& tracked);
-  void settle_selected(const Group* only);
+  void settle_backlogs(Backlog* only);
+  void continue_round();
   template <class Gather>
   void run(Gather gather);
 
@@ -77,8 +83,8 @@ class Tracker {
   Serial last_serial_ = 0;
   std::map<Serial, Group> groups_;
   std::map<std::pair<Id, Serial>, TrackedVector*> by_seed_;  // By seed and group.
-  std::vector<Group*> all_dead_ends_;
-  Group* recent_dead_ends_ = nullptr;  // Kept for the next one-off query.
+  std::vector<Group*> all_dead_ends_;                        // The one that was last released comes last.
+  CatchUpRound round_{groups_, queues_};
   std::vector<SubscriberId> jobs_;
 };
 

@@ -54,7 +54,7 @@ std::vector<WalkVector::Change> WalkVector::net_changes(const PendingEvents& eve
     if (event.kind != Event::Kind::kArc) continue;
     if (event.before != 0) sampler_.forget(event.node);
     if (store_.slots_at(event.node).empty()) continue;
-    changes.push_back({event.node, event.other, position, event.before, event.after});
+    changes.push_back({event.node, event.other, events.log.index(position), event.before, event.after});
   }
   std::ranges::sort(changes, {}, [](const Change& arc) { return std::tuple(arc.u, arc.v, arc.position); });
 

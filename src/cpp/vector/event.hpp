@@ -30,16 +30,32 @@ struct Event {
   double after = 0;
 };
 
+// Finds events by their *position*, which is the low 32 bits of their number.
+struct LogView {
+  // NOLINTNEXTLINE(google-explicit-constructor)
+  LogView(const Event* oldest, std::uint64_t its_number = 0) : events(oldest), first(its_number) {}
+
+  // How many events of the log come before it. Positions wrap around, so only this tells their order.
+  [[nodiscard]] std::uint32_t index(std::uint32_t position) const {
+    return position - static_cast<std::uint32_t>(first);
+  }
+  [[nodiscard]] std::uint64_t number(std::uint32_t position) const { return first + index(position); }
+  const Event& operator[](std::uint32_t position) const { return events[index(position)]; }
+
+  const Event* events;
+  std::uint64_t first;
+};
+
 // The events that one vector has yet to apply, oldest first.
 struct PendingEvents {
-  const Event* log;
+  LogView log;
   std::span<const std::uint32_t> positions;  // In the log.
-  const NodeTable* recomputed_at;            // For each node, the length of the log at its last kRecompute.
+  const NodeTable* recomputed_at;  // For each node, the number of the event after its last kRecompute.
 
   // Whether there was a kRecompute for the node after the event at `position`. A vector does not get
   // that event if the node had by then lost the one predecessor to which the vector subscribes.
   [[nodiscard]] bool recomputed_after(Id node, std::uint32_t position) const {
-    return recomputed_at->size() != 0 && recomputed_at->get(node) > position;
+    return recomputed_at->size() != 0 && recomputed_at->get(node) > static_cast<double>(log.number(position));
   }
 };
 
