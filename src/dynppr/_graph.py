@@ -41,7 +41,8 @@ class Graph:
         weights: One number, or one for each edge. They are finite and not negative; 0 means no edge.
         directed: Whether an edge leads one way only.
         nodes: Nodes to add first, with or without edges.
-        threads: How many threads settle vectors. The default is the cores that this process may use.
+        threads: How many threads settle vectors. The default is the cores that this process may use,
+            within a container's CPU quota.
 
     >>> import dynppr
     >>> g = dynppr.Graph([("ada", "bob"), ("bob", "cy")], directed=False)
