@@ -2,14 +2,40 @@
 
 import errno
 import os
+import re
 import stat
 from collections.abc import Callable
 from contextlib import suppress
 
+from dynppr._snapshot.permissions import inherit
+
+_DESCRIPTOR_FOLDER = re.compile(r"/dev/fd|/proc/\d+(/task/\d+)?/fd")
+_MOST_LINKS = 40  # As in Linux.
+
+
+def replaceable_name(path: str) -> str | None:
+    """The name to replace, past any symbolic links, or None for what must be written in place.
+
+    That is a pipe, a device, or a descriptor such as /dev/fd/3 or /dev/stdout. Whoever holds a descriptor
+    would not see a new file, and its own file may have no name.
+    """
+    if not os.path.isabs(path):
+        path = os.path.join(os.getcwd(), path)
+    for _ in range(_MOST_LINKS):
+        folder = os.path.dirname(path)
+        if _DESCRIPTOR_FOLDER.fullmatch(os.path.realpath(folder)):
+            return None
+        if not os.path.islink(path):
+            return None if os.path.exists(path) and not os.path.isfile(path) else path
+        path = os.path.join(folder, os.readlink(path))
+    raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
+
 
 def replace_file(path: str, write: Callable[[int], None]) -> None:
-    """`write` gets the descriptor of a new file beside `path`, which takes its place once it is on disk."""
-    path = os.path.realpath(path)  # A symbolic link stays one.
+    """`write` gets the descriptor of a new file beside `path`, which takes its place once it is on disk.
+
+    `path` comes from `replaceable_name`.
+    """
     folder, name = os.path.split(path)
     try:
         old = os.stat(path)
@@ -19,10 +45,10 @@ def replace_file(path: str, write: Callable[[int], None]) -> None:
     draft = os.path.join(folder, f".{name[:40]}.{os.urandom(8).hex()}.tmp")
     try:
         # Never more open than the old file, even for a moment.
-        mode = 0o666 if old is None else 0o600
+        mode = 0o666 if old is None else stat.S_IRUSR | stat.S_IWUSR
         with open(draft, "xb", buffering=0, opener=lambda at, flags: os.open(at, flags, mode)) as file:
             if old is not None:
-                _inherit(file.fileno(), old)
+                inherit(file.fileno(), path, old)
             write(file.fileno())
             os.fsync(file.fileno())
         os.replace(draft, path)
@@ -31,15 +57,6 @@ def replace_file(path: str, write: Callable[[int], None]) -> None:
             os.unlink(draft)
         raise
     _sync_folder(folder)
-
-
-def _inherit(descriptor: int, old: os.stat_result) -> None:
-    """The old file's owner and permissions, as far as this user and the file system allow."""
-    with suppress(OSError, AttributeError):  # Windows lacks these calls.
-        os.fchown(descriptor, -1, old.st_gid)
-        os.fchown(descriptor, old.st_uid, -1)
-    with suppress(OSError, AttributeError):
-        os.fchmod(descriptor, stat.S_IMODE(old.st_mode))
 
 
 def _sync_folder(folder: str) -> None:

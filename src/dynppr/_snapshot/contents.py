@@ -11,8 +11,8 @@ from dynppr._args.settings import Settings
 from dynppr._errors import FormatError, ParameterError, show
 from dynppr._results.collection import Collection
 from dynppr._results.vector import Vector
-from dynppr._snapshot import catalog
-from dynppr._snapshot.atomic import replace_file
+from dynppr._snapshot import catalog, streams
+from dynppr._snapshot.atomic import replace_file, replaceable_name
 from dynppr._state.graph_state import GraphState
 from dynppr._types import Labels
 
@@ -33,24 +33,19 @@ def save(state: GraphState, tracked: Named, place: Place) -> None:
         with state.writing:
             state.save_to_file(descriptor, *_describe(_labels_of(state), tracked))
 
-    def to_stream(stream: IO[bytes]) -> None:
+    def to_memory() -> list[bytes]:
         with state.writing:
-            pieces = state.save_to_memory(*_describe(_labels_of(state), tracked))
-        for piece in pieces:
-            while piece:  # A raw stream may take only a part.
-                written = stream.write(piece)
-                piece = b"" if written is None else piece[written:]
+            return state.save_to_memory(*_describe(_labels_of(state), tracked))
 
     if not isinstance(place, str | bytes | os.PathLike):
-        to_stream(_binary(place, "write"))
+        streams.write_all(_binary(place, "write"), to_memory())
         return
     path = os.fsdecode(place)
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # A pipe or a device must not be replaced.
-            with open(path, "wb") as stream:
-                to_stream(stream)
+        if (name := replaceable_name(path)) is None:
+            streams.write_in_place(path, to_memory)
         else:
-            replace_file(path, to_file)
+            replace_file(name, to_file)
     except OSError as error:
         raise _naming(path, error) from None
 
@@ -99,9 +94,8 @@ def _naming(path: str, error: OSError) -> OSError:
 
 
 def _load_stream(stream: IO[bytes], threads: int) -> "_core._Loaded":
-    """Its size is unknown, so it is read whole, unless its first bytes already show that it is foreign."""
-    head = stream.read(1)
-    return _core.load_from_memory(head + stream.read() if head == b"\x89" else head, threads)
+    """Its size is unknown, so it is read whole."""
+    return _core.load_from_memory(streams.read_all(stream, first_byte=b"\x89"), threads)
 
 
 def _labels_of(state: GraphState) -> list[Hashable]:
