@@ -11,7 +11,11 @@ import networkx as nx
 from dynppr import Graph, ParameterError
 from dynppr._interop import from_networkx, to_networkx
 from dynppr._interop.weights import checked_weights
+from dynppr._types import Values
 
+_Shares = dict[Hashable, float]
+
+_CHECKED_WEIGHTS = "dynppr_checked_weights"  # A key in a NetworkX graph's cache.
 _MAX_ALPHA = 0.9999
 _DEFAULT_MAX_ITER = 100
 _MIN_TOL = 1e-13  # Divided by the teleport probability: rounding keeps an error bound near that.
@@ -34,7 +38,10 @@ class BackendGraph:
         weighted = weighted and self.table.weights is not None
         if weighted not in self._graphs:
             table = self.table if weighted else self.table._replace(weights=None)
-            self._graphs[weighted] = Graph._from_table(table)
+            graph = Graph._from_table(table)
+            if graph.num_nodes != len(self):
+                raise ParameterError("two of the graph's nodes are one node to dynppr")
+            self._graphs[weighted] = graph
         return self._graphs[weighted]
 
 
@@ -70,18 +77,27 @@ def pagerank(
     if max_iter < 1:
         raise nx.PowerIterationFailedConvergence(max_iter)
 
-    graph = G.graph(weighted=weight is not None)
     teleport = 1 - float(alpha)
     tol = max(min(float(tol), 0.01), _MIN_TOL / teleport)
-    if dangling is None:
-        scores = graph.ppr(seeds, teleport=teleport, tol=tol).to_numpy()
-    else:
-        # The walks that a dead end would drop go on as walks that start, and restart, from `dangling`.
-        # The first part's error counts twice, since it also sets the size of the second.
-        scores = graph.ppr(seeds, teleport=teleport, tol=tol / 3, dangling="sink").to_numpy()
-        onward = graph.ppr(_shares(dangling, G.nodes), teleport=teleport, tol=tol / 3).to_numpy()
-        scores = scores + max(0.0, 1 - scores.sum()) * onward
+    try:
+        scores = _scores(
+            G.graph(weighted=weight is not None), seeds, _shares(dangling, G.nodes), teleport, tol
+        )
+    except ParameterError as error:  # NetworkX allows more, such as NaN for a node.
+        raise NotImplementedError(str(error)) from error
     return dict(zip(G.nodes, scores.tolist(), strict=True))
+
+
+def _scores(
+    graph: Graph, seeds: _Shares | None, dangling: _Shares | None, teleport: float, tol: float
+) -> Values:
+    if dangling is None:
+        return graph.ppr(seeds, teleport=teleport, tol=tol).to_numpy()
+    # The walks that a dead end would drop go on as walks that start, and restart, from `dangling`.
+    # The first part's error counts twice, since it also sets the size of the second.
+    scores = graph.ppr(seeds, teleport=teleport, tol=tol / 3, dangling="sink").to_numpy()
+    onward = graph.ppr(dangling, teleport=teleport, tol=tol / 3).to_numpy()
+    return scores + max(0.0, 1 - float(scores.sum())) * onward
 
 
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
@@ -90,7 +106,18 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
         return "only pagerank is implemented"
     call = inspect.signature(pagerank).bind(*args, **kwargs)
     call.apply_defaults()
+    _forget_if_view(call.arguments["G"])
     return _objection(**call.arguments) or True
+
+
+def _forget_if_view(G: Any) -> None:
+    """Drops what is cached for a view. NetworkX asks `can_run` before each look at the cache.
+
+    Nothing clears a view's cache when the graph under it changes, or when its filter answers differently.
+    """
+    if hasattr(G, "_graph") and (cache := getattr(G, "__networkx_cache__", None)):
+        cache.get("backends", {}).pop("dynppr", None)
+        cache.pop(_CHECKED_WEIGHTS, None)
 
 
 def _objection(
@@ -116,7 +143,7 @@ def _objection(
 def _weight_objection(G: Any, weight: Hashable) -> str | None:
     """A pass is noted in the cache that NetworkX clears when `G` changes, so that it is read only once."""
     cache = getattr(G, "__networkx_cache__", None)
-    passed = set() if cache is None else cache.setdefault("dynppr_checked_weights", set())
+    passed = set() if cache is None else cache.setdefault(_CHECKED_WEIGHTS, set())
     if weight not in passed:
         edges = (data for _, neighbors in G.adjacency() for data in neighbors.values())
         if G.is_multigraph():
@@ -133,7 +160,7 @@ def _is_share(value: object) -> bool:
     return isinstance(value, Real) and 0 <= float(value) < math.inf
 
 
-def _shares(values: Mapping[Hashable, float] | None, nodes: Any) -> dict[Hashable, float] | None:
+def _shares(values: Mapping[Hashable, float] | None, nodes: Any) -> _Shares | None:
     """NetworkX ignores keys that aren't nodes."""
     if values is None:
         return None

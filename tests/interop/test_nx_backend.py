@@ -7,6 +7,7 @@ import sys
 import networkx as nx
 import pytest
 
+from dynppr._edge_table import MAX_WEIGHT
 from dynppr._nx_backend import can_run
 
 
@@ -53,6 +54,57 @@ def test_a_changed_graph_is_converted_again():
     assert nx.pagerank(graph, 0.9, backend="dynppr") == pytest.approx(dict.fromkeys(graph, 1 / 3), abs=1e-6)
 
 
+VIEWS = {
+    "subgraph": lambda graph, hidden: graph.subgraph(range(20)),
+    "of a view": lambda graph, hidden: nx.restricted_view(graph.subgraph(range(20)), [7], []).copy(
+        as_view=True
+    ),
+    "edges": lambda graph, hidden: graph.edge_subgraph(list(graph.edges)[::2]),
+    "filtered": lambda graph, hidden: nx.subgraph_view(graph, filter_node=lambda node: node not in hidden),
+    "filtered edges": lambda graph, hidden: nx.subgraph_view(
+        graph, filter_edge=lambda u, v, *key: not {u, v} & hidden
+    ),
+    "reversed": lambda graph, hidden: nx.reverse_view(graph.to_directed(as_view=True)),
+    "undirected": lambda graph, hidden: graph.to_undirected(as_view=True),
+}
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("name", VIEWS)
+def test_a_view_follows_its_graph_and_its_filter(kind, name):
+    graph, hidden = sample(kind), set()
+    view = VIEWS[name](graph, hidden)
+    for change in [
+        lambda: None,
+        lambda: graph.add_edge(0, 2, weight=9),
+        lambda: graph.remove_node(1),
+        lambda: graph.add_edge(3, "new"),
+        lambda: hidden.add(3),
+    ]:
+        change()
+        expected = nx.pagerank(view, tol=1e-12, max_iter=1000, backend="networkx")
+        assert nx.pagerank(view, tol=1e-9, backend="dynppr") == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_view_is_taken_again_once_its_weights_are_mended():
+    graph = nx.DiGraph([(0, 1), (1, 0)])
+    view = graph.reverse(copy=False)
+    nx.pagerank(view, backend="dynppr")
+    graph.add_edge(0, 1, weight=-1)
+    with pytest.raises(NotImplementedError):
+        nx.pagerank(view, backend="dynppr")
+    graph.add_edge(0, 1, weight=2)
+    assert nx.pagerank(view, backend="dynppr") == pytest.approx({0: 0.5, 1: 0.5}, abs=1e-6)
+
+
+def test_a_graph_that_is_no_view_is_converted_once():
+    graph = nx.freeze(nx.path_graph(3))
+    nx.pagerank(graph, backend="dynppr")
+    (first,) = graph.__networkx_cache__["backends"]["dynppr"].values()
+    nx.pagerank(graph, backend="dynppr")
+    assert list(graph.__networkx_cache__["backends"]["dynppr"].values()) == [first]
+
+
 @pytest.mark.parametrize("alpha", [0.001, 0.9999])
 def test_extreme_alpha_and_tol(alpha):
     found = nx.pagerank(nx.cycle_graph(4), alpha, tol=1e-20, backend="dynppr")
@@ -91,8 +143,16 @@ def test_can_run_declines_a_bad_weight(kind, bad):
         assert can_run("pagerank", (graph,), {"weight": other}) is True
 
 
-def test_negative_weights_fall_back_to_networkx():
-    graph = nx.DiGraph([(0, 1, {"weight": -1}), (1, 2)])
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.DiGraph([(0, 1, {"weight": -1}), (1, 2)]),
+        nx.DiGraph([(float("nan"), 1), (1, 2)]),
+        nx.MultiDiGraph([(0, 1, {"weight": MAX_WEIGHT})] * 2),
+    ],
+    ids=["negative weight", "NaN for a node", "too large a sum"],
+)
+def test_what_dynppr_refuses_falls_back_to_networkx(graph):
     with nx.config.backend_priority(algos=["dynppr"]):
         assert nx.pagerank(graph) == nx.pagerank(graph, backend="networkx")
 

@@ -27,8 +27,10 @@ def from_networkx(graph: Any, weight: Hashable | None = "weight") -> EdgeTable:
     heads: list[int] = []
     attributes: list[Any] = []
     for node, neighbors in graph.adjacency():
-        tails += [position[node]] * len(neighbors)
         heads += map(position.__getitem__, neighbors)
+        tails += [position[node]] * (
+            len(heads) - len(tails)
+        )  # A filtered multigraph's `len` counts too many.
         attributes += neighbors.values()
     ends = np.column_stack([np.array(tails, np.int64), np.array(heads, np.int64)])
     if not directed:
