@@ -33,8 +33,8 @@ def track_sources(
     """`Graph.track_sources`, with the vectors on the client's workers. Update `g` as usual.
 
     The result reads like any `Collection`. It also has `rebalance()`, which puts new workers to use,
-    and `shards`, the number of vectors by worker. When a worker is lost, the next read computes its
-    vectors again on the others.
+    and `shards`, the number of vectors by worker. When a worker is lost, the next read that needs
+    its vectors computes them again: on the others if they have room, or else on the one that replaces it.
 
     Args:
         client: A synchronous `distributed.Client`.
@@ -42,13 +42,13 @@ def track_sources(
         nodes: The sources.
         name: With a name it is in `g.tracked` and lives until `close()`. It can't be saved, so until
             then `g` refuses to be saved, pickled or copied. Without, it is freed with its last reference.
-        timeout: The seconds that a read waits when there is no worker, or for one that does not
-            answer. A worker that is computing is waited for however long it takes.
+        timeout: The seconds that a read waits for a worker with room, for one that does not answer,
+            or for the client to reconnect. A worker that is computing is waited for however long it takes.
 
     The other keywords are those of `Graph.track_source`.
 
     Raises:
-        DynPPRError: No worker was available in time. Reads raise the same.
+        DynPPRError: No worker with room was available in time. Reads raise the same.
     """
     chosen = _settings.settings(_settings.forward_method(method), teleport, dangling, eps)
     return _track(client, g, nodes, chosen, name, timeout)

@@ -8,8 +8,7 @@ import time
 
 import numpy as np
 import pytest
-from clusters import eventually
-from oracle import power_iteration
+from clusters import assert_exact, eventually
 
 import dynppr.dask
 from dynppr import DynPPRError, Graph, ParameterError
@@ -30,13 +29,6 @@ def g():
 def feeds(cluster, g):
     with dynppr.dask.track_sources(cluster.client, g, KEYS, eps=1e-9, timeout=3) as feeds:
         yield feeds
-
-
-def assert_exact(feeds, g):
-    exact = power_iteration(g, list(feeds), 0.15, "restart").T
-    assert np.abs(feeds.to_scipy().toarray() - exact).sum(axis=1).max() <= 1e-9 * (
-        2 * g.num_edges + g.num_nodes
-    )
 
 
 def test_only_two_names_are_public():

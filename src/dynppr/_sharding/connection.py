@@ -17,6 +17,7 @@ from contextlib import suppress
 from typing import Any
 
 from dynppr._sharding import shard
+from dynppr._sharding.activity import Activity
 from dynppr._sharding.shard import Message
 
 REQUEST_BYTES = 4 << 20
@@ -29,6 +30,11 @@ _POLL = 0.02
 
 # The event loop holds its tasks only weakly.
 _tasks: set["asyncio.Task[Any]"] = set()
+
+
+def is_open(client: Any) -> bool:
+    """A client that has lost the scheduler is "connecting" until it is back or gives up."""
+    return client.status in ("running", "connecting")
 
 
 class Reply:
@@ -64,6 +70,7 @@ class Connection:
         self._queued = self._opening = self._flushed = self._delivered = 0
         # Only for the event loop.
         self._requests = 0
+        self._activity = Activity(client, address)
         self._sender: asyncio.Task[None] | None = None
         self._renewal: asyncio.TimerHandle | None = None
 
@@ -75,7 +82,7 @@ class Connection:
     def is_healthy(self) -> bool:
         if os.getpid() != self._process:
             self.abandon("the process was forked")
-        elif self._client.status != "running":
+        elif not is_open(self._client):
             self.abandon(f"the client is {self._client.status}")
         return self.failure is None
 
@@ -124,7 +131,7 @@ class Connection:
         self._evicted.wait(max(seconds, 0))
 
     def _on_loop(self, callback: Callable[[], object]) -> bool:
-        if os.getpid() != self._process or self._client.status != "running":
+        if os.getpid() != self._process or not is_open(self._client):
             return False
         try:
             self._client.loop.asyncio_loop.call_soon_threadsafe(callback)
@@ -153,13 +160,15 @@ class Connection:
             self._sender = None
 
     async def _send_request(self) -> None:
+        await self._wait_for_client()
         messages, replies, total = [], [], 0
         while self._queue and total < REQUEST_BYTES:
             message, size, reply = self._queue.popleft()
             messages.append(message)
             replies.append(reply)
             total += size
-        answers = pickle.loads(await self._watched(shard.deliver, self._token, self._requests, messages))
+        call = self._watched(shard.deliver, self._token, self._requests, messages, is_use=bool(messages))
+        answers = pickle.loads(await call)
         self._requests += 1
         self._delivered += total
         for reply, answer in zip(replies, answers, strict=True):
@@ -170,35 +179,65 @@ class Connection:
         for pending in (self._sender, self._renewal):
             if pending is not None:
                 pending.cancel()
+        self._activity.stop()
+        lease_ends = time.monotonic() + shard.LEASE  # Then the worker frees the shard by itself.
         try:
-            with suppress(Exception):  # Then the lease frees it.
-                await self._check_membership()
-                await self._watched(shard.evict, self._token)
+            while is_open(self._client) and time.monotonic() < lease_ends:
+                with suppress(Exception):  # The scheduler may be out of reach for a while.
+                    if await self._is_member():
+                        await self._watched(shard.evict, self._token, is_use=False)
+                    return
+                if self.is_unresponsive:  # The call waits at the worker.
+                    return
+                await asyncio.sleep(_BETWEEN_CHECKS)
         finally:
             self._evicted.set(None)
 
-    async def _watched(self, function: Callable[..., object], *arguments: object) -> Any:
-        """Calls the worker, and waits for as long as it stays in the cluster and answers pings."""
+    async def _wait_for_client(self) -> None:
+        """A request that is sent during a reconnect might fail, and cost the shard."""
+        deadline = time.monotonic() + self._timeout
+        while self._client.status == "connecting":
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"the client did not reconnect in {self._timeout:g} s")
+            await asyncio.sleep(_POLL)
+
+    async def _watched(self, function: Callable[..., object], *arguments: object, is_use: bool) -> Any:
+        """Calls the worker, and waits for as long as it stays in the cluster and answers pings.
+
+        Only a call that `is_use` keeps the cluster from being idle.
+        """
         call = _spawn(self._client.run(function, *arguments, workers=[self.address]))
         ping, pinged_at = None, 0.0
         try:
-            while not (await asyncio.wait([call], timeout=_BETWEEN_CHECKS))[0]:
-                await self._check_membership()
+            while True:
+                if is_use:
+                    self._activity.show()
+                if (await asyncio.wait([call], timeout=_BETWEEN_CHECKS))[0]:
+                    return call.result()[self.address]
+                if not await self._is_member():
+                    raise ConnectionError("it has left the cluster")
                 if ping is None or (ping.done() and time.monotonic() - pinged_at > self._timeout / 4):
                     ping = _spawn(self._client.run(os.getpid, workers=[self.address]))
                     pinged_at = time.monotonic()
                 elif not ping.done() and time.monotonic() - pinged_at > self._timeout:
                     self.is_unresponsive = True
                     raise TimeoutError(f"it did not answer for {self._timeout:g} s")
-            return call.result()[self.address]
         finally:
             call.cancel()
             if ping is not None:
                 ping.cancel()
 
-    async def _check_membership(self) -> None:
-        if not await self._client.nthreads([self.address], callback_timeout=self._timeout):
-            raise ConnectionError("it has left the cluster")
+    async def _is_member(self) -> bool:
+        return bool(await self._client.nthreads([self.address], callback_timeout=self._timeout))
+
+
+def ask_each(questions: dict[Connection, Message]) -> list[Any] | None:
+    """The shards' answers, which they work out side by side, or None if one was given up first."""
+    replies = {connection: Reply() for connection in questions}
+    for connection, reply in replies.items():
+        connection.enqueue(questions[connection], reply)
+    arrived = [connection.wait_for(reply) for connection, reply in replies.items()]
+    return [reply.value for reply in replies.values()] if all(arrived) else None
 
 
 def _spawn(coroutine: Coroutine[Any, Any, Any]) -> "asyncio.Task[Any]":

@@ -158,7 +158,7 @@ class VectorHandle:
             }
 
         self._require_open()  # Before any wait for a worker.
-        return self._manager.ask(question)[0]
+        return self._manager.ask(question, key=self._key)[0]
 
 
 def _present_filter(manager: ShardManager) -> Callable[[Any], Any]:

@@ -10,6 +10,7 @@ import numpy as np
 from dynppr import _core
 from dynppr._args.settings import Settings
 from dynppr._errors import DynPPRError
+from dynppr._sharding import memory
 from dynppr._state.changes import Mode
 from dynppr._types import Ids, Values
 
@@ -23,8 +24,9 @@ LEASE = 600.0
 
 
 class Shard:
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int, limit: memory.MemoryLimit) -> None:
         self._threads = threads
+        self._budget = memory.Budget(limit, threads)
         self._pieces: list[tuple[Ids, Values]] = []
         self._report: tuple[int, Ids] = (0, np.empty(0, np.uint32))
 
@@ -54,9 +56,19 @@ class Shard:
     def settle(self) -> None:
         self._engine.settle()
 
+    def add(self, keys: Ids) -> int:
+        """Computes the first keys' vectors until the worker is full, and returns how many."""
+        return self._budget.fill(self._vectors.add, keys, self._vectors.size())
+
+    def room(self) -> memory.Room:
+        *_, entries = self._vectors.stats()
+        return self._budget.room(self._vectors.size(), entries)
+
     def discard(self, keys: Ids) -> None:
+        """The driver may not have heard yet that `add` refused some of them."""
         for key in keys.tolist():
-            self._vector(key).close()
+            if (vector := self._vectors.find(key)) is not None:
+                vector.close()
 
     def changed(self, report: int) -> Ids:
         """Asked again for the same report, it repeats itself, so an answer that went astray is no loss."""
@@ -90,8 +102,9 @@ class Shard:
 class _HostedShard:
     """A shard that this worker holds, with its lease."""
 
-    def __init__(self, threads: int) -> None:
-        self.shard: Shard | None = Shard(threads)
+    def __init__(self, worker: Any) -> None:
+        limit = memory.MemoryLimit(worker.memory_manager.memory_limit, bool(worker.nanny))
+        self.shard: Shard | None = Shard(worker.state.nthreads, limit)
         self.requests = 0
         self.expiry: asyncio.TimerHandle | None = None
         self._lock = threading.Lock()
@@ -112,12 +125,13 @@ class _HostedShard:
 
 
 _hosted: dict[str, _HostedShard] = {}
+_evicted_early: set[str] = set()  # Tokens whose eviction may have overtaken their first request.
 
 
 async def deliver(token: str, number: int, messages: list[Message], dask_worker: Any) -> bytes:
     """Runs a shard's next request and returns the pickled answers. The worker stays responsive meanwhile."""
-    if number == 0:
-        _hosted.setdefault(token, _HostedShard(dask_worker.state.nthreads))
+    if number == 0 and token not in _evicted_early:
+        _hosted.setdefault(token, _HostedShard(dask_worker))
     hosted = _hosted.get(token)
     if hosted is None or hosted.requests != number:
         raise DynPPRError("the worker no longer has its shard")
@@ -134,3 +148,6 @@ async def evict(token: str) -> None:
     if (hosted := _hosted.pop(token, None)) is not None:
         await asyncio.to_thread(hosted.end)
         hosted.cancel_expiry()
+    else:
+        _evicted_early.add(token)
+        asyncio.get_running_loop().call_later(LEASE, _evicted_early.discard, token)
