@@ -41,7 +41,7 @@ def xxh64(data, seed=0):
     return digest
 
 
-def wrap(content, version=1, frame_size=1 << 20):
+def wrap(content, version=2, frame_size=1 << 20):
     header = MAGIC + struct.pack("<I", version)
     parts, checksum = [header, struct.pack("<I", xxh64(header) % 2**32)], 0
     for frame in [*(content[at : at + frame_size] for at in range(0, len(content), frame_size)), b""]:

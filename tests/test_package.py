@@ -17,7 +17,7 @@ import dynppr
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "src" / "dynppr"
 CPP_LAYERS = [
-    *("base", "text", "containers", "graph", "vector", "bounds", "push", "solve", "read", "live"),
+    *("base", "text", "containers", "graph", "time", "vector", "bounds", "push", "solve", "read", "live"),
     *("monte_carlo", "engine", "snapshot", "bindings"),
 ]
 

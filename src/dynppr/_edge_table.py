@@ -24,3 +24,7 @@ class EdgeTable(NamedTuple):
     directed: bool
     labels: Sequence[Hashable] | NDArray[np.integer] | None = None
     accumulate: bool = False  # Repeated edges add up; otherwise the last one wins.
+    # With a span, each row may have a time. The rows count in order of time, and ties in their own order.
+    times: NDArray[np.float64] | None = None
+    half_life: float | None = None
+    window: float | None = None

@@ -5,7 +5,7 @@ from typing import Any, Literal, cast
 
 from dynppr import _interop, _snapshot
 from dynppr._args import checks
-from dynppr._args.edges import batch_from, batch_of_nodes, checked_weight
+from dynppr._args.edges import batch_from, batch_of_nodes, checked_time, checked_weight
 from dynppr._args.nodes import labels_from
 from dynppr._args.seeds import AnySeeds
 from dynppr._args.settings import (
@@ -17,6 +17,7 @@ from dynppr._args.settings import (
     walk_settings,
 )
 from dynppr._args.threads import thread_count
+from dynppr._args.times import Span, Time, Times, spans_from, time_from
 from dynppr._edge_table import EdgeTable
 from dynppr._labels.membership import Membership, is_operand_of_in
 from dynppr._results.collection import Collection
@@ -43,6 +44,10 @@ class Graph:
         nodes: Nodes to add first, with or without edges.
         threads: How many threads settle vectors. The default is the cores that this process may use,
             within a container's CPU quota.
+        half_life: A row's weight halves with each such span of time. A span is a number in the unit of
+            the times, a `timedelta`, or text such as `"3d"`.
+        window: A row expires once it is so old.
+        times: The time of the edges, or one for each, as for `update`.
 
     >>> import dynppr
     >>> g = dynppr.Graph([("ada", "bob"), ("bob", "cy")], directed=False)
@@ -60,10 +65,14 @@ class Graph:
         directed: bool,
         nodes: Iterable[Node] = (),
         threads: int | None = None,
+        half_life: Span | None = None,
+        window: Span | None = None,
+        times: Times | None = None,
     ) -> None:
-        self._attach(GraphState(checks.flag("directed", directed)), {}, threads)
+        spans = spans_from(half_life, window)
+        self._attach(GraphState(checks.flag("directed", directed), spans=spans), {}, threads)
         self._state.update(
-            batch_from(edges, weights)._replace(nodes=labels_from("nodes", nodes, self._state))
+            batch_from(edges, weights, times)._replace(nodes=labels_from("nodes", nodes, self._state))
         )
 
     def _attach(
@@ -131,6 +140,36 @@ class Graph:
         """Yield `(u, v, weight)` for each edge that there is now; an undirected edge once."""
         return self._state.edges()
 
+    # Time.
+
+    @property
+    def half_life(self) -> float | None:
+        """The span in which a row's weight halves, or None. With dates it is in seconds."""
+        return self._state.spans.half_life
+
+    @property
+    def window(self) -> float | None:
+        """The age at which a row expires, or None. With dates it is in seconds."""
+        return self._state.spans.window
+
+    @property
+    def time(self) -> float | None:
+        """The latest time seen, or None before the first. Dates count as seconds since 1970.
+
+        Set it to move on without an edge. Setting it back raises `ParameterError`.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("a", "b")], directed=True, half_life=10, times=0)
+        >>> g.time = 20
+        >>> g.weight("a", "b")
+        0.25
+        """
+        return self._state.time()
+
+    @time.setter
+    def time(self, time: Time) -> None:
+        self._state.move_clock(time_from("time", time))
+
     # Changes.
 
     def add_node(self, u: Node) -> None:
@@ -145,14 +184,17 @@ class Graph:
         """
         self._state.remove_node(u)
 
-    def add_edge(self, u: Node, v: Node, weight: float = _ONE) -> None:
+    def add_edge(self, u: Node, v: Node, weight: float = _ONE, *, time: Time | None = None) -> None:
         """Add an edge, or set its weight if it is there. Missing nodes are added; weight 0 removes the edge.
 
-        Raises `ParameterError` if the weight is negative or not finite.
+        `time` is as for `update`. Raises `ParameterError` if the weight is negative or not finite.
         """
         if weight is not _ONE and not (type(weight) is float and checks.is_weight(weight)):
             weight = checked_weight(u, v, weight)
-        self._state.set_edge(u, v, weight)
+        if time is None:
+            self._state.set_edge(u, v, weight)
+        else:
+            self._state.set_edge_at(u, v, weight, checked_time(u, v, time))
 
     def remove_edge(self, u: Node, v: Node) -> None:
         """Remove an edge and keep its nodes. Raises `EdgeNotFound` if it is absent."""
@@ -165,6 +207,7 @@ class Graph:
         *,
         accumulate: bool = False,
         settle_every: int | None = None,
+        times: Times | None = None,
     ) -> None:
         """Apply many changes, in order. If it raises, for any reason, nothing has changed.
 
@@ -176,9 +219,12 @@ class Graph:
             accumulate: Add each amount to the edge's weight instead. A negative amount subtracts.
             settle_every: Bring every vector to its threshold after each so many rows, and after the
                 last. By default that waits for a read, which is faster and just as right.
+            times: One time, or one for each edge, on a graph with a half-life or a window. A time is a
+                number, a `datetime`, a `date` or a `numpy.datetime64`. The default is the graph's `time`.
 
         Raises:
-            ParameterError: A row is malformed, or a weight is or would become negative or not finite.
+            ParameterError: A row or a time is malformed, or a weight is or would become negative or not
+                finite.
 
         >>> import dynppr
         >>> g = dynppr.Graph(directed=True)
@@ -187,12 +233,18 @@ class Graph:
         [('a', 'b', 2.0)]
         """
         mode = Mode.ACCUMULATE if checks.flag("accumulate", accumulate) else Mode.SET
-        batch = batch_from(edges, weights, accumulate=accumulate)
+        batch = batch_from(edges, weights, times, accumulate=accumulate)
         self._state.update(batch, mode, checks.settle_interval(settle_every))
 
-    def add_edges(self, edges: Iterable[Any], weights: float | Iterable[float] | None = None) -> None:
+    def add_edges(
+        self,
+        edges: Iterable[Any],
+        weights: float | Iterable[float] | None = None,
+        *,
+        times: Times | None = None,
+    ) -> None:
         """`add_edge` for many edges, given as for `update`."""
-        self._state.update(batch_from(edges, weights))
+        self._state.update(batch_from(edges, weights, times))
 
     def remove_edges(self, edges: Iterable[Any]) -> None:
         """`remove_edge` for many edges. If one is absent, it raises `EdgeNotFound` and removes none."""
@@ -460,7 +512,7 @@ class Graph:
 
     @classmethod
     def _from_table(cls, table: EdgeTable) -> "Graph":
-        graph = cls(directed=table.directed)
+        graph = cls(directed=table.directed, half_life=table.half_life, window=table.window)
         graph._state.add_table(table)
         return graph
 

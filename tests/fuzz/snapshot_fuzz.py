@@ -46,6 +46,13 @@ def corpus():
             g.update([(1, 2, 0.1), (1, 2, 0.2)], accumulate=True)
             g.save(file := io.BytesIO())
             yield unwrap(file.getvalue())
+        for spans in {"half_life": 2}, {"window": 5}, {"half_life": 2, "window": 5}:
+            g = dynppr.Graph([(0, 1), (1, 2)], directed=directed, **spans)
+            g.update([(1, 2, 3), (2, 0, 1), (2, 0, -1), (2, 3, 0.1)], accumulate=True, times=[1, 4, 4, 3])
+            g.add_edge(0, 1, 2)
+            kinds[1](g)
+            g.save(file := io.BytesIO())
+            yield unwrap(file.getvalue())
 
 
 def mutate(content, rng):
@@ -74,6 +81,12 @@ def check(content):
     g.update([(u, "fresh") for u in nodes[:2]])
     if nodes:
         g.remove_node("fresh")
+    if g.time is not None:
+        for u in nodes[-1:]:
+            g.remove_node(u)
+        for step in 3, 1000:
+            g.time += step
+            assert all(u in g and v in g for u, v, _ in g.edges())
     for live in g.tracked.values():
         try:
             live.top(3)

@@ -71,11 +71,13 @@ def test_every_flipped_bit_is_named(small):
 def test_other_damage_is_named(small):
     framed = wrap(unwrap(small), frame_size=16)
     for data, message in [
-        (wrap(unwrap(small), version=2), "newer .* version 2"),
+        (wrap(unwrap(small), version=3), "newer .* version 3"),
         (small + b"\0", "other bytes follow"),
         (framed[:16] + framed[48:80] + framed[16:48] + framed[80:], "checksum"),
         (b"1 2\n2 3\n", "not a dynppr snapshot.*read_graph"),
         (wrap(unwrap(small) + b"\0"), "content after"),
+        (forge(sections=b"\x63"), "newer .* unknown section"),
+        (forge(names=tagged(b"\5" + blob(b"v")) * 2 + integers(1)), "newer .* unknown entry 'v'"),
     ]:
         with pytest.raises(dynppr.FormatError, match=message):
             load(data)
@@ -127,6 +129,13 @@ def walks(count, overtime):
     return struct.pack("<?B?dI", False, 3, False, 0.5, count) + u64(1) + table((0, 1.0)) + b"\0" + vector
 
 
+def timed(window=10, decay=(), edges=((0, 1, 0, False),), rows=((0, 5, 1),)):
+    """The sections of a graph at time 7, with a half-life of 1 if it has the state of a decay."""
+    clock = struct.pack(f"<B2d?d?{len(decay)}d", 1, bool(decay), window, True, 7, False, *decay)
+    saved_edges = u64(len(edges)) + b"".join(struct.pack("<IId?", *edge) for edge in edges)
+    return clock + saved_edges + u64(len(rows)) + b"".join(struct.pack("<Idd", *r) for r in rows) + b"\0"
+
+
 def forge(**parts):
     """By default one undirected edge, and the vector "v" from its first end."""
     parts = {
@@ -134,16 +143,26 @@ def forge(**parts):
         "names": tagged(b"\5" + blob(b"v")),
         "rows": u64(2) + row(1) + row(0),
         "tallies": u64(0),
+        "sections": b"\0",
         "group": group(),
     } | parts
     head = blob(parts["labels"] + parts["names"]) + b"\0"
-    return wrap(head + parts["rows"] + parts["tallies"] + u64(1) + parts["group"])
+    return wrap(head + parts["rows"] + parts["tallies"] + parts["sections"] + u64(1) + parts["group"])
 
 
-def test_a_file_written_from_the_documentation_loads():
-    g = load(forge())
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_file_written_from_the_documentation_loads(version):
+    g = load(forge() if version == 2 else wrap(unwrap(forge(sections=b"")), version=1))
     assert g.tracked["v"].to_dict() == {7: 2 / 3, 8: 1 / 3}
     g.add_edge(8, 9)
+    check_scores(g)
+
+
+def test_a_window_written_from_the_documentation_carries_on():
+    g = load(forge(sections=timed(decay=(5, 5, 0, 1, 1))))
+    assert (g.half_life, g.window, g.time, g.weight(7, 8)) == (1, 10, 7, 0.25)
+    g.time = 15
+    assert g.num_edges == 0
     check_scores(g)
 
 
@@ -157,6 +176,26 @@ def test_a_file_written_from_the_documentation_loads():
         ({"labels": tagged(b"\1", (b"\7" + u64(1)) * 100_000)}, "nested more than 100"),
         ({"labels": tagged(b"\1", b"\5" + blob(b"\xff"))}, "UTF-8"),
         ({"names": integers(1)}, "distinct name"),
+        ({"names": tagged(b"\5" + blob(b"v")) + integers(1) * 2}, "no key"),
+        ({"rows": u64(2) + row(1, weight=1e285) + row(0, weight=1e285)}, "weight is out of range"),
+        ({"sections": timed(window=0)}, "span is not positive"),
+        ({"sections": timed(window=-1)}, "span is not positive"),
+        ({"sections": timed()[:-1] + timed()}, "sections are out of order"),
+        ({"sections": timed(edges=[(0, 2, 0, False)])}, "does not have"),
+        ({"sections": timed(edges=[(0, 1, -1, False)])}, "base is out of range"),
+        ({"sections": timed(edges=[(0, 1, 0, False), (1, 1, 0, False)])}, "has no row"),
+        (
+            {"sections": timed(edges=[(0, 1, 0, False), (1, 0, 0, False)], rows=[(0, 5, 1), (1, 5, 1)])},
+            "twice",
+        ),
+        ({"sections": timed(rows=[(1, 5, 1)])}, "edge is out of order"),
+        ({"sections": timed(rows=[(0, 8, 1)])}, "outside the window"),
+        ({"sections": timed(rows=[(0, -3, 1)])}, "outside the window"),
+        ({"sections": timed(rows=[(0, 5, 1e300)])}, "row's weight"),
+        ({"sections": timed(decay=(2, 1, 0, 1, 1))}, "times are out of order"),
+        ({"sections": timed(decay=(0, 0, -1, 1, 1))}, "decay is out of range"),
+        ({"sections": timed(decay=(0, 0, 0, 0, 1))}, "decay is out of range"),
+        ({"sections": timed(decay=(-1e9, -1e9, 0, 1, 1))}, "decay is out of range"),
         ({"rows": u64(2**31 - 1)}, "count is larger"),
         ({"rows": u64(2) + b"\xff\xff\xff\xff\0" + row(0)}, "more neighbours"),
         ({"rows": u64(2) + row(2) + row(0)}, "does not have"),

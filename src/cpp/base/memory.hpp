@@ -42,6 +42,14 @@ void make_room(Vector& items, std::size_t size) {
   if (size > items.capacity()) items.reserve(size + (items.capacity() / 2));
 }
 
+// Empties a list that serves one batch. A large batch's memory is given back.
+template <class Vector>
+void clear_scratch(Vector& items) noexcept {
+  constexpr std::size_t kKept = 1U << 12U;
+  items.clear();
+  if (items.capacity() > kKept) Vector().swap(items);
+}
+
 // Scratch space with an item per node. Its users put back zeros when they are done.
 template <class T>
 class ZeroArray {

@@ -26,10 +26,34 @@ std::shared_ptr<GroupHandle> open_group(const SharedEnginePtr& shared, Open open
 }
 
 void update(SharedEngine& shared, const Array<Id>& arrivals, const Array<Id>& ends,
-            const Array<double>& weights, Batch::Mode mode, std::size_t settle_every) {
-  const Batch batch{
-      .arrivals = view(arrivals), .edges = view_edges(ends), .weights = view(weights), .mode = mode};
+            const Array<double>& weights, Batch::Mode mode, std::size_t settle_every,
+            const std::optional<Array<double>>& times) {
+  const Batch batch{.arrivals = view(arrivals),
+                    .edges = view_edges(ends),
+                    .weights = view(weights),
+                    .mode = mode,
+                    .times = times ? view(*times) : std::span<const double>()};
   SharedEngine::Call(shared)->update(batch, settle_every);
+}
+
+void move_clock(SharedEngine& shared, double time) {
+  SharedEngine::Call(shared)->update({.arrivals = {}, .edges = {}, .weights = {}, .times = {&time, 1}});
+}
+
+std::optional<double> current_time(SharedEngine& shared) {
+  const SharedEngine::Call engine(shared);
+  const std::optional<Timeline::Clock>& clock = engine->timeline().clock();
+  return clock ? std::optional(clock->now) : std::nullopt;
+}
+
+std::pair<double, double> spans(SharedEngine& shared) {
+  const Spans found = SharedEngine::Call(shared)->timeline().spans();
+  return {found.half_life, found.window};
+}
+
+double weight_as_of_now(SharedEngine& shared, Id u, Id v) {
+  const SharedEngine::Call engine(shared);
+  return engine->timeline().decay().as_of_now(engine->graph().weight(u, v));
 }
 
 VectorHandle track(const SharedEnginePtr& shared, const Options& options, const Array<Id>& nodes,
@@ -65,7 +89,13 @@ Array<Id> neighbors(SharedEngine& shared, Id u) {
 }
 
 py::tuple edges(SharedEngine& shared) {
-  EdgeList list = shared.run([](Engine& engine) { return list_edges(engine.graph(), engine.interrupt()); });
+  EdgeList list = shared.run([](Engine& engine) {
+    EdgeList stored = list_edges(engine.graph(), engine.interrupt());
+    if (const Decay& decay = engine.timeline().decay(); decay.is_on()) {
+      for (double& each : stored.weights) each = decay.as_of_now(each);
+    }
+    return stored;
+  });
   return py::make_tuple(to_array(std::move(list.ends)), to_array(std::move(list.weights)));
 }
 
@@ -78,13 +108,22 @@ void bind_engine(py::module_& module) {
       .def(py::init<bool>(), arg("directed"))
       .def("set_threads",
            [](SharedEngine& shared, std::size_t threads) { Call(shared)->tracker().set_threads(threads); })
+      .def("set_spans",
+           [](SharedEngine& shared, double half_life, double window) {
+             Call(shared)->set_spans({.half_life = half_life, .window = window});
+           })
+      .def("spans", spans)
+      .def("time", current_time)
+      .def("move_clock", move_clock)
       .def("update", update)
       .def("set_edge",
            [](SharedEngine& shared, Id u, Id v, double weight) { Call(shared)->set_edge({u, v}, weight); })
+      .def("set_edge_at", [](SharedEngine& shared, Id u, Id v, double weight,
+                             double time) { Call(shared)->set_edge({u, v}, weight, time); })
       .def("remove_node", [](SharedEngine& shared, Id u) { Call(shared)->remove_node(u); })
       .def("settle", [](SharedEngine& shared) { Call(shared)->tracker().settle_everything(); })
       .def("num_edges", [](SharedEngine& shared) { return Call(shared)->graph().num_edges(); })
-      .def("weight", [](SharedEngine& shared, Id u, Id v) { return Call(shared)->graph().weight(u, v); })
+      .def("weight", weight_as_of_now)
       .def("neighbors", neighbors)
       .def("edges", edges)
       .def("track", track)

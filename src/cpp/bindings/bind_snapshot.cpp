@@ -61,17 +61,21 @@ void save_to_file(SharedEngine& shared, int descriptor, const py::bytes& catalog
 }
 
 // In pieces, as one growing array would need twice the memory and long copies.
-py::list save_to_memory(SharedEngine& shared, const py::bytes& catalog,
-                        const std::vector<AnyHandle>& handles) {
+py::list in_pieces(const std::function<void(const Sink&)>& write) {
   std::vector<std::string> pieces(1);
   const auto keep = [&](Bytes bytes) {
     if (pieces.back().size() >= ByteWriter::kPiece / 2) pieces.emplace_back();
     pieces.back().append(bytes.begin(), bytes.end());
   };
-  save(shared, keep, catalog, handles);
+  write(keep);
   py::list list;
   for (std::string& piece : pieces) list.append(py::bytes(std::exchange(piece, {})));
   return list;
+}
+
+py::list save_to_memory(SharedEngine& shared, const py::bytes& catalog,
+                        const std::vector<AnyHandle>& handles) {
+  return in_pieces([&](const Sink& sink) { save(shared, sink, catalog, handles); });
 }
 
 py::tuple load(const Source& source, std::size_t threads) {
@@ -111,6 +115,15 @@ void bind_snapshot(py::module_& module) {
   py::register_local_exception_translator(translate_snapshot_errors);
   module.def("save_to_file", save_to_file);
   module.def("save_to_memory", save_to_memory);
+  module.def("save_replica", [](SharedEngine& shared) {
+    return in_pieces([&](const Sink& sink) { save_replica(*SharedEngine::Call(shared), sink); });
+  });
+  module.def("load_replica", [](const py::bytes& bytes) {
+    auto shared = std::make_shared<SharedEngine>(false);
+    const Bytes content = bytes_of(bytes);
+    load_replica(*SharedEngine::Call(*shared), content);
+    return shared;
+  });
   module.def("load_from_file",
              [](int descriptor, std::size_t threads) { return load(regular_file(descriptor), threads); });
   module.def("load_from_memory", [](const py::bytes& bytes, std::size_t threads) {

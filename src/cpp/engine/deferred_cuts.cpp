@@ -49,6 +49,10 @@ const Community& DeferredCuts::compute(DeferredCut& cut, InterruptCheck& interru
   return *cut.community;
 }
 
+void DeferredCuts::compute_all(InterruptCheck& interrupt) {
+  while (const std::shared_ptr<DeferredCut> cut = oldest()) compute(*cut, interrupt);
+}
+
 std::shared_ptr<DeferredCut> DeferredCuts::oldest() const {
   const std::scoped_lock held(waiting_->lock);
   return waiting_->by_moment.empty() ? nullptr : waiting_->by_moment.begin()->second.lock();

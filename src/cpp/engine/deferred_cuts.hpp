@@ -27,6 +27,9 @@ class DeferredCuts {
   std::shared_ptr<DeferredCut> defer(std::shared_ptr<Scores> scores);
   const Community& compute(DeferredCut& cut, InterruptCheck& interrupt);
 
+  // Makes every deferred cut, after which no history is needed.
+  void compute_all(InterruptCheck& interrupt);
+
   // Call just before an edge changes.
   void record(Edge edge, double weight, InterruptCheck& interrupt) {
     if (waiting_->entries != 0) {

@@ -12,22 +12,26 @@ Engine::Engine(bool directed, std::function<void()> on_interrupt_check) : graph_
 
 void Engine::update(const Batch& batch, std::size_t settle_every) {
   recover();
+  if (timeline_.must_plan(batch)) return apply_timed(batch, settle_every);
   validate(batch, graph_, weight_sums_, interrupt());
   add_nodes(batch.arrivals);
   apply_rows(batch, settle_every);
   commit();
 }
 
-void Engine::set_edge(Edge edge, double weight) {
+void Engine::set_edge(Edge edge, double weight, std::optional<double> time) {
   recover();
   std::array<Id, 2> arrivals{};
   std::size_t count = 0;
   if (edge.u < graph_.id_limit() && edge.v < graph_.id_limit()) prefetch_ends(edge);
   if (!graph_.contains(edge.u)) arrivals[count++] = edge.u;
   if (!graph_.contains(edge.v) && edge.v != edge.u) arrivals[count++] = edge.v;
-  add_nodes({arrivals.data(), count});
+  Batch batch{.arrivals = {arrivals.data(), count}, .edges = {&edge, 1}, .weights = {&weight, 1}};
+  if (time) batch.times = {&*time, 1};
+  if (timeline_.must_plan(batch)) return apply_timed(batch, 0);
+  add_nodes(batch.arrivals);
   graph_.prefetch_change(edge);
-  apply_rows({.arrivals = {}, .edges = {&edge, 1}, .weights = {&weight, 1}}, 0);
+  apply_rows(batch, 0);
   commit();
 }
 
@@ -42,9 +46,56 @@ void Engine::remove_node(Id u) {
     for (auto x = tails.rbegin(); x != tails.rend(); ++x) edges.push_back({*x, u});
   }
   const double none = 0;
-  apply_rows({.arrivals = {}, .edges = edges, .weights = {&none, 1}}, 0);
+  const Batch batch{.arrivals = {}, .edges = edges, .weights = {&none, 1}};
+  if (timeline_.must_plan(batch)) return apply_timed(batch, 0, u);
+  apply_rows(batch, 0);
   drop_node(u);
   commit();
+}
+
+// The timeline is rolled back at once, and the graph by the next call.
+void Engine::apply_timed(const Batch& batch, std::size_t settle_every, Id removed_node) {
+  try {
+    const Timeline::Plan plan = timeline_.plan(batch, interrupt(), removed_node);
+    const double none = 0;
+    if (!plan.dropped.empty()) apply_rows({.arrivals = {}, .edges = plan.dropped, .weights = {&none, 1}}, 0);
+    if (plan.rescaling) {
+      make_room(undo_, undo_.size() + 1);
+      rescale_weights(*plan.rescaling);
+      undo_.push_back({.edge = {kNoId, kNoId}, .weight = static_cast<double>(plan.rescaling->exponent())});
+    }
+    add_nodes(batch.arrivals);
+    apply_rows(plan.changes, settle_every);
+    if (removed_node != kNoId) drop_node(removed_node);
+  } catch (...) {
+    timeline_.roll_back();
+    throw;
+  }
+  timeline_.commit();
+  commit();
+}
+
+// The one place where stored weights change without events. It changes no score, and either succeeds or
+// changes nothing. Whatever holds weights or sums of them must follow here.
+void Engine::rescale_weights(Rescaling rescaling) {
+  const auto for_each_node = [&](auto visit) {
+    timeline_.linked_nodes().for_each([&](Id u) {
+      if (u < graph_.id_limit()) visit(u);
+    });
+  };
+  cuts_.compute_all(interrupt());
+  tracker_.settle_everything();
+  scales_.admit_weights();
+  for_each_node([&](Id u) {
+    graph_.prepare_rescaling(u);
+    interrupt().tick(1);
+  });
+
+  for_each_node([&](Id u) {
+    graph_.rescale(u, rescaling);
+    if (!graph_.out(u).empty()) scales_.rescale(u, rescaling);
+  });
+  tracker_.rescale(rescaling);
 }
 
 // The scales start as high as they can be, which is safe whatever they were: it only raises thresholds.
@@ -92,7 +143,7 @@ void Engine::apply_rows(const Batch& batch, std::size_t settle_every) {
   if (graph_.num_edges() == 0 && edges.size() > graph_.id_limit() / 2 && batch.weights[0] != 0) {
     graph_.reserve_edges(edges, !std::ranges::all_of(batch.weights, is_plain), interrupt());
   }
-  make_room(undo_, edges.size());
+  make_room(undo_, undo_.size() + edges.size());
 
   std::size_t until_settle = settle_every;
   for (std::size_t row = 0; row < edges.size(); ++row) {
@@ -129,7 +180,10 @@ DYNPPR_INLINE void Engine::apply_row(const Batch& batch, std::size_t row) {
   const Edge edge = batch.edges[row];
   const double before = graph_.weight(edge.u, edge.v);
   double after = batch.mode == Batch::Mode::kRemove ? 0 : batch.weight(row);
-  if (batch.mode == Batch::Mode::kAccumulate) {
+  if (batch.mode == Batch::Mode::kAccumulate && timeline_.clock()) {
+    after = timeline_.decay().add(before, after);
+    weight_sums_.forget(graph_, edge);
+  } else if (batch.mode == Batch::Mode::kAccumulate) {
     const std::uint64_t key = WeightSums::key(graph_, edge);
     WeightSums::Sum running = weight_sums_.get(key, before);
     running.add(after);
@@ -166,6 +220,10 @@ void Engine::roll_back() {
   for (; !undo_.empty(); undo_.pop_back()) {
     interrupt().tick(16);
     const auto [edge, weight] = undo_.back();
+    if (edge.u == kNoId) {
+      rescale_weights(Rescaling(static_cast<int>(weight)).inverse());
+      continue;
+    }
     weight_sums_.forget(graph_, edge);
     change_edge(edge, graph_.weight(edge.u, edge.v), weight);
   }
@@ -177,11 +235,8 @@ void Engine::roll_back() {
 }
 
 void Engine::commit() noexcept {
-  constexpr std::size_t kKept = 1U << 12U;
-  undo_.clear();
-  undo_arrivals_.clear();
-  if (undo_.capacity() > kKept) BlockVector<Undo>().swap(undo_);
-  if (undo_arrivals_.capacity() > kKept) std::vector<Id>().swap(undo_arrivals_);
+  clear_scratch(undo_);
+  clear_scratch(undo_arrivals_);
 }
 
 }  // namespace dynppr

@@ -5,11 +5,14 @@
 // before the first is applied, and after an interrupt or a lack of memory the rows applied so far
 // are rolled back. That may be long, so it is left to `recover`, with which every call starts.
 //
+// Under a half-life the graph holds weights at a scale of its own, which `timeline().decay()` undoes.
+//
 // It is not thread-safe. Its caller holds one lock around each call.
 #pragma once
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "engine/deferred_cuts.hpp"
@@ -18,6 +21,7 @@
 #include "engine/tracker.hpp"
 #include "graph/batch.hpp"
 #include "graph/graph.hpp"
+#include "time/timeline.hpp"
 #include "vector/threshold_scales.hpp"
 
 namespace dynppr {
@@ -27,10 +31,13 @@ class Engine {
   // `on_interrupt_check` runs on the calling thread during long calls, and may throw to stop them.
   explicit Engine(bool directed, std::function<void()> on_interrupt_check = {});
 
+  // For a new engine. Only with a span may a batch have times.
+  void set_spans(Spans spans) { timeline_.set_spans(spans); }
+
   // With `settle_every` N, settles the vectors after each N rows and after the last.
   void update(const Batch& batch, std::size_t settle_every = 0);
   // A batch of one, with a valid weight. Ends that are free ids become nodes.
-  void set_edge(Edge edge, double weight);
+  void set_edge(Edge edge, double weight, std::optional<double> time = std::nullopt);
   void remove_node(Id u);
 
   // Gives a new engine the graph of a snapshot, and its direction.
@@ -43,6 +50,10 @@ class Engine {
   const WeightSums& weight_sums() {
     recover();
     return weight_sums_;
+  }
+  Timeline& timeline() {
+    recover();
+    return timeline_;
   }
   Tracker& tracker() {
     recover();
@@ -59,6 +70,7 @@ class Engine {
   InterruptCheck& interrupt() { return tracker_.workspace().interrupt; }
 
  private:
+  // With kNoId for an edge's ends, it stands for a rescaling, and `weight` is the exponent.
   struct Undo {
     Edge edge;
     double weight;
@@ -70,6 +82,8 @@ class Engine {
   void roll_back();
   void commit() noexcept;
 
+  void apply_timed(const Batch& batch, std::size_t settle_every, Id removed_node = kNoId);
+  void rescale_weights(Rescaling rescaling);
   void add_nodes(std::span<const Id> arrivals);
   void apply_rows(const Batch& batch, std::size_t settle_every);
   void apply_row(const Batch& batch, std::size_t row);
@@ -81,6 +95,7 @@ class Engine {
   Graph graph_;
   ThresholdScales scales_;
   WeightSums weight_sums_;
+  Timeline timeline_{graph_};
   EventQueues queues_;
   EventRouter router_{graph_, queues_};
   Tracker tracker_{graph_, scales_, queues_};

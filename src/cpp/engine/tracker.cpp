@@ -296,6 +296,16 @@ void Tracker::continue_round() {
   round_.finish_step();
 }
 
+void Tracker::rescale(Rescaling rescaling) noexcept {
+  for (auto& [serial, each] : groups_) {
+    for (auto& [member, tracked] : each.members) {
+      if (tracked.subscriber == kNoSubscriber) continue;
+      const bool is_current = queues_.subscriber(tracked.subscriber).pending.empty();
+      if (!is_current || !tracked.vector->rescale(rescaling)) queues_.make_stale(tracked);
+    }
+  }
+}
+
 LiveVector& Tracker::read(Group& group, Serial member) {
   TrackedVector& tracked = group.member(member);
   settled_dead_ends(group.dead_ends);

@@ -53,6 +53,8 @@ class Tracker {
   void limit_pending(bool is_last_row) {
     if (round_.count_row(is_last_row)) continue_round();
   }
+  // All the graph's weights have been rescaled, just after `settle_everything`.
+  void rescale(Rescaling rescaling) noexcept;
   // The keys that have moved since the last call.
   std::vector<Id> take_moved(Group& collection);
 

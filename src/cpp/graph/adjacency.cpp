@@ -43,6 +43,13 @@ void Adjacency::erase(std::uint32_t position) noexcept {
   }
 }
 
+void Adjacency::rescale(Rescaling rescaling) noexcept {
+  if (empty()) return;
+  for (std::uint32_t i = 0; i < size_; ++i) weight_array()[i] = rescaling(weight_array()[i]);
+  at_.far.total = {.value = rescaling(total()), .remainder = rescaling(at_.far.total.remainder)};
+  peak_exponent_ = static_cast<std::int16_t>(peak_exponent_ + rescaling.exponent());
+}
+
 // The slot that holds the position of `v`, or the empty one where the search for it ends.
 std::uint32_t* Adjacency::index_slot(Id v) const {
   std::size_t slot = index_home(v);

@@ -17,6 +17,7 @@
 #include "base/platform.hpp"
 #include "base/sum.hpp"
 #include "base/types.hpp"
+#include "graph/rescaling.hpp"
 
 namespace dynppr {
 
@@ -92,6 +93,7 @@ class alignas(32) Adjacency {
   }
   void reweight(std::uint32_t position, double weight) noexcept;
   void erase(std::uint32_t position) noexcept;
+  void rescale(Rescaling rescaling) noexcept;
 
   void prefetch_arcs() const {
     const char* const first = strides();

@@ -33,20 +33,27 @@ void simulate(const Batch& batch, const Graph& graph, const WeightSums& sums, In
 
 }  // namespace
 
-void validate(const Batch& batch, const Graph& graph, const WeightSums& sums, InterruptCheck& interrupt) {
+void check_rows(const Batch& batch, const Graph& graph, InterruptCheck& interrupt) {
   if (batch.edges.empty()) return;
   const bool accumulates = batch.mode == Batch::Mode::kAccumulate;
-  bool may_leave_range = false;
   for (std::size_t row = 0; row < batch.weights.size(); ++row) {
     const double weight = batch.weights[row];
     if (!is_valid_weight(accumulates ? std::abs(weight) : weight)) {
       throw BadRow(row, BadRow::Rule::kWeightRange, weight);
     }
-    // A smaller amount can't carry a sum past the limit, however often it is added.
-    may_leave_range |= weight < 0 || weight > kMaxWeight * 1e-40;
   }
-  if (batch.mode == Batch::Mode::kRemove || (accumulates && may_leave_range))
-    simulate(batch, graph, sums, interrupt);
+  if (batch.mode == Batch::Mode::kRemove) simulate(batch, graph, WeightSums(), interrupt);
+}
+
+// A smaller amount can't carry a sum past the limit, however often it is added.
+bool may_leave_range(const Batch& batch) {
+  const auto is_risky = [](double amount) { return amount < 0 || amount > kMaxWeight * 1e-40; };
+  return batch.mode == Batch::Mode::kAccumulate && std::ranges::any_of(batch.weights, is_risky);
+}
+
+void validate(const Batch& batch, const Graph& graph, const WeightSums& sums, InterruptCheck& interrupt) {
+  check_rows(batch, graph, interrupt);
+  if (may_leave_range(batch)) simulate(batch, graph, sums, interrupt);
 }
 
 }  // namespace dynppr

@@ -21,11 +21,20 @@ struct Batch {
   std::span<const Edge> edges;
   std::span<const double> weights;  // One for each edge, or one for all.
   Mode mode = Mode::kSet;
+  // Finite. One for each edge, or one for all, which moves the clock even if there is no edge, or none.
+  std::span<const double> times = {};  // NOLINT(readability-redundant-member-init): it may be left out.
 
   [[nodiscard]] double weight(std::size_t row) const { return weights[weights.size() == 1 ? 0 : row]; }
+  [[nodiscard]] double time(std::size_t row, double otherwise) const {
+    return times.empty() ? otherwise : times[times.size() == 1 ? 0 : row];
+  }
 };
 
 // Throws BadRow for the first row that would break a rule if the rows were applied in order.
 void validate(const Batch& batch, const Graph& graph, const WeightSums& sums, InterruptCheck& interrupt);
+
+// The part of `validate` that does not add up amounts, and whether that can find anything.
+void check_rows(const Batch& batch, const Graph& graph, InterruptCheck& interrupt);
+bool may_leave_range(const Batch& batch);
 
 }  // namespace dynppr

@@ -10,10 +10,7 @@ Graph::Graph(bool directed, BlockVector<Adjacency> out, BlockVector<Adjacency> i
       out_(std::move(out)),
       in_(std::move(in)),
       arrival_(out_.size()) {
-  for (Id u = 0; u < id_limit(); ++u) {
-    add_node(u);
-    num_arcs_ += out_[u].size();
-  }
+  for (const Adjacency& arcs : out_) num_arcs_ += arcs.size();
 }
 
 std::vector<Id> Graph::nodes_by_arrival() const {
@@ -70,6 +67,16 @@ void Graph::change_edge(Edge edge, double before, double after) {
     forth.reweight(forth.find(edge.v), after);
     if (two_lists) back.reweight(back.find(edge.u), after);
   }
+}
+
+void Graph::prepare_rescaling(Id u) {
+  if (!out_[u].empty()) out_[u].reserve(out_[u].size(), true);
+  if (directed_ && !in_[u].empty()) in_[u].reserve(in_[u].size(), true);
+}
+
+void Graph::rescale(Id u, Rescaling rescaling) noexcept {
+  out_[u].rescale(rescaling);
+  if (directed_) in_[u].rescale(rescaling);
 }
 
 void Graph::reserve_edges(std::span<const Edge> edges, bool weighted, InterruptCheck& interrupt) {

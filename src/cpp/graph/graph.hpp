@@ -21,6 +21,14 @@ inline bool is_valid_weight(double weight) {
   return weight == 0 || (weight >= kMinWeight && weight <= kMaxWeight);
 }
 
+// Under a half-life weights are stored at another scale, which needs a little more room.
+constexpr double kMinStoredWeight = 0x1p-960;
+constexpr double kMaxStoredWeight = 0x1p960;
+
+inline bool is_storable_weight(double weight) {
+  return weight >= kMinStoredWeight && weight <= kMaxStoredWeight;
+}
+
 struct Edge {
   Id u;
   Id v;
@@ -29,7 +37,7 @@ struct Edge {
 class Graph {
  public:
   explicit Graph(bool directed) : directed_(directed) {}
-  // With a node for each adjacency. `in` is empty if undirected, and the two ends of each edge agree.
+  // `in` is empty if undirected, and the two ends of each edge agree. It has no nodes until they are added.
   Graph(bool directed, BlockVector<Adjacency> out, BlockVector<Adjacency> in, std::size_t edges);
 
   [[nodiscard]] bool directed() const { return directed_; }
@@ -62,6 +70,10 @@ class Graph {
   void add_node(Id u) noexcept;     // Its id is reserved and free.
   void remove_node(Id u) noexcept;  // It has no edges.
   void change_edge(Edge edge, double before, double after);
+
+  // Rescales the weights at one node, once `prepare_rescaling` has made room for them.
+  void prepare_rescaling(Id u);
+  void rescale(Id u, Rescaling rescaling) noexcept;
 
   // Allocates room for these in a graph without edges, in id order, which is how whole passes read them.
   void reserve_edges(std::span<const Edge> edges, bool weighted, InterruptCheck& interrupt);

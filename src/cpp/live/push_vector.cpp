@@ -88,6 +88,16 @@ class PushVector final : public LiveVector {
     return end_round(vector);
   }
 
+  // Forward estimates are stored over W(u) and reverse residuals times it, but W(u) stays 1 at a dead end.
+  bool rescale(Rescaling of_weights) noexcept override {
+    NodeTable& table = kIsForward ? state_.estimate : state_.residual;
+    const Rescaling rescaling = kIsForward ? of_weights.inverse() : of_weights;
+    table.for_each([&](Id u, double value) {
+      if (!graph().out(u).empty()) table.at(u) = rescaling(value);
+    });
+    return true;
+  }
+
   void prefetch(const PendingEvents& events) const override {
     for (const std::uint32_t position :
          events.positions.first(std::min(events.positions.size(), kEventsAhead)))

@@ -32,6 +32,10 @@ class WalkVector final : public LiveVector, public Scores {
   void load(Workspace& space, ByteReader& in) override;
   void prefetch(const PendingEvents& events) const override;
   Outcome repair(Workspace& space, const PendingEvents& events) override;
+  bool rescale(Rescaling /*rescaling*/) noexcept override {
+    sampler_ = {};
+    return true;
+  }
 
   [[nodiscard]] std::size_t max_pending_events() const override { return 256 + (store_.size() / 2); }
   [[nodiscard]] Query& query() override { return query_; }

@@ -11,7 +11,7 @@ namespace dynppr {
 namespace {
 
 constexpr std::array<std::uint8_t, 8> kMagic{0x89, 'D', 'Y', 'N', 'P', 'P', 'R', '\n'};
-constexpr std::uint32_t kVersion = 1;
+constexpr std::uint32_t kVersion = 2;
 constexpr std::uint32_t kLongestFrame = 1U << 20U;
 
 using Header = std::array<std::uint8_t, 16>;
@@ -78,6 +78,7 @@ FrameReader::FrameReader(Source source) : source_(std::move(source)) {
   }
   if (version > kVersion) throw Malformed("the snapshot is newer than this dynppr: it has " + newer);
   require(version != 0, "there is no format version 0");
+  version_ = version;
 }
 
 Bytes FrameReader::next() {

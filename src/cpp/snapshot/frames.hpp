@@ -42,6 +42,8 @@ class FrameReader {
   // Reads the header.
   explicit FrameReader(Source source);
 
+  [[nodiscard]] std::uint32_t version() const { return version_; }
+
   // The next frame's content, which is valid until the next call. Empty at the end, and after a throw.
   Bytes next();
 
@@ -52,6 +54,7 @@ class FrameReader {
   std::vector<std::uint8_t> buffer_;
   std::uint64_t offset_ = 0;
   std::uint64_t checksum_ = 0;
+  std::uint32_t version_ = 0;
   bool has_ended_ = false;
 };
 

@@ -60,7 +60,7 @@ void load_adjacencies(ByteReader& in, BlockVector<Adjacency>& lists, Visit visit
     for (std::uint32_t i = 0; i < size; ++i) {
       const Id v = in.node(limit);
       const double weight = weighted ? in.f64() : 1;
-      require(weight != 0 && is_valid_weight(weight), "an edge's weight is out of range");
+      require(is_storable_weight(weight), "an edge's weight is out of range");
       require(mark(listed.data(), v), "an edge is listed twice");
       lists[u].append(v, weight);
       visit(u, v, weight);
@@ -79,7 +79,7 @@ void save_graph(ByteWriter& out, const Graph& graph, std::span<const Id> nodes, 
   for (const Id u : nodes) save_adjacency(out, graph.in(u), saved_ids);
 }
 
-Graph load_graph(ByteReader& in) {
+LoadedGraph load_graph(ByteReader& in) {
   const bool directed = in.flag();
   const std::size_t nodes = in.count(kLeastAdjacencyBytes);
   require(nodes <= kMaxNodes, "a graph can have at most 2,147,483,647 nodes");
@@ -88,14 +88,17 @@ Graph load_graph(ByteReader& in) {
 
   ArcBalance balance;
   std::size_t edges = 0;
+  bool needs_half_life = false;
   load_adjacencies(in, out_arcs, [&](Id u, Id v, double weight) {
+    needs_half_life |= !is_valid_weight(weight);
     balance.at_tail({u, v}, weight);
     if (!directed) balance.at_head({v, u}, weight);
     edges += directed || u <= v ? 1 : 0;
   });
   load_adjacencies(in, in_arcs, [&](Id v, Id u, double weight) { balance.at_head({u, v}, weight); });
   require(balance.is_even(), "an edge differs between its two ends");
-  return {directed, std::move(out_arcs), std::move(in_arcs), edges};
+  return {.graph = {directed, std::move(out_arcs), std::move(in_arcs), edges},
+          .needs_half_life = needs_half_life};
 }
 
 void save_weight_sums(ByteWriter& out, const WeightSums& sums, const Graph& graph, SavedIds saved_ids) {

@@ -20,4 +20,9 @@ struct LoadedSnapshot {
 // For a new engine, which is of no use if it throws. Ids then count from 0 in order of arrival.
 LoadedSnapshot load_snapshot(Engine& engine, const Source& source);
 
+// A *replica* is a copy for another process of this release: no vectors, no frames, and the same ids.
+// The same changes then have the same effect on both.
+void save_replica(Engine& engine, const Sink& sink);
+void load_replica(Engine& engine, Bytes bytes);
+
 }  // namespace dynppr

@@ -20,7 +20,7 @@ void save_options(ByteWriter& out, const Options& options) {
 
 Options load_options(ByteReader& in) {
   const std::uint8_t code = in.u8();
-  require(code < kKinds.size(), "a vector's method is unknown");
+  if (code >= kKinds.size()) unknown("method");
   Options options;
   options.method = static_cast<Method>(code);
   options.dangling = in.flag() ? Dangling::kSink : Dangling::kRestart;

@@ -61,6 +61,9 @@ class LiveVector {
   virtual Outcome push(Workspace& /*space*/, std::span<const NodeValue> /*active*/, bool /*finishes*/) {
     return Outcome::kUnmoved;
   }
+  // All the graph's weights have been rescaled, which changes no score, and there is no pending event.
+  // Returns false to be rebuilt instead.
+  virtual bool rescale(Rescaling /*rescaling*/) noexcept { return false; }
   // Starts to load what `repair` will read.
   virtual void prefetch(const PendingEvents& /*events*/) const {}
   // True only if applying the events would change nothing.

@@ -73,6 +73,9 @@ class ThresholdScales {
     weighted_ = true;
   }
 
+  // Follows a rescaling of u's out-arcs, of which it has some. Weights have been admitted.
+  void rescale(Id u, Rescaling rescaling) noexcept { weight_[u] = rescaling(weight_[u]); }
+
   // Follows a change to one of u's out-arcs.
   DYNPPR_INLINE Fall follow(Id u, OutArcs before, const Adjacency& out) noexcept {
     // Most changes: a new arc at a node whose scale has no slack.

@@ -3,6 +3,7 @@
 Nothing here touches a graph, so an iterator that raises or calls back does so before any change.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from numbers import Number
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from dynppr._args.columns import Frame, is_a, read_column
 from dynppr._args.edge_rows import split_rows
 from dynppr._args.foreign_edges import as_rows, wrong_shape
 from dynppr._args.nodes import in_order, interleaved, labels_from, labels_from_array, missing_value, sort_key
+from dynppr._args.times import time_from, times_from
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import ParameterError, show, show_edge
 from dynppr._types import Labels, Node, Values
@@ -29,6 +31,7 @@ class Batch(NamedTuple):
     weights: Values  # One for each row, or one for all.
     nodes: Labels | None = None
     positions: NDArray[np.integer] | None = None  # In place of `ends`: their positions in `nodes`.
+    times: Values | None = None  # One for each row, or one for all.
 
     def edge(self, row: int) -> tuple[object, object]:
         if self.positions is None or self.nodes is None:
@@ -42,15 +45,30 @@ def batch_of_nodes(nodes: Labels) -> Batch:
 
 def batch_from_table(table: EdgeTable) -> Batch:
     if table.labels is None:
-        return batch_from(table.ends, table.weights)
+        return batch_from(table.ends, table.weights, table.times)
     weights = np.ones(1) if table.weights is None else np.array(table.weights, np.float64)
-    return Batch([], weights, labels_from("nodes", table.labels), table.ends.reshape(-1))
+    times = None if table.times is None else times_from(table.times, len(table.ends))
+    return Batch([], weights, labels_from("nodes", table.labels), table.ends.reshape(-1), times)
 
 
-def batch_from(edges: Any, weights: Any = None, *, accumulate: bool = False) -> Batch:
+def in_order_of_time(batch: Batch) -> tuple[Batch, NDArray[np.intp] | None]:
+    """A table's batch with its rows sorted and its nodes in the same order as before, and each row's old
+    number. That is None if no row has moved."""
+    times = batch.times
+    if times is None or (times[1:] >= times[:-1]).all():
+        return batch, None
+    order = np.argsort(times, kind="stable")
+    nodes, positions = batch.nodes, batch.positions
+    if positions is None:
+        nodes, positions = batch.ends, np.arange(2 * len(times))
+    weights = batch.weights if len(batch.weights) == 1 else batch.weights[order]
+    return Batch([], weights, nodes, positions.reshape(-1, 2)[order].reshape(-1), times[order]), order
+
+
+def batch_from(edges: Any, weights: Any = None, times: Any = None, *, accumulate: bool = False) -> Batch:
     edges = as_rows(edges, accumulate=accumulate)
-    if isinstance(edges, set | frozenset) and weights is not None:
-        return _batch_from_set(list(edges), weights)
+    if isinstance(edges, set | frozenset) and (weights is not None or times is not None):
+        return _batch_from_set(list(edges), weights, times)
     if (
         isinstance(edges, Mapping)
         and weights is None
@@ -62,14 +80,20 @@ def batch_from(edges: Any, weights: Any = None, *, accumulate: bool = False) -> 
         ends, own_weights = split_rows(in_order("edges", edges))
     if own_weights is not None and weights is not None:
         raise ParameterError("weights are given twice: in the rows and as `weights`")
-    return Batch(ends, _weights_from(weights if own_weights is None else own_weights, len(ends) // 2))
+    row_count = len(ends) // 2
+    weights = _weights_from(weights if own_weights is None else own_weights, row_count)
+    return Batch(ends, weights, times=None if times is None else times_from(times, row_count))
 
 
-def _batch_from_set(edges: list[Any], weights: Any) -> Batch:
-    """The weights come in the set's own order, so they are sorted along with it."""
+def _batch_from_set(edges: list[Any], weights: Any, times: Any) -> Batch:
+    """The weights and times come in the set's own order, so they are sorted along with it."""
     order = sorted(range(len(edges)), key=lambda row: sort_key(edges[row]))
-    batch = batch_from([edges[row] for row in order], weights)
-    return batch if len(batch.weights) == 1 else Batch(batch.ends, batch.weights[order])
+    batch = batch_from([edges[row] for row in order], weights, times)
+    if weights is not None and len(batch.weights) > 1:
+        batch = batch._replace(weights=batch.weights[order])
+    if batch.times is not None and len(batch.times) > 1:
+        batch = batch._replace(times=batch.times[order])
+    return batch
 
 
 def _ends_of_table(edges: Any) -> Labels | None:
@@ -150,6 +174,15 @@ def _weights_from(weights: Any, edge_count: int) -> Values:
             f"there are {edge_count} edges but {len(result)} weights: give one for each, or one number"
         )
     return result
+
+
+def checked_time(u: Node, v: Node, time: object) -> float:
+    if type(time) is float and math.isfinite(time):
+        return time
+    try:
+        return time_from("its time", time)
+    except ParameterError as error:
+        raise ParameterError(f"edge {show_edge(u, v)}: {error}") from None
 
 
 def checked_weight(u: Node, v: Node, weight: object) -> float:

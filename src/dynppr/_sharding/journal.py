@@ -14,7 +14,7 @@ from dynppr._args.settings import Settings
 from dynppr._labels.table import LabelTable
 from dynppr._sharding.connection import REQUEST_BYTES
 from dynppr._sharding.shard import Message
-from dynppr._state.changes import BatchChange, Change, EdgeChange, Mode, NodeRemoval
+from dynppr._state.changes import BatchChange, Change, ClockMove, EdgeChange, Mode, NodeRemoval
 from dynppr._state.graph_state import GraphState
 from dynppr._types import Ids, Values
 
@@ -106,6 +106,11 @@ class Journal:
 
 def opening_messages(state: GraphState, settings: Settings) -> list[Message]:
     """What gives a new shard the graph as it is, with its nodes in the same order."""
+    if state.has_span:
+        return [
+            *(("receive_replica", np.frombuffer(piece, np.uint8)) for piece in state.replica()),
+            ("open_replica", settings),
+        ]
     pieces = [("receive_edges", *piece) for piece in _pieces(*state.edge_arrays(), _ROWS_PER_MESSAGE)]
     return [*pieces, ("open", state.directed, state.labels.order(), settings)]
 
@@ -113,12 +118,15 @@ def opening_messages(state: GraphState, settings: Settings) -> list[Message]:
 def _messages(state: GraphState, changes: list[Change]) -> Iterator[Message]:
     for kind, run in groupby(changes, type):
         if kind is EdgeChange:
-            tails, heads, weights = zip(*run, strict=True)
-            yield "set_edges", np.array([tails, heads], np.uint32).T, np.array(weights)
+            tails, heads, weights, times = zip(*run, strict=True)
+            ends = np.array([tails, heads], np.uint32).T
+            yield "set_edges", ends, np.array(weights), np.array(times, float) if state.has_span else None
             continue
         for change in run:
             if isinstance(change, BatchChange):
-                yield from _batch_messages(state, change)
+                yield from _timed_batch_messages(change) if state.has_span else _batch_messages(state, change)
+            elif isinstance(change, ClockMove):
+                yield "move_clock", *change
             else:
                 yield "remove_node", *change
 
@@ -131,6 +139,16 @@ def _batch_messages(state: GraphState, batch: BatchChange) -> Iterator[Message]:
     for piece in _pieces(batch.ends, weights, step):
         yield "update", new_nodes, *piece, batch.settle_every
         new_nodes = new_nodes[:0]
+
+
+def _timed_batch_messages(batch: BatchChange) -> Iterator[Message]:
+    """The batch as it was given. It travels in pieces, but is applied whole."""
+    step = REQUEST_BYTES // 8
+    for name in "ends", "weights", "times":
+        if (column := getattr(batch, name)) is not None:
+            for first in range(0, max(len(column), 1), step):
+                yield "receive_column", name, column[first : first + step]
+    yield "replay_batch", batch.new_nodes, batch.mode.value, batch.settle_every
 
 
 def _pieces(ends: Ids, weights: Values, step: int) -> Iterator[tuple[Ids, Values]]:

@@ -1,6 +1,7 @@
 """What runs on a worker: a bare engine that gets the driver's changes under the driver's node ids."""
 
 import asyncio
+import math
 import pickle
 import threading
 from typing import Any, TypeAlias
@@ -28,6 +29,8 @@ class Shard:
         self._threads = threads
         self._budget = memory.Budget(limit, threads)
         self._pieces: list[tuple[Ids, Values]] = []
+        self._replica = bytearray()
+        self._columns: dict[str, list[Any]] = {}  # The pieces of a timed batch.
         self._report: tuple[int, Ids] = (0, np.empty(0, np.uint32))
 
     def receive_edges(self, ends: Ids, weights: Values) -> None:
@@ -42,13 +45,40 @@ class Shard:
         self.update(nodes, ends, weights, 0)
         self._vectors = self._engine.track_each(settings.for_core(), nodes[:0])
 
-    def update(self, new_nodes: Ids, ends: Ids, weights: Values, settle_every: int) -> None:
-        self._engine.update(new_nodes, ends, weights, Mode.SET, settle_every)
+    def receive_replica(self, piece: Any) -> None:
+        self._replica += piece.data
 
-    def set_edges(self, ends: Ids, weights: Values) -> None:
-        """Single calls, in which an end that is not a node becomes one."""
-        for (u, v), weight in zip(ends.tolist(), weights.tolist(), strict=True):
-            self._engine.set_edge(u, v, weight)
+    def open_replica(self, settings: Settings) -> None:
+        """For a graph with a span, whose edges alone don't tell how it will change."""
+        self._engine = _core.load_replica(bytes(self._replica))
+        self._replica = bytearray()
+        self._engine.set_threads(self._threads)
+        self._vectors = self._engine.track_each(settings.for_core(), np.empty(0, np.uint32))
+
+    def receive_column(self, name: str, piece: Any) -> None:
+        self._columns.setdefault(name, []).append(piece)
+
+    def replay_batch(self, new_nodes: Ids, mode: int, settle_every: int) -> None:
+        whole = {name: np.concatenate(pieces) for name, pieces in self._columns.items()}
+        self._columns.clear()
+        self._engine.update(
+            new_nodes, whole["ends"], whole["weights"], Mode(mode), settle_every, whole.get("times")
+        )
+
+    def move_clock(self, time: float) -> None:
+        self._engine.move_clock(time)
+
+    def update(self, new_nodes: Ids, ends: Ids, weights: Values, settle_every: int) -> None:
+        self._engine.update(new_nodes, ends, weights, Mode.SET, settle_every, None)
+
+    def set_edges(self, ends: Ids, weights: Values, times: Values | None) -> None:
+        """Single calls, in which an end that is not a node becomes one. NaN stands for no time."""
+        moments = [math.nan] * len(weights) if times is None else times.tolist()
+        for (u, v), weight, time in zip(ends.tolist(), weights.tolist(), moments, strict=True):
+            if math.isnan(time):
+                self._engine.set_edge(u, v, weight)
+            else:
+                self._engine.set_edge_at(u, v, weight, time)
 
     def remove_node(self, node: int) -> None:
         self._engine.remove_node(node)

@@ -119,9 +119,15 @@ class Decoder:
             labels += block.tolist() if isinstance(block, np.ndarray) else block
         return labels
 
-    def finish(self) -> None:
-        if self._at != len(self._data):
-            raise malformed("there are bytes after its last name")
+    def entries(self) -> dict[str, Labels]:
+        """All that is left: pairs of lists, of which the first has just a key."""
+        entries: dict[str, Labels] = {}
+        while self._at != len(self._data):
+            keys = self.labels()
+            if len(keys) != 1 or not isinstance(key := keys[0], str) or key in entries:
+                raise malformed("an entry of its catalog has no key of its own")
+            entries[key] = self.labels()
+        return entries
 
     def _take(self, size: int) -> bytes:
         start, self._at = self._at, self._at + size

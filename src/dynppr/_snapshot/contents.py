@@ -111,7 +111,10 @@ def _assemble(loaded: "_core._Loaded", labels_beside: Labels | None = None) -> C
     engine, directed, node_count, encoded, groups = loaded
     decoder = catalog.Decoder(encoded)
     labels, names = decoder.labels(), decoder.labels()
-    decoder.finish()
+    if unknown := list(decoder.entries()):
+        raise FormatError(
+            f"the snapshot is newer than this dynppr: it has the unknown entry {show(unknown[0])}"
+        )
 
     state = GraphState(directed, engine)
     if labels_beside is not None:

@@ -1,6 +1,10 @@
 """Records of a graph's changes, and the protocol of those who listen for them.
 
 Records name nodes by id. An id is reused after its node is removed, and a snapshot does not keep it.
+
+Applying the same records to a copy of the graph gives the same edges, weights and clock. Expiries follow
+from the times, and have no records. Under a half-life a batch must be replayed whole, as the edges that
+have decayed to nothing are dropped between batches.
 """
 
 from typing import NamedTuple, Protocol, TypeAlias
@@ -18,6 +22,7 @@ class BatchChange(NamedTuple):
     weights: Values  # One for each row, or one for all.
     mode: Mode
     settle_every: int  # 0 for never.
+    times: Values | None = None  # As the weights. One for all moves the clock even if there is no row.
 
 
 class EdgeChange(NamedTuple):
@@ -26,6 +31,7 @@ class EdgeChange(NamedTuple):
     u: int
     v: int
     weight: float
+    time: float | None = None  # None for the graph's time, here and in a batch.
 
 
 class NodeRemoval(NamedTuple):
@@ -34,7 +40,13 @@ class NodeRemoval(NamedTuple):
     node: int
 
 
-Change: TypeAlias = BatchChange | EdgeChange | NodeRemoval
+class ClockMove(NamedTuple):
+    """The graph's time moves on, and the rows that are then due expire."""
+
+    time: float
+
+
+Change: TypeAlias = BatchChange | EdgeChange | NodeRemoval | ClockMove
 
 
 class Listener(Protocol):

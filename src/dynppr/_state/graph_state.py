@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr import _core
-from dynppr._args.edges import Batch, batch_from_table
+from dynppr._args.edges import Batch, batch_from_table, in_order_of_time
 from dynppr._args.seeds import Seeds
 from dynppr._args.settings import Settings
 from dynppr._args.threads import thread_count
+from dynppr._args.times import Spans
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import BadRow, EdgeNotFound, ParameterError, show_edge
 from dynppr._labels.frozen import FrozenLabels, LabelHistory
@@ -27,6 +28,7 @@ from dynppr._state.row_errors import row_error
 from dynppr._types import Ids, Node, Values
 
 _EDGES_AT_ONCE = 4096
+_NO_SPAN = "this graph has no use for times: make it with half_life= or window="
 
 
 class GraphState:
@@ -37,13 +39,20 @@ class GraphState:
     lock, which is reentrant because a finalizer can run at any time.
     """
 
-    def __init__(self, directed: bool, engine: _core.Engine | None = None) -> None:
+    def __init__(
+        self, directed: bool, engine: _core.Engine | None = None, spans: Spans | None = None
+    ) -> None:
+        """An engine that is given has its spans already."""
         self.directed = directed
         self.labels = LabelTable()
         self.reading = self.writing = fork_safe_lock()
         self.listeners: list[Listener] = []
         self.threads = 1
         self._engine = _core.Engine(directed) if engine is None else engine
+        if spans is not None:
+            self._engine.set_spans(spans.half_life or 0, spans.window or 0)
+        self.spans = Spans(*(span or None for span in self._engine.spans()))
+        self.has_span = self.spans.any
         self._committer = Committer(self._engine, self.labels, self.writing, self.listeners)
         self.set_edge = self._committer.set_edge  # (u, v, checked weight), with no Python call between.
         self._history: Callable[[], LabelHistory | None] = lambda: None  # Weak: its views keep it.
@@ -141,15 +150,45 @@ class GraphState:
 
     # Changing them.
 
-    def update(self, batch: Batch, mode: Mode = Mode.SET, settle_every: int = 0) -> None:
+    def update(
+        self,
+        batch: Batch,
+        mode: Mode = Mode.SET,
+        settle_every: int = 0,
+        row_numbers: NDArray[np.intp] | None = None,
+    ) -> None:
+        """`row_numbers` are what an error calls the rows, if not by their positions."""
+        if batch.times is not None and not self.has_span:
+            raise ParameterError(_NO_SPAN)
         try:
             self._committer.update(batch, mode, settle_every)
         except BadRow as error:
             row, rule, value = error.args
-            raise row_error(row, show_edge(*batch.edge(row)), rule, value, mode) from None
+            number = row if row_numbers is None else int(row_numbers[row])
+            raise row_error(number, show_edge(*batch.edge(row)), rule, value, mode) from None
 
     def add_table(self, table: EdgeTable) -> None:
-        self.update(batch_from_table(table), Mode.ACCUMULATE if table.accumulate else Mode.SET)
+        batch, row_numbers = in_order_of_time(batch_from_table(table))
+        self.update(batch, Mode.ACCUMULATE if table.accumulate else Mode.SET, row_numbers=row_numbers)
+
+    def set_edge_at(self, u: Node, v: Node, weight: float, time: float) -> None:
+        if not self.has_span:
+            raise ParameterError(_NO_SPAN)
+        self._committer.set_edge_at(u, v, weight, time)
+
+    def time(self) -> float | None:
+        with self.reading:
+            return self._engine.time()
+
+    def move_clock(self, time: float) -> None:
+        if not self.has_span:
+            raise ParameterError(_NO_SPAN)
+        with self.writing:
+            now = self._engine.time()
+            if now is not None and time < now:
+                raise ParameterError(f"time can't go back: it is {now!r}, and {time!r} is earlier")
+            if time != now:
+                self._committer.move_clock(time)
 
     def remove_edge(self, u: Node, v: Node) -> None:
         with self.writing:
@@ -193,6 +232,10 @@ class GraphState:
     def edge_arrays(self) -> tuple[Ids, Values]:
         """The ends, two for each edge, and the weights."""
         return self._engine.edges()
+
+    def replica(self) -> list[bytes]:
+        """In pieces: the graph under its own ids, with its clock and its rows, for `_core.load_replica`."""
+        return _core.save_replica(self._engine)
 
     def weights_of(self, ends: Ids) -> Values:
         return np.fromiter(map(self._engine.weight, ends[::2].tolist(), ends[1::2].tolist()), np.float64)
