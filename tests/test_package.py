@@ -74,7 +74,7 @@ def test_importing_loads_no_library_but_numpy():
 # The package's files and folders, lowest first. Each imports only from itself and from earlier lines.
 LAYERS = [
     {"_errors", "_types", "_edge_table"},
-    {"_extras", "_generate"},
+    {"_dates", "_extras", "_generate"},
     {"_labels"},
     {"_args"},
     {"_state"},

@@ -28,6 +28,11 @@ class Layout(metaclass=_BoundType):
     weight: int | None
     time: int | None
     direction: int | None
+    operation: int | None
+    additions: list[str]
+    removals: list[str]
+    time_ends_row: bool
+    drop_missing: bool
     least_width: int
     width: int
     refuse_short_rows: bool
@@ -38,7 +43,9 @@ class Layout(metaclass=_BoundType):
     min_weight: float
     max_weight: float
     decimal_comma: bool
-    weight_in_attributes: bool
+    keep_negative: bool
+    weight_key: str
+    time_key: str
     weight_is_event: bool
     updates: bool
     plus_has_weight: bool
@@ -63,7 +70,7 @@ class Scanner(metaclass=_BoundType):
         NDArray[np.uint8],  # undirected
         NDArray[np.uint8],  # signs
         NDArray[np.int64],  # lines
-        list[str],  # times
+        NDArray[np.bytes_],  # times
     ]: ...
     def use_words(self) -> None: ...
     def use_integers(self) -> None: ...

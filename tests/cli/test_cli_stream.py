@@ -238,3 +238,13 @@ def test_runs_where_there_is_no_sighup(cli, monkeypatch):
     monkeypatch.delattr(signal, "SIGHUP")
     Path("updates").write_text("+ a b\n")
     assert cli.json("stream updates --source a")[0]["updates"] == 1
+
+
+def test_format_names_the_input_as_well_as_the_results(cli, assert_right):
+    Path("graph").write_text("a pp b c\n")
+    Path("log").write_text(
+        '{"op": "remove", "source": "a", "target": "b"}\n{"source": "c", "target": null}\n'
+    )
+    (result,) = cli.json("stream log --graph graph --format sif --missing drop --source a")
+    assert_right(result, nx.DiGraph(["ac"]))
+    assert "graphml" in cli.refusal("info graph --format xls")

@@ -201,13 +201,14 @@ def test_the_flags_are_pinned_and_documented(cli):
     """Whatever flag is offered stays supported."""
     common = "--help --format --undirected"
     reading = """--directed --source-column --target-column --weight --weight-column --no-weight --header
-        --no-header --repeats --bipartite --no-bipartite --sep --encoding"""
+        --no-header --repeats --bipartite --no-bipartite --sep --encoding
+        --input-format --negative --missing"""
     ranking = "--source --target -k --exclude-neighbors --plot --teleport --eps --dangling --threads"
     expected = {
         "demo": f"{common} -k --seed --teleport --eps",
         "info": f"{common} {reading}",
         "top": f"{common} {reading} {ranking}",
-        "stream": f"{common} {reading} {ranking} --graph --every --window --time-column --save",
+        "stream": f"{common} {reading} {ranking} --graph --every --window --time-column --time-format --save",
     }
     for command, flags in expected.items():
         assert flags_in(cli(f"{command} --help").out) == set(flags.split())

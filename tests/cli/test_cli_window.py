@@ -1,7 +1,6 @@
 """`stream --window`, and the reading of times."""
 
 import random
-from decimal import Decimal
 from pathlib import Path
 
 import networkx as nx
@@ -10,7 +9,7 @@ import pytest
 from oracle import SHARED
 
 from dynppr import Graph
-from dynppr._cli.times import Clock, parse_span
+from dynppr._cli.times import parse_span
 from dynppr._cli.window import Window
 from dynppr._io.updates import ADD, REMOVE, SET
 
@@ -67,7 +66,12 @@ def test_an_edge_stays_while_any_occurrence_does(cli, assert_right, span, times)
 
 @pytest.mark.parametrize(
     ("time", "message"),
-    [("99", "order of time"), ("01/02/2024", "ISO date"), ("nan", "ISO date"), ("2024-02-30", "not a date")],
+    [
+        ("99", "order of time"),
+        ("01/02/2024", "--time-format"),
+        ("nan", "ISO date"),
+        ("2024-02-30", "not a date"),
+    ],
 )
 def test_a_bad_time_names_its_line(cli, time, message):
     Path("log").write_text(f"# a comment\n1 2 100\n2 3 {time}\n")
@@ -76,35 +80,16 @@ def test_a_bad_time_names_its_line(cli, time, message):
     assert message in error
 
 
-@pytest.mark.parametrize(
-    ("word", "seconds"),
-    [
-        ("1970-01-02", 86400),
-        ("1970/1/2 0:01", 86460),
-        ("1970-01-01T00:00:01.25Z", Decimal("1.25")),
-        ("1970-01-01 00:00:00 -0130", 5400),
-        ("1970-01-01T02:00:00+02", 0),
-        ("1969-12-31 23:59:59 UTC", -1),
-        ("-5", -5),
-        ("1.7e9", 1_700_000_000),
-    ],
-)
-def test_times(word, seconds):
-    assert Clock(parse_span("1s")).advance(word) == seconds
-
-
-@pytest.mark.parametrize(
-    ("word", "doubt"), [("1700000000000", "milliseconds"), ("20240131", "dates"), ("45304.5", "dates")]
-)
-def test_a_doubtful_unit_is_not_taken_silently(word, doubt):
-    with pytest.warns(UserWarning, match=doubt):
-        Clock(parse_span("7d")).advance(word)
-    assert Clock(parse_span("7")).advance(word) == Decimal(word)
+def test_a_time_format_settles_the_order_of_day_and_month(cli, assert_right):
+    Path("log").write_text("a b 01/02/2024 10:00\na c 02/02/2024 10:00\n")
+    line = "stream log --source a --window 7d --time-column 2 --time-format"
+    assert_right(cli.json(line, "%d/%m/%Y %H:%M")[0], nx.DiGraph(["ab", "ac"]))
+    assert_right(cli.json(line, "%m/%d/%Y %H:%M")[0], nx.DiGraph(["ac"]))
 
 
 def test_spans():
     lengths = [parse_span(word).length for word in ["90", "250ms", "30m", "1.5h", "7D", "2 weeks"]]
-    assert lengths == [90, Decimal("0.25"), 1800, 5400, 604800, 1209600]
+    assert lengths == [90, 0.25, 1800, 5400, 604800, 1209600]
     for word in "", "0d", "-1", "1M", "d", "inf":
         with pytest.raises(ValueError, match="positive number"):
             parse_span(word)

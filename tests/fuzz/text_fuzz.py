@@ -22,9 +22,9 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 CORPUS = HERE / "text_corpus"
 TOKENS = [
-    *(bytes([byte]) for byte in b'\n\r\t ,;|"#%+-.0{}\0\xff\xe9'),
+    *(bytes([byte]) for byte in b'\n\r\t ,;|"#%+-.0{}[]:\0\xff\xe9'),
     *b"\xef\xbb\xbf \xc2\xa0 e\xcc\x81".split(),
-    *b"source target weight Type Undirected 1e999 sep= 99999999999999999999".split(),
+    *b"source target weight Type Undirected 1e999 null add remove sep= 99999999999999999999".split(),
 ]
 OPTIONS = {
     "directed": [True, False],
@@ -35,6 +35,9 @@ OPTIONS = {
     "bipartite": [True, False],
     "sep": [" ", ",", "\t", "::"],
     "header": [True, False],
+    "format": ["edgelist", "adjlist", "sif", "jsonl", "pajek", "mtx", "node-link", "gml"],
+    "negative": ["drop"],
+    "missing": ["drop"],
     "encoding": ["utf-8", "cp1252", "utf-16", "cp932"],
 }
 
@@ -67,6 +70,7 @@ class Trickle(io.BytesIO):
 def check(data, options):
     """The file is refused with one line, or read into a sound table, however its bytes arrive."""
     from dynppr import FormatError, ParameterError
+    from dynppr._dates import TimeColumn
     from dynppr._io.options import ReadOptions
     from dynppr._io.read import read_table
     from dynppr._io.updates import open_updates
@@ -92,6 +96,8 @@ def check(data, options):
         ) as stream:
             for block in stream:
                 assert 0 < len(block.ends) == len(block.weights) == len(block.kinds) == len(block.lines)
+                if block.times is not None:
+                    TimeColumn(None, 1e6, lambda _: None).read(block.times)
                 assert block.labels is None or block.ends.max() < len(block.labels)
     except (FormatError, ParameterError):
         pass

@@ -4,6 +4,7 @@
 // small pieces with it off. The two scans must find the same rows and the same error.
 #include <fuzzer/FuzzedDataProvider.h>
 
+#include <cmath>
 #include <cstdlib>
 #include <string>
 #include <tuple>
@@ -33,11 +34,16 @@ Layout choose_layout(FuzzedDataProvider& input) {
   layout.weight = column();
   layout.time = column();
   layout.direction = column();
+  layout.operation = column();
+  layout.additions = {"+", "add"};
+  layout.removals = {"-", "del"};
+  if (rarely()) layout.weight_key = "weight";
+  if (rarely()) layout.time_key = "t";
   layout.source = column().value_or(0);
   layout.target = column().value_or(1);
   for (bool* flag : {&layout.refuse_short_rows, &layout.any_width, &layout.text_labels, &layout.decimal_comma,
-                     &layout.weight_in_attributes, &layout.weight_is_event, &layout.updates,
-                     &layout.signed_have_columns, &layout.matrix}) {
+                     &layout.keep_negative, &layout.drop_missing, &layout.time_ends_row,
+                     &layout.weight_is_event, &layout.updates, &layout.signed_have_columns, &layout.matrix}) {
     *flag = rarely();
   }
   if (rarely()) layout.header = "a,b";
@@ -75,7 +81,9 @@ auto scan(const Layout& layout, std::string_view text, std::size_t piece) {
     }
   }
   require(scanner.word_lines().size() == scanner.words().size());
-  for (const double weight : all.weights) require(weight >= 0 && weight <= layout.max_weight);
+  for (const double weight : all.weights) {
+    require((weight >= 0 || layout.keep_negative) && std::abs(weight) <= layout.max_weight);
+  }
   const Diagnostic error = scanner.error().value_or(Diagnostic{});
   return std::tuple(labels, times, all.weights, all.undirected, all.signs, all.lines, error.code, error.line,
                     scanner.line(), scanner.warnings().size());

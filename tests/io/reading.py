@@ -3,6 +3,7 @@
 import io
 from typing import NamedTuple
 
+from dynppr._dates import show_time
 from dynppr._io.options import ReadOptions
 from dynppr._io.read import read_table
 from dynppr._io.updates import ADD, REMOVE, SET, open_updates
@@ -65,7 +66,7 @@ def rows_of(block):
     """Each row as (line, kind, u, v, weight), and its time if there is one."""
     for i, (u, v) in enumerate(block.ends.tolist()):
         ends = (u, v) if block.labels is None else (block.labels[u], block.labels[v])
-        time = () if block.times is None else (block.times[i],)
+        time = () if block.times is None else (show_time(block.times[i]),)
         yield (int(block.lines[i]), KINDS[block.kinds[i]], *ends, float(block.weights[i]), *time)
 
 

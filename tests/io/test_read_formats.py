@@ -1,11 +1,10 @@
 """Matrix Market, KONECT, Gephi and Parquet, and files as other libraries write them."""
 
-import gzip
 import io
 
 import numpy as np
 import pytest
-from reading import pairs, pieces_of, read, updates
+from reading import pairs, read, updates
 
 from dynppr import FormatError
 
@@ -49,6 +48,10 @@ def test_matrices_as_scipy_writes_them(dense, symmetry):
     assert set(pairs(file.getvalue(), directed=True, weight=False)) == set(entries)
     if symmetry in ("general", "symmetric"):
         assert read(file.getvalue(), directed=True).edges == entries
+    elif symmetry == "skew-symmetric":
+        with pytest.raises(FormatError, match="can't be a weight; pass negative='drop'"):
+            read(file.getvalue())
+        assert read(file.getvalue(), negative="drop").edges == {key: w for key, w in entries.items() if w > 0}
     else:
         with pytest.raises(FormatError, match="can't be weights; pass weight=False"):
             read(file.getvalue())
@@ -115,7 +118,7 @@ def test_konect(text, edges, directed):
 
 
 def test_konect_signs_and_counts():
-    with pytest.raises(FormatError, match=r"line 2: .* negative; pass weight=False"):
+    with pytest.raises(FormatError, match=r"line 2: .* negative; pass negative='drop'"):
         read("% asym signed\n1 2 -1\n")
     with pytest.warns(UserWarning, match="1 of the 5 edges"):
         read("% asym unweighted\n% 5 2 2\n1 2\n")
@@ -146,38 +149,3 @@ def test_pandas_csv(sep, index):
     frame = pytest.importorskip("pandas").DataFrame({"src": [5, 6], "dst": [6, 7], "weight": [1.5, 2]})
     text = frame.to_csv(sep=sep, index=index, decimal="," if sep == ";" else ".")
     assert read(text).edges == {(5, 6): 1.5, (6, 7): 2}
-
-
-def parquet(**columns):
-    arrow, writer = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
-    file = io.BytesIO()
-    writer.write_table(arrow.table(columns), file)
-    return file.getvalue()
-
-
-def test_parquet():
-    labels = ["#a", ' "b", \n', "NA"]
-    data = parquet(Weight=[0.1, 1 / 3], dst=labels[1:], tags=[[1], []], src=labels[:2])
-    expected = (labels, {(labels[0], labels[1]): 0.1, (labels[1], labels[2]): 1 / 3}, True)
-    assert read(data) == read(gzip.compress(data)) == read(pieces_of(data, 50)) == expected
-    assert pairs(parquet(p=np.array([2**64 - 1], dtype=np.uint64), q=[3.0])) == [(2**64 - 1, 3)]
-    assert pairs(parquet(p=[1], q=[1]), bipartite=True) == [("p:1", "q:1")]
-    assert not read(parquet(Source=[1], Target=[2], Type=["Undirected"])).directed
-
-
-def test_parquet_of_categories():
-    arrow = pytest.importorskip("pyarrow")
-    assert pairs(parquet(p=arrow.array(["a"]).dictionary_encode(), q=["b"])) == [("a", "b")]
-
-
-def test_bad_parquet():
-    with pytest.raises(FormatError, match="row 2: the source or the target is empty"):
-        read(parquet(source=[1, None], target=[2, 3]))
-    with pytest.raises(FormatError, match="row 2: the weight '-1' is negative"):
-        read(parquet(source=[1, 2], target=[2, 3], weight=[1, -1]))
-    with pytest.raises(FormatError, match="column 'target' holds 'list"):
-        read(parquet(source=[1], target=[[2]]))
-    with pytest.raises(FormatError, match="no column 1"):
-        read(parquet(source=[1]))
-    with pytest.raises(FormatError, match="Parquet data is truncated"):
-        read(parquet(source=[1], target=[2])[:-9])

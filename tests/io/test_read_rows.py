@@ -165,7 +165,6 @@ def test_bad_rows(text, message):
     [
         *((word, "not a number") for word in ["", "x", "nan", "1.2.3", "0x10", "1_0", "+-1", ".", "5 kg"]),
         *((word, "out of range") for word in ["inf", "1e999", "1e-999", "1e281", "1e-281"]),
-        ("-1", "negative"),
     ],
 )
 def test_bad_weights(weight, cause):

@@ -45,6 +45,21 @@ py::array_t<T> to_array(const std::vector<T>& values) {
   return array;
 }
 
+// A NumPy array of byte strings. A word that is too long to be a time is cut short, and ends in a `?`.
+py::array to_time_array(const WordList& words) {
+  constexpr std::size_t kMostBytes = 96;
+  std::size_t width = 1;
+  for (std::size_t i = 0; i < words.size(); ++i) width = std::max(width, words[i].size());
+  width = std::min(width, kMostBytes);
+  py::array array(py::dtype("S" + std::to_string(width)), py::array::ShapeContainer{words.size()});
+  auto* out = static_cast<char*>(array.mutable_data());
+  std::fill_n(out, width * words.size(), '\0');
+  for (std::size_t i = 0; i < words.size(); ++i, out += width) {
+    if (words[i].copy(out, width) < words[i].size()) out[width - 1] = '?';
+  }
+  return array;
+}
+
 py::tuple to_tuple(const Diagnostic& diagnostic) {
   return py::make_tuple(diagnostic.code, diagnostic.line, to_str(diagnostic.text), diagnostic.found,
                         diagnostic.expected);
@@ -71,9 +86,8 @@ py::list sample(std::string_view text, const std::string& separator, bool signs,
 
 py::tuple take(Scanner& scanner) {
   const ScannedRows& rows = scanner.rows();
-  py::tuple taken =
-      py::make_tuple(to_array(rows.ends), to_array(rows.weights), to_array(rows.undirected),
-                     to_array(rows.signs), to_array(rows.lines), to_list(rows.times, 0, rows.times.size()));
+  py::tuple taken = py::make_tuple(to_array(rows.ends), to_array(rows.weights), to_array(rows.undirected),
+                                   to_array(rows.signs), to_array(rows.lines), to_time_array(rows.times));
   scanner.clear_rows();
   return taken;
 }
@@ -111,6 +125,11 @@ void bind_layout(py::module_& module) {
       .def_readwrite("weight", &Layout::weight)
       .def_readwrite("time", &Layout::time)
       .def_readwrite("direction", &Layout::direction)
+      .def_readwrite("operation", &Layout::operation)
+      .def_readwrite("additions", &Layout::additions)
+      .def_readwrite("removals", &Layout::removals)
+      .def_readwrite("time_ends_row", &Layout::time_ends_row)
+      .def_readwrite("drop_missing", &Layout::drop_missing)
       .def_readwrite("least_width", &Layout::least_width)
       .def_readwrite("width", &Layout::width)
       .def_readwrite("refuse_short_rows", &Layout::refuse_short_rows)
@@ -121,7 +140,9 @@ void bind_layout(py::module_& module) {
       .def_readwrite("min_weight", &Layout::min_weight)
       .def_readwrite("max_weight", &Layout::max_weight)
       .def_readwrite("decimal_comma", &Layout::decimal_comma)
-      .def_readwrite("weight_in_attributes", &Layout::weight_in_attributes)
+      .def_readwrite("keep_negative", &Layout::keep_negative)
+      .def_readwrite("weight_key", &Layout::weight_key)
+      .def_readwrite("time_key", &Layout::time_key)
       .def_readwrite("weight_is_event", &Layout::weight_is_event)
       .def_readwrite("updates", &Layout::updates)
       .def_readwrite("plus_has_weight", &Layout::plus_has_weight)
@@ -152,7 +173,10 @@ void bind_scanner(py::module_& module) {
           "start"_a, "stop"_a)
       .def(
           "word_line", [](const Scanner& self, std::size_t i) { return self.word_lines().at(i); }, "number"_a)
-      .def("integer_words", [](const Scanner& self) { return find_words(self, is_plain_integer); })
+      .def("integer_words",
+           [](const Scanner& self) {
+             return find_words(self, [&](std::string_view word) { return self.is_integer_word(word); });
+           })
       .def("unusual_words", [](const Scanner& self) { return find_words(self, is_unusual); })
       .def(
           "error",

@@ -63,9 +63,10 @@ inline bool read_natural(std::string_view field, std::int64_t& value) {
 
 std::size_t Scanner::scan_plain_rows(std::string_view text) {
   if (!layout_.fast_path || layout_.separator.size() > 1 || layout_.width < needed_ ||
-      layout_.width > kMostColumns || layout_.least_width > layout_.width || layout_.direction ||
-      layout_.dense || layout_.weight_in_attributes || layout_.weight_is_event ||
-      !layout_.source_prefix.empty() || (uses_words_ && (!layout_.text_labels || layout_.matrix))) {
+      layout_.time_ends_row || layout_.width > kMostColumns || layout_.least_width > layout_.width ||
+      layout_.direction || layout_.operation || layout_.dense || !layout_.weight_key.empty() ||
+      !layout_.time_key.empty() || layout_.weight_is_event || !layout_.source_prefix.empty() ||
+      (uses_words_ && (!layout_.text_labels || layout_.matrix))) {
     return 0;
   }
   const bool pairs = layout_.width == 2 && layout_.source == 0 && layout_.target == 1 && !layout_.weight &&
@@ -108,11 +109,13 @@ std::size_t Scanner::scan_plain_columns(std::string_view text) {
     const char* at = line;
     std::size_t count = 0;
     for (; count < width; ++count) {
-      const char* const stop = find_field_end(at, separator, other);
+      const char* stop = find_field_end(at, separator, other);
+      if (blanks && stop - at == 10 && date_before_time({at, text.data() + text.size()}) > 0) {
+        stop = find_field_end(stop + 1, separator, other);
+      }
       std::string_view field(at, stop - at);
       if ((*stop == '\n') != (count + 1 == width)) break;
       if (field.empty() ? blanks || count == 0 : !simplify(field)) break;
-      if (blanks && field.size() == 10 && field[4] == '-') break;  // A date, to which a time may belong.
       fields[count] = field;
       at = stop + 1;
     }

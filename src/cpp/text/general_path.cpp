@@ -1,5 +1,6 @@
 // The general path of `Scanner`: it checks a line's fields and stores them as a row.
 #include <algorithm>
+#include <cmath>
 
 #include "text/scanner.hpp"
 
@@ -7,7 +8,8 @@ namespace dynppr::text {
 namespace {
 
 bool equals_lowercase(std::string_view word, std::string_view lowercase) {
-  return std::ranges::equal(word, lowercase, [](char a, char b) { return a == b || a == b - 'a' + 'A'; });
+  return std::ranges::equal(word, lowercase,
+                            [](char a, char b) { return (a >= 'A' && a <= 'Z' ? a - 'A' + 'a' : a) == b; });
 }
 
 std::string excerpt(std::string_view text) { return std::string(text.substr(0, 200)); }
@@ -21,8 +23,15 @@ Scanner::Step Scanner::add_row(Fields fields, Sign sign) {
     return Step::kNext;
   }
   const bool has_columns = sign == kUnsigned || layout_.signed_have_columns;
+  if (has_columns && sign == kUnsigned && layout_.drop_missing && lacks_an_end(fields)) {
+    count_entry();
+    return Step::kNext;
+  }
   const Edge edge = has_columns ? read_columns(fields, sign) : read_signed(fields, sign);
-  if (edge.source.empty() || edge.target.empty()) fail("empty label", line_text_);
+  if (edge.source.empty() || edge.target.empty()) {
+    if (!layout_.drop_missing) fail("empty label", line_text_);
+    return Step::kNext;
+  }
   if (layout_.time && edge.time.empty()) fail("empty time", line_text_);
 
   const auto source = parse_integer(edge.source);
@@ -46,9 +55,26 @@ Scanner::Step Scanner::add_row(Fields fields, Sign sign) {
   return Step::kNext;
 }
 
+bool Scanner::lacks_an_end(Fields fields) const {
+  return fields.size() <= std::max(layout_.source, layout_.target) || fields[layout_.source].empty() ||
+         fields[layout_.target].empty();
+}
+
+Sign Scanner::read_operation(Fields fields) {
+  if (!layout_.operation || *layout_.operation >= fields.size()) return kUnsigned;
+  const std::string_view word = trim(fields[*layout_.operation]);
+  const auto is_word = [&](std::string_view known) { return equals_lowercase(word, known); };
+  if (std::ranges::any_of(layout_.additions, is_word)) return kPlus;
+  if (std::ranges::any_of(layout_.removals, is_word)) return kMinus;
+  if (layout_.updates && !word.empty()) fail("bad operation", word);
+  return kUnsigned;
+}
+
 // A row of another width often means a label with an unquoted separator, which shifts the columns.
-void Scanner::check_width(Fields fields) {
+void Scanner::check_width(Fields fields, Sign sign) {
   const std::size_t count = fields.size();
+  // A removal may leave its weight out.
+  if (sign == kMinus && layout_.updates && count >= needed_to_remove_ && count <= layout_.width) return;
   if (count < needed_) fail("short row", line_text_, count, std::max(needed_, layout_.least_width));
   if (layout_.width == 0) {
     layout_.width = count;
@@ -73,22 +99,24 @@ void Scanner::check_width(Fields fields) {
 
 Scanner::Edge Scanner::read_columns(Fields fields, Sign sign) {
   if (sign == kMinus && fields.size() == 2 && !layout_.time) return read_signed(fields, sign);
-  check_width(fields);
+  if (sign == kUnsigned) sign = read_operation(fields);
+  check_width(fields, sign);
   Edge edge;
   edge.sign = sign;
   edge.source = fields[layout_.source];
   edge.target = fields[layout_.target];
   if (layout_.time) edge.time = trim(fields[*layout_.time]);
+  if (!layout_.time_key.empty()) edge.time = find_attribute(edge.time, layout_.time_key).value_or("");
 
-  if (layout_.weight && sign != kMinus) {
+  if (layout_.weight && !(sign == kMinus && layout_.updates)) {
     const std::string_view word = fields[*layout_.weight];
     if (layout_.weight_is_event) {
       edge.weight = read_number(word) > 0 ? 1 : 0;
-    } else if (!layout_.weight_in_attributes) {
+    } else if (layout_.weight_key.empty()) {
       edge.weight = read_weight(word);
     } else if (!word.starts_with('{')) {
       fail("not attributes", word);
-    } else if (const auto value = weight_attribute(word)) {
+    } else if (const auto value = find_attribute(word, layout_.weight_key)) {
       edge.weight = read_weight(*value);
       saw_weight_ = true;
     }
@@ -139,8 +167,9 @@ double Scanner::read_number(std::string_view word) {
 double Scanner::read_weight(std::string_view word) {
   const double weight = read_number(word);
   if (weight == 0) return 0;  // Not -0.
-  if (weight < 0) fail("negative weight", word);
-  if (weight < layout_.min_weight || weight > layout_.max_weight) fail("extreme weight", word);
+  if (weight < 0 && !layout_.keep_negative) fail("negative weight", word);
+  if (std::abs(weight) < layout_.min_weight || std::abs(weight) > layout_.max_weight)
+    fail("extreme weight", word);
   return weight;
 }
 
@@ -170,13 +199,13 @@ void Scanner::count_entry() {
 }
 
 void Scanner::store(const Edge& edge) {
-  if (layout_.weight || layout_.updates) rows_.weights.push_back(edge.sign == kMinus ? 0 : edge.weight);
+  if (layout_.weight || layout_.updates) {
+    rows_.weights.push_back(edge.sign == kMinus && layout_.updates ? 0 : edge.weight);
+  }
   if (layout_.direction) rows_.undirected.push_back(edge.undirected);
   if (layout_.time) rows_.times.add(edge.time);
-  if (layout_.updates) {
-    rows_.signs.push_back(edge.sign);
-    rows_.lines.push_back(line_);
-  }
+  if (layout_.updates || layout_.operation) rows_.signs.push_back(edge.sign);
+  if (layout_.updates || layout_.operation || layout_.time) rows_.lines.push_back(line_);
 }
 
 void Scanner::fail(const char* code, std::string_view text, std::size_t found, std::size_t expected) {

@@ -6,6 +6,7 @@
 #include <limits>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace dynppr::text {
 
@@ -22,6 +23,11 @@ struct Layout {
   Column weight;
   Column time;
   Column direction;  // Gephi's `Type`.
+  Column operation;  // Holds one of these words, in any letter case, or nothing.
+  std::vector<std::string> additions;
+  std::vector<std::string> removals;
+  bool time_ends_row = false;  // The time takes the rest of the line, blanks and all.
+  bool drop_missing = false;   // A row with an empty end is left out, and is no error.
 
   // A row is expected to have from `least_width` to `width` fields. 0: as many as the first row.
   std::size_t least_width = 0;
@@ -36,8 +42,12 @@ struct Layout {
   double min_weight = 0;
   double max_weight = std::numeric_limits<double>::max();
   bool decimal_comma = false;
-  bool weight_in_attributes = false;  // The weight column holds a NetworkX dict.
-  bool weight_is_event = false;       // It holds +1 for an edge that comes and -1 for one that goes.
+  bool keep_negative = false;  // A negative weight is stored, for the caller to drop, and is no error.
+  // If a key is not empty, its column holds a NetworkX dict, with the value under that key.
+  std::string weight_key;
+  std::string time_key;
+  bool weight_is_event =
+      false;  // The weight column holds +1 for an edge that comes and -1 for one that goes.
 
   // Streams: lines may start with `+` or `-`, and rows keep their kind.
   bool updates = false;

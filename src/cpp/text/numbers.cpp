@@ -67,8 +67,7 @@ bool is_numeric(std::string_view text) {
   return std::ranges::any_of(text, is_digit) && text.find_first_not_of("0123456789 \t+-.eE") == kNotFound;
 }
 
-std::optional<std::string_view> weight_attribute(std::string_view dict) {
-  constexpr std::string_view kKey = "'weight':";
+std::optional<std::string_view> find_attribute(std::string_view dict, std::string_view key) {
   int depth = 0;
   char quote = 0;
   for (std::size_t i = 0; i < dict.size(); ++i) {
@@ -76,8 +75,10 @@ std::optional<std::string_view> weight_attribute(std::string_view dict) {
     if (quote != 0) {
       if (c == '\\') ++i;
       if (c == quote) quote = 0;
-    } else if (depth == 1 && dict.substr(i).starts_with(kKey)) {
-      std::string_view value = dict.substr(i + kKey.size());
+    } else if (depth == 1 && c == '\'' && dict.substr(i + 1).starts_with(key) &&
+               dict.substr(i + 1 + key.size()).starts_with("':")) {
+      std::string_view value = trim(dict.substr(i + key.size() + 3));
+      if (value.starts_with('\'')) return value.substr(1, value.find('\'', 1) - 1);
       value = trim(value.substr(0, value.find_first_of(",}")));
       const std::size_t open = value.find('(');  // NumPy 2 prints `np.float64(0.5)`.
       const bool wrapped = value.starts_with("np.") && open != kNotFound && value.ends_with(')');

@@ -18,8 +18,8 @@ std::optional<std::int64_t> parse_integer(std::string_view word);
 // Whether `text` has nothing but digits, blanks, signs, points and exponents.
 bool is_numeric(std::string_view text);
 
-// The value of `'weight'` in a Python dict as NetworkX writes it.
-std::optional<std::string_view> weight_attribute(std::string_view dict);
+// The value under `key` in a Python dict as NetworkX writes it.
+std::optional<std::string_view> find_attribute(std::string_view dict, std::string_view key);
 
 // Reads the numbers of one column, with a decimal point or a decimal comma.
 //

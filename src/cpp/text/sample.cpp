@@ -6,19 +6,21 @@ namespace dynppr::text {
 
 std::vector<SampleRow> sample_rows(std::string_view text, const std::string& separator, bool signs,
                                    std::size_t limit) {
-  constexpr std::size_t kMostRows = 5000;
+  constexpr std::size_t kMostMarked = 5000;
   constexpr std::size_t kMostFields = 2 * kMaxColumns;
   text = whole_lines(text);
   Splitter splitter(separator);
   std::vector<SampleRow> rows;
-  std::size_t at = 0, unmarked = 0, fields = 0;
+  std::size_t at = 0, marked = 0, unmarked = 0, fields = 0;
   std::int64_t line = 1;
-  while (at < text.size() && unmarked < limit && rows.size() < kMostRows && fields < kMostFields) {
+  while (at < text.size() && unmarked < limit && fields < kMostFields) {
     const std::string_view first = first_line(text.substr(at));
     const LineKind kind = classify(first);
     SampleRow row{line, at, at + first.size() + 1, kind == LineKind::kMarked, false, {}};
     std::size_t lines = 1;
-    bool empty = kind == LineKind::kNothing;
+    // Any number of comments may come before the first row.
+    bool empty =
+        kind == LineKind::kNothing || (row.marked && (marked == kMostMarked || fields > kMaxColumns));
     if (!empty) {
       const std::size_t sign = signs ? sign_length(first, separator) : 0;
       row.has_sign = sign > 0;
@@ -33,7 +35,7 @@ std::vector<SampleRow> sample_rows(std::string_view text, const std::string& sep
     at = row.end;
     line += static_cast<std::int64_t>(lines);
     if (empty) continue;
-    unmarked += row.marked ? 0 : 1;
+    ++(row.marked ? marked : unmarked);
     fields += row.fields.size();
     rows.push_back(std::move(row));
   }

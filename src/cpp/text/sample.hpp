@@ -18,8 +18,8 @@ struct SampleRow {
   std::vector<std::string> fields;  // None if the row can't be split.
 };
 
-// Up to `limit` unmarked rows of `text`, and the marked ones among them. Empty rows and comments are left
-// out.
+// Up to `limit` unmarked rows of `text`, and the first few thousand marked ones among them. Empty rows and
+// comments are left out.
 std::vector<SampleRow> sample_rows(std::string_view text, const std::string& separator, bool signs,
                                    std::size_t limit);
 

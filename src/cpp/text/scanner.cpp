@@ -18,18 +18,19 @@ std::string_view within_limit(std::string_view text) {
   return text.size() <= kMaxLineBytes ? text : whole_lines(text.substr(0, kMaxLineBytes + 1));
 }
 
-std::size_t fields_needed(const Layout& layout) {
+std::size_t fields_needed(const Layout& layout, Column weight) {
   if (layout.dense) return 1;
-  return 1 + std::max({layout.source, layout.target, layout.weight.value_or(0), layout.time.value_or(0),
-                       layout.direction.value_or(0)});
+  return 1 + std::max({layout.source, layout.target, weight.value_or(0), layout.time.value_or(0),
+                       layout.direction.value_or(0), layout.operation.value_or(0)});
 }
 
 }  // namespace
 
 Scanner::Scanner(Layout layout, Poll poll)
     : layout_(std::move(layout)),
-      needed_(fields_needed(layout_)),
-      splitter_(layout_.separator),
+      needed_(fields_needed(layout_, layout_.weight)),
+      needed_to_remove_(fields_needed(layout_, std::nullopt)),
+      splitter_(layout_.separator, layout_.time_ends_row ? layout_.time.value_or(kMaxColumns) : kMaxColumns),
       decimals_(layout_.decimal_comma),
       line_(layout_.first_line),
       dense_row_(1 + layout_.below_diagonal.value_or(0)),
@@ -71,7 +72,7 @@ Scanner::Step Scanner::scan_line(std::string_view text, bool at_end) {
 
   const LineKind kind = classify(line_text_);
   if (kind == LineKind::kNothing) {
-    // Nothing to read.
+    check_comment(text.substr(0, length));
   } else if (line_text_ == layout_.header) {
     if (kind == LineKind::kRow) warn("repeated header");
   } else if (kind == LineKind::kRow || marked_line_is_row(text.substr(0, length))) {
@@ -100,13 +101,29 @@ Scanner::Step Scanner::scan_line(std::string_view text, bool at_end) {
   return Step::kNext;
 }
 
+bool Scanner::has_shape_of_row(std::string_view text) {
+  return layout_.width > 0 && splitter_.split(text) == Split::kDone &&
+         splitter_.fields().size() >= std::max(needed_, layout_.least_width) &&
+         splitter_.filled() <= layout_.width;
+}
+
+// In a graph of tokens, `#` and `%` are labels, and a row that starts with one looks like a comment.
+void Scanner::check_comment(std::string_view text) {
+  if (!layout_.text_labels || !has_shape_of_row(text)) return;
+  const std::string_view mark = splitter_.fields()[0];
+  if (mark != "#" && mark != "%") return;
+  if (layout_.separator.empty()) {
+    warn(mark == "#" ? "lone #" : "lone %");
+  } else {
+    warn("comment or row");
+  }
+}
+
 // `#python,#rust` is a row among text labels if it has the shape of one. Among integers it is a comment.
 bool Scanner::marked_line_is_row(std::string_view text) {
-  if (splitter_.split(text) != Split::kDone) return false;
-  const std::size_t count = splitter_.fields().size();
-  if (count < needed_) return false;
   if (layout_.width == 0) return false;  // All rows so far had signs.
-  const bool shaped = count >= layout_.least_width && splitter_.filled() <= layout_.width;
+  if (splitter_.split(text) != Split::kDone || splitter_.fields().size() < needed_) return false;
+  const bool shaped = has_shape_of_row(text);
   if (shaped && !layout_.matrix && (layout_.text_labels || is_percent_encoded(text))) return true;
   // Any sentence has enough blanks to pass for a row of another width, but seldom enough separators.
   if (shaped || (layout_.text_labels && !layout_.separator.empty())) warn("comment or row");
@@ -151,6 +168,13 @@ void Scanner::renumber(std::span<std::int64_t> integer_ends) {
   for (std::size_t i = 0; i < batch.size(); ++i) batch[i] = words_of_ends[i];
   table_.intern(batch, integer_ends);
   word_lines_.resize(words().size());
+}
+
+bool Scanner::is_integer_word(std::string_view word) const {
+  const auto follows = [&](std::string_view prefix) {
+    return word.starts_with(prefix) && is_plain_integer(word.substr(prefix.size()));
+  };
+  return follows(layout_.source_prefix) || follows(layout_.target_prefix);
 }
 
 void Scanner::clear_rows() {

@@ -22,6 +22,7 @@
 
 namespace dynppr::text {
 
+// What a row does to its edge, as its leading sign or its operation column says.
 enum Sign : std::uint8_t { kUnsigned, kPlus, kMinus };
 
 // A vector that the layout has no use for stays empty.
@@ -65,6 +66,8 @@ class Scanner {
   const WordList& words() const { return table_.words(); }
   const std::vector<std::int64_t>& word_lines() const { return word_lines_; }  // 0 for a renumbered integer.
 
+  bool is_integer_word(std::string_view word) const;  // Apart from the prefix of its side.
+
   std::int64_t line() const { return line_; }  // The next one to be scanned.
   std::int64_t entries() const { return entries_; }
   bool saw_weight() const { return saw_weight_; }
@@ -87,6 +90,8 @@ class Scanner {
   // scanner.cpp: from text to fields.
   Step scan_line(std::string_view text, bool at_end);
   bool marked_line_is_row(std::string_view text);
+  void check_comment(std::string_view text);
+  bool has_shape_of_row(std::string_view text);
   Fields resplit_if_spaced(std::string_view line, Sign sign);
   void stage(std::string_view prefix, std::string_view word);
   void intern_staged();
@@ -100,7 +105,9 @@ class Scanner {
 
   // general_path.cpp: from fields to a row.
   Step add_row(Fields fields, Sign sign);
-  void check_width(Fields fields);
+  bool lacks_an_end(Fields fields) const;
+  Sign read_operation(Fields fields);
+  void check_width(Fields fields, Sign sign);
   Edge read_columns(Fields fields, Sign sign);
   Edge read_signed(Fields fields, Sign sign);
   double read_number(std::string_view word);
@@ -116,7 +123,8 @@ class Scanner {
   void warn(const char* code, std::size_t found = 0, std::size_t expected = 0);
 
   Layout layout_;
-  std::size_t needed_;  // The fields that a row must have.
+  std::size_t needed_;            // The fields that a row must have.
+  std::size_t needed_to_remove_;  // The same without the weight.
   Splitter splitter_;
   Splitter blank_splitter_{""};
   DecimalReader decimals_;

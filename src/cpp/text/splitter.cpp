@@ -36,13 +36,6 @@ std::string_view trim_start(std::string_view text) {
   return text;
 }
 
-// The length of the date and the space in `2024-01-31 10:00`, which is one field even between blanks; else 0.
-std::size_t date_before_time(std::string_view text) {
-  constexpr std::string_view kForm = "0000-00-00 00:00";
-  const auto fits = [](char c, char form) { return form == '0' ? c >= '0' && c <= '9' : c == form; };
-  return std::ranges::equal(text.substr(0, kForm.size()), kForm, fits) ? kForm.find(' ') + 1 : 0;
-}
-
 std::size_t find_blank(std::string_view text) {
   return std::ranges::find_if(text.begin() + date_before_time(text), text.end(), is_blank) - text.begin();
 }
@@ -56,6 +49,12 @@ std::string undouble_quotes(std::string_view text) {
 }  // namespace
 
 std::string_view trim(std::string_view text) { return trim_end(trim_start(text)); }
+
+std::size_t date_before_time(std::string_view text) {
+  constexpr std::string_view kForm = "0000-00-00 00:00";
+  const auto fits = [](char c, char form) { return form == '0' ? c >= '0' && c <= '9' : c == form; };
+  return std::ranges::equal(text.substr(0, kForm.size()), kForm, fits) ? kForm.find(' ') + 1 : 0;
+}
 
 std::size_t unify_line_ends(std::string_view text, char* out) {
   std::size_t from = 0, to = 0;
@@ -109,6 +108,10 @@ Split Splitter::split(std::string_view text) {
     if (separator_.empty()) {
       const bool remark = fields_.size() >= 2 && text_[at_] == '#' && classify(rest()) == LineKind::kNothing;
       if (at_ == end_ || remark) return Split::kDone;
+    }
+    if (fields_.size() == last_column_ && text_[at_] != '"') {
+      fields_.push_back(trim_end(rest()));
+      return Split::kDone;
     }
     const Quote quote = text_[at_] == '"' ? take_quoted() : Quote::kLiteral;
     if (quote == Quote::kOpen) return Split::kOpenQuote;

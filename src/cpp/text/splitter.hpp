@@ -29,6 +29,9 @@ inline std::string_view first_line(std::string_view text) { return text.substr(0
 // The part of `text` up to and including its last '\n'.
 inline std::string_view whole_lines(std::string_view text) { return text.substr(0, text.rfind('\n') + 1); }
 
+// The length of the date and the space in `2024-01-31 10:00`, which is one field even between blanks; else 0.
+std::size_t date_before_time(std::string_view text);
+
 // Copies `text` to `out` with each CR LF, and each lone CR, as LF. Returns the length of the copy.
 std::size_t unify_line_ends(std::string_view text, char* out);
 
@@ -49,8 +52,9 @@ enum class Split : std::uint8_t { kDone, kOpenQuote, kStrayQuote, kTooWide };
 
 class Splitter {
  public:
-  // An empty separator stands for any run of blanks.
-  explicit Splitter(std::string separator) : separator_(std::move(separator)) {}
+  // An empty separator stands for any run of blanks. `last_column` takes the rest of its line.
+  explicit Splitter(std::string separator, std::size_t last_column = kMaxColumns)
+      : separator_(std::move(separator)), last_column_(last_column) {}
 
   // Splits the row that `text` starts with. `text` must end in '\n'.
   Split split(std::string_view text);
@@ -72,6 +76,7 @@ class Splitter {
   std::string_view rest() const { return {text_.data() + at_, end_ - at_}; }
 
   std::string separator_;
+  std::size_t last_column_;
   std::string_view text_;
   std::size_t at_ = 0;   // The next byte to read.
   std::size_t end_ = 0;  // The end of the line that holds `at_`.

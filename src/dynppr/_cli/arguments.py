@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from dynppr._cli.times import parse_span
 from dynppr._errors import ParameterError
+from dynppr._io.options import FORMATS, format_named
 
 # argparse would put the file last, where `--source` takes it for one more node.
 _USAGE = {
@@ -28,7 +29,8 @@ _EXAMPLES = {
         "dynppr stream today.txt --graph state.dynppr --save state.dynppr",
     ],
 }
-_GRAPH_HELP = "an edge list, CSV, Matrix Market or Parquet file, compressed or not, or a snapshot"
+_GRAPH_HELP = "an edge list, CSV, Parquet, GraphML or other graph file, compressed or not, or a snapshot"
+_OUTPUT_FORMATS = ("table", "csv", "json")
 _STREAM_DESCRIPTION = """\
 Apply updates as they arrive, and keep the rankings current. A line is one of:
 
@@ -52,6 +54,26 @@ class _Version(argparse.Action):
 
         print(f"dynppr {version('dynppr')}")
         parser.exit()
+
+
+class _Format(argparse.Action):
+    """`--format` names the format of the results or of the input, and may be given once for each."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        reads_files = hasattr(namespace, "input_format")
+        if values in _OUTPUT_FORMATS:
+            namespace.format = values
+        elif reads_files and format_named(values):
+            namespace.input_format = values
+        else:
+            inputs = f", or for the input {', '.join(FORMATS)}" if reads_files else ""
+            parser.error(f"--format must be table, csv or json{inputs}, not {values!r}")
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -82,9 +104,9 @@ def _parser() -> argparse.ArgumentParser:
         )
         sub.add_argument(
             "--format",
-            choices=["table", "csv", "json"],
+            action=_Format,
             default="table",
-            help="of the results (default: table); json is one object a line",
+            help="of the results: table (default), csv, or json, which is one object a line",
         )
         return sub
 
@@ -122,7 +144,8 @@ def _add_streaming(parser: argparse.ArgumentParser) -> None:
     add("--graph", type=_file, help=f"the graph to start from: {_GRAPH_HELP}")
     add("--every", type=_count(1), metavar="N", help="after each N updates, print the rankings that changed")
     add("--window", type=_span, metavar="SPAN", help="expire older edges: 90s, 30m, 12h, 7d, 2w or a number")
-    add("--time-column", type=_column, metavar="COLUMN", help="the rows' times: epoch numbers or ISO dates")
+    add("--time-column", type=_column, metavar="COLUMN", help="the rows' times: numbers or dates")
+    add("--time-format", metavar="PATTERN", help="for strptime, such as '%%d/%%m/%%Y' (default: detected)")
     add("--save", type=_file, metavar="FILE", help="write a snapshot at the end, also on Ctrl-C and SIGTERM")
 
 
@@ -186,6 +209,13 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--repeats", choices=["sum", "last"], help="repeated edges add up, or the last one counts")
     add("--bipartite", action=argparse.BooleanOptionalAction, help="keep the two columns' nodes apart")
+    add(
+        "--input-format",
+        metavar="FORMAT",
+        help=f"{', '.join(FORMATS)} (default: detected); --format takes these too",
+    )
+    for flag, rows in ("--negative", "of negative weight"), ("--missing", "with an empty end"):
+        add(flag, choices=["error", "drop"], default="error", help=f"for rows {rows} (default: error)")
     add("--sep", help=r"the separator, such as ';' or '\t' (default: detected)")
     add("--encoding", help="such as cp1252 (default: detected)")
 

@@ -8,13 +8,18 @@ from pathlib import Path
 import dynppr
 from dynppr import Graph, ParameterError
 from dynppr._cli import console
-from dynppr._io.options import PathOrFile, ReadOptions
+from dynppr._io.options import PathOrFile, ReadOptions, format_named
 from dynppr._io.read import read_table
 
 _SNAPSHOT_MAGIC = b"\x89DYNPPR\n"
 
 
-def read_options(args: Namespace, time: int | str | None = None) -> ReadOptions:
+def read_options(args: Namespace, updates: bool = False) -> ReadOptions:
+    """The options for `args.graph`, or for `args.updates`."""
+    name = args.input_format
+    if name is not None and args.command == "stream" and args.graph and format_named(name) != "edgelist":
+        # With two files, JSON Lines is meant for the updates, and any other format for the graph.
+        name = name if (format_named(name) == "jsonl") == updates or not format_named(name) else None
     return ReadOptions(
         directed=args.directed,
         source=args.source_column,
@@ -25,7 +30,11 @@ def read_options(args: Namespace, time: int | str | None = None) -> ReadOptions:
         sep=args.sep,
         header=args.header,
         encoding=args.encoding,
-        time=time,
+        format=name,
+        negative=args.negative,
+        missing=args.missing,
+        time=args.time_column if updates else None,
+        time_format=args.time_format if updates else None,
         flags=True,
     )
 

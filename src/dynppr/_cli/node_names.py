@@ -1,19 +1,12 @@
 """From the words that people write to the nodes that print as them."""
 
 import difflib
-import unicodedata
 from collections.abc import Hashable, Iterable
 
 from dynppr import Graph, NodeNotFound
-from dynppr._io.labels import MAX_DIGITS
-from dynppr._io.sniffing import is_integer
+from dynppr._io.labels import plain_label
 
 _FULL_SEARCH = 20_000  # difflib takes microseconds a name, so more than these are sifted first.
-
-
-def plain_label(word: str) -> int | str:
-    """The label that the reader gives to a word in a stream."""
-    return int(word) if len(word) <= MAX_DIGITS and is_integer(word) else unicodedata.normalize("NFC", word)
 
 
 class NodeNames:

@@ -12,6 +12,7 @@ from dynppr._cli.node_names import NodeNames, did_you_mean
 from dynppr._cli.output import Printer
 from dynppr._cli.rankings import requested_nodes
 from dynppr._cli.signals import stoppable
+from dynppr._cli.times import Clock
 from dynppr._cli.updater import Updater
 from dynppr._io.updates import UpdateStream, open_updates
 
@@ -20,7 +21,7 @@ def run(args: Namespace) -> None:
     _check(args)
     graph = files.load_graph(args) if args.graph else Graph(directed=args.directed is not False)
     state = _StreamState(graph, args)
-    options = files.read_options(args, time=args.time_column)
+    options = files.read_options(args, updates=True)
     with stoppable() as hold_signals:
         try:
             with (
@@ -44,7 +45,11 @@ def run(args: Namespace) -> None:
         except (DynPPRError, OSError) as error:
             hold_signals()
             # A file can be mended and run again from the old snapshot. What came down a pipe can't.
-            if not (args.save and state.updates) or files.is_regular(args.updates):
+            if (
+                not (args.save and state.updates)
+                or files.is_regular(args.updates)
+                or Path(args.updates).is_dir()
+            ):
                 raise
             state.write_files()
             raise FormatError(f"{error} (the updates before it are saved in {args.save})") from error
@@ -81,7 +86,9 @@ class _StreamState:
         self._args = args
         self._live = LiveRankings(graph, names, args)
         # The updater comes second, so that it counts the ranked nodes among those that must stay.
-        self._updater = Updater(graph, names, args.window, self._live.added)
+        self._updater = Updater(
+            graph, names, Clock(args.window, args.time_format) if args.window else None, self._live.added
+        )
         self._printer = Printer(args.format)
         self._history = History() if args.plot else None
         self._next_report: float = args.every or math.inf

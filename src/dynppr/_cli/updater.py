@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dynppr import FormatError, Graph
 from dynppr._cli.node_names import NodeNames
-from dynppr._cli.times import Clock, Span, Time
+from dynppr._cli.times import Clock
 from dynppr._cli.window import Window
 from dynppr._io.updates import ADD, UpdateBatch, UpdateStream
 
@@ -20,13 +20,13 @@ class Updater:
     """Applies rows in the largest batches that the caller's pauses allow."""
 
     def __init__(
-        self, graph: Graph, names: NodeNames, span: Span | None, awaited: Iterable[Hashable]
+        self, graph: Graph, names: NodeNames, clock: Clock | None, awaited: Iterable[Hashable]
     ) -> None:
         self.updates = 0
         self.unseen = set(awaited)  # Those of them that no row has named.
-        self.now: Time | None = None  # With a window: the time of the last row applied.
-        self.clock = Clock(span) if span else None
-        self._window = Window(graph, span.length) if span else None
+        self.now: float | None = None  # With a window: the time of the last row applied.
+        self.clock = clock
+        self._window = Window(graph, clock.span.length) if clock else None
         self._graph = graph
         self._aliases = names.aliases
         self._first_nodes = list(graph.nodes)
@@ -34,7 +34,7 @@ class Updater:
     def run(self, stream: UpdateStream, next_pause: Callable[[], float]) -> Iterator[None]:
         """Apply the stream, and yield after each batch. One ends when `updates` reaches `next_pause()`."""
         for batch in stream:
-            times, bad_time = self._read_times(batch, stream.name)
+            times, bad_time = self._read_times(batch, stream)
             size = len(times) if bad_time else len(batch.ends)
             edges = self._edges(batch)
             if self.unseen:
@@ -51,15 +51,16 @@ class Updater:
                 raise bad_time
             self._drop_isolated_nodes()
 
-    def _read_times(self, batch: UpdateBatch, name: str) -> tuple[list[Time], FormatError | None]:
+    def _read_times(
+        self, batch: UpdateBatch, stream: UpdateStream
+    ) -> tuple[NDArray[np.float64], FormatError | None]:
         """The times up to the first bad one, and its error."""
-        times: list[Time] = []
-        if self.clock and batch.times:
-            try:
-                times.extend(map(self.clock.advance, batch.times))
-            except ValueError as error:
-                return times, FormatError(f"{name}, line {batch.lines[len(times)]}: {error}")
-        return times, None
+        if self.clock is None or batch.times is None:
+            return np.empty(0), None
+        times, problem = self.clock.advance(batch.times)
+        if problem is None:
+            return times, None
+        return times, FormatError(f"{stream.name}, {stream.unit} {batch.lines[len(times)]}: {problem}")
 
     def _edges(self, batch: UpdateBatch) -> NDArray[Any]:
         """The rows' nodes, as an `(m, 2)` array."""
@@ -74,12 +75,16 @@ class Updater:
         return np.take(np.fromiter(nodes, object, len(labels)), positions.reshape(-1, 2))
 
     def _apply(
-        self, edges: NDArray[Any], weights: NDArray[np.float64], kinds: NDArray[np.uint8], times: list[Time]
+        self,
+        edges: NDArray[Any],
+        weights: NDArray[np.float64],
+        kinds: NDArray[np.uint8],
+        times: NDArray[np.float64],
     ) -> None:
         if self._window is not None:
             pairs = zip(*edges.T.tolist(), strict=True)
-            self._window.apply(zip(pairs, weights.tolist(), kinds.tolist(), times, strict=True))
-            self.now = times[-1]
+            self._window.apply(zip(pairs, weights.tolist(), kinds.tolist(), times.tolist(), strict=True))
+            self.now = float(times[-1])
             return
         adds = kinds == ADD
         switches = (np.flatnonzero(adds[1:] != adds[:-1]) + 1).tolist()

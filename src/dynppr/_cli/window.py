@@ -6,6 +6,7 @@ the earlier occurrences; removing an edge also forgets its base. Amounts are exa
 rounding error behind.
 """
 
+import math
 from collections import deque
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -13,7 +14,6 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from dynppr import Graph
-from dynppr._cli.times import Time
 from dynppr._io.updates import ADD
 
 Pair: TypeAlias = tuple[Hashable, Hashable]
@@ -35,15 +35,15 @@ def _exact(weight: float) -> _Exact:
 class Window:
     """Keeps in `graph` the rows whose time is in `(now - span, now]`."""
 
-    def __init__(self, graph: Graph, span: Time) -> None:
+    def __init__(self, graph: Graph, span: float) -> None:
         self._graph = graph
         self._span = span
         self._has_base = graph.num_edges > 0
         self._edges: dict[Pair, _Edge] = {}
-        self._occurrences: deque[tuple[Time, _Edge, _Exact]] = deque()  # By the time that they expire.
+        self._occurrences: deque[tuple[float, _Edge, _Exact]] = deque()  # By the time that they expire.
         self._changes: dict[Pair, _Exact] = {}  # Weights that the graph has yet to get.
 
-    def apply(self, rows: Iterable[tuple[Pair, float, int, Time]]) -> None:
+    def apply(self, rows: Iterable[tuple[Pair, float, int, float]]) -> None:
         """Take rows of (ends, weight, kind, time), in order of time, as one update of the graph."""
         undirected = not self._graph.directed
         for pair, weight, kind, time in rows:
@@ -54,7 +54,7 @@ class Window:
         self._graph.update(list(self._changes), [float(weight) for weight in self._changes.values()])
         self._changes.clear()
 
-    def _expire(self, now: Time) -> None:
+    def _expire(self, now: float) -> None:
         while self._occurrences and self._occurrences[0][0] <= now:
             _, edge, amount = self._occurrences.popleft()
             if self._edges.get(edge.pair) is not edge:
@@ -65,7 +65,7 @@ class Window:
             if not edge.occurrences:
                 del self._edges[edge.pair]
 
-    def _occur(self, pair: Pair, amount: _Exact, kind: int, time: Time) -> None:
+    def _occur(self, pair: Pair, amount: _Exact, kind: int, time: float) -> None:
         edge = self._edges.get(pair)
         if edge is None or kind != ADD:
             base = self._base(pair) if edge is None else edge.base
@@ -75,7 +75,9 @@ class Window:
             edge = self._edges[pair] = _Edge(pair, base, base)
         edge.weight += amount
         edge.occurrences += 1
-        self._occurrences.append((time + self._span, edge, amount))
+        # Times such as 0.1 are rounded, which must not keep a row past its end.
+        end = time + self._span
+        self._occurrences.append((end - 2 * math.ulp(end) if time % 1 or end % 1 else end, edge, amount))
         self._changes[pair] = edge.weight
 
     def _base(self, pair: Pair) -> _Exact:

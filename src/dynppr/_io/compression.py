@@ -109,8 +109,8 @@ def _is_data(member: str) -> bool:
     return bool(name) and not name.startswith((".", "readme", "license", "licence"))
 
 
-def unzip(file: IO[bytes], size: int, limit: ExpansionLimit) -> Iterator[tuple[bytes, float]]:
-    """Expand the one data file of a zip archive. Each chunk comes with the share that is done."""
+def unzip(file: IO[bytes], size: int, limit: ExpansionLimit) -> Iterator[tuple[bytes, float, str]]:
+    """Expand the one data file of a zip archive. Each chunk comes with the share done and the file's name."""
     import zipfile
 
     try:
@@ -132,7 +132,7 @@ def unzip(file: IO[bytes], size: int, limit: ExpansionLimit) -> Iterator[tuple[b
             limit.expand(member.file_size)  # zipfile gives no more than is declared.
             with archive.open(member) as data:
                 while chunk := data.read(CHUNK_BYTES):
-                    yield chunk, data.tell() / member.file_size
+                    yield chunk, data.tell() / member.file_size, member.filename
     except (
         zipfile.BadZipFile,
         zlib.error,

@@ -19,18 +19,18 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's.
 )
 
 
-def to_lines(chunks: Chunks, encoding: str | None, report: Reporter) -> Chunks:
+def to_lines(chunks: Chunks, encoding: str | None, report: Reporter) -> tuple[Chunks, bool]:
+    """The text, and whether its encoding was known, in which case it is now UTF-8."""
     # The shortest row has four bytes. A first byte beyond ASCII may start a longer signature.
     start, chunks = peek(chunks, lambda start: len(start) >= (8 if start[0] == 0x89 else 4))
     refuse_unsupported_bytes(start)
     if start.startswith(codecs.BOM_UTF8):
         next(chunks)
         chunks = _after(start[len(codecs.BOM_UTF8) :], chunks)
-        encoding = encoding and "utf-8"
-    else:
-        marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
-        encoding = marked or encoding or _unmarked_utf16(start)
-    return _end_lines(_transcode(chunks, encoding, report) if encoding else chunks)
+        return _end_lines(_transcode(chunks, "utf-8", report) if encoding else chunks), True
+    marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(start)
+    return _end_lines(_transcode(chunks, encoding, report) if encoding else chunks), encoding is not None
 
 
 def _after(first: bytes, chunks: Chunks) -> Chunks:

@@ -1,12 +1,11 @@
-"""The messages for the scanner's errors and warnings."""
+"""The messages for errors and warnings about a row, by the codes that the scanner gives them."""
 
 import re
 
 from dynppr._edge_table import MAX_WEIGHT, MIN_WEIGHT
 from dynppr._io.reporter import Reporter, excerpt
-from dynppr._text import MAX_COLUMNS, MAX_LINE_BYTES
-
-LONG_LINE = f"the line is longer than {MAX_LINE_BYTES >> 20} MiB, which is the limit on line length"
+from dynppr._io.sniffing import LONG_LINE
+from dynppr._text import MAX_COLUMNS
 
 _MESSAGES = {
     "long line": LONG_LINE,
@@ -18,14 +17,15 @@ _MESSAGES = {
         "{text} has {found} fields, not {expected}; quote labels that hold the separator, or pass {sep}, "
         "or pass {ends} to ignore the extra fields"
     ),
-    "empty label": "the source or the target is empty in {text}",
+    "empty label": "the source or the target is empty in {text}; pass {drop_missing} to leave such rows out",
     "empty time": "the time is empty in {text}",
     "bad update": "{text} is neither '+ u v [weight]' nor '- u v'",
     "bad timed update": "{text} is neither '+ u v [weight]' nor '- u v' with a time in its column",
+    "bad operation": "the operation {text} is none of +, -, add, remove, insert and delete",
     "bad direction": "the edge type {text} is neither Directed nor Undirected; {undirected} ignores it",
     "bad weight": "the weight {text} is not a number; mend it, or pass {no_weight} to ignore weights",
     "grouped weight": "the weight {text} has thousands separators; remove them, or pass {no_weight}",
-    "negative weight": "the weight {text} is negative; pass {no_weight} to ignore weights",
+    "negative weight": "the weight {text} is negative; pass {drop_negative} to leave such rows out",
     "extreme weight": (
         f"the weight {{text}} is out of range: a weight is 0 or finite, from {MIN_WEIGHT:g} to "
         f"{MAX_WEIGHT:g}; pass {{no_weight}} to ignore weights"
@@ -40,7 +40,7 @@ _MESSAGES = {
     # Warnings, which don't stop the reading.
     "ragged": (
         "{text} has {found} fields where other rows have {expected}; unused fields are ignored "
-        "(pass {ends} to confirm)"
+        "(pass {ends} to confirm, or {adjlist} if this is an adjacency list)"
     ),
     "comment or row": "{text} is skipped as a comment; if it is an edge, quote its first label",
     "repeated header": "the header {text} appears again and is skipped; if it is an edge, quote its labels",
@@ -51,7 +51,7 @@ _MESSAGES = {
 }
 
 
-def describe(report: Reporter, code: str, text: str, found: int, expected: int) -> str:
+def describe(report: Reporter, code: str, text: str, found: int = 0, expected: int = 0) -> str:
     spell = report.spell
     if code == "bad weight" and re.fullmatch(r"\d{1,3}([.,'\s]\d{3})+([.,]\d+)?", text):
         code = "grouped weight"
@@ -63,5 +63,8 @@ def describe(report: Reporter, code: str, text: str, found: int, expected: int) 
         ends=f"{spell('source')} and {spell('target')}",
         weight=spell("weight", 0).removesuffix("0"),
         no_weight=spell("weight", False),
+        drop_negative=spell("negative", "drop"),
+        drop_missing=spell("missing", "drop"),
+        adjlist=spell("format", "adjlist"),
         undirected=spell("directed", False),
     )

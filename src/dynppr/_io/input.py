@@ -38,6 +38,12 @@ def name_of(path: PathOrFile) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", text) or "<file>"
 
 
+def _suffix_of(name: str) -> str:
+    """`sif` for `genes.SIF.gz`."""
+    plain = re.sub(r"(\.(gz|gzip|bz2|xz|zip))+$", "", name.lower())
+    return os.path.splitext(plain)[1].removeprefix(".")
+
+
 class Parquet(NamedTuple):
     file: IO[bytes]
 
@@ -53,6 +59,7 @@ class Input:
             self._file = path
         else:
             raise ParameterError(f"path must be a path or an open file, not {type(path).__name__}")
+        self.suffix = _suffix_of(name_of(path))  # In a zip archive, that of the file inside.
         self._stack = stack
         self._progress = progress or (lambda done, size: None)
         self.limit = ExpansionLimit()
@@ -129,7 +136,8 @@ class Input:
 
     def _unzip(self, chunks: Chunks, layer: int) -> Iterator[bytes]:
         file, size = self._seekable(chunks, layer)
-        for chunk, share in unzip(file, size if layer == 0 else 0, self.limit):
+        for chunk, share, name in unzip(file, size if layer == 0 else 0, self.limit):
+            self.suffix = _suffix_of(name)
             if layer == 0:
                 self.advance(share)
             yield chunk

@@ -1,7 +1,9 @@
-"""From the scanner's words to labels."""
+"""From words, which are nodes as a file writes them, to labels."""
 
+import itertools
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -14,6 +16,9 @@ _Label = TypeVar("_Label")
 
 MAX_DIGITS = 600  # Python may refuse to convert a longer integer, so that stays text.
 _STEP = 1 << 17  # Words converted between two looks at Ctrl-C.
+
+is_integer = re.compile(r"0|-?[1-9][0-9]*").fullmatch
+is_number = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?").fullmatch
 
 _is_undecoded = re.compile("[\udc80-\udcff]").search
 
@@ -64,41 +69,49 @@ def read_words(scanner: Scanner, report: Reporter) -> Words:
 
 def merge_equal(words: list[_Label]) -> tuple[list[_Label], NDArray[np.int64]]:
     """The distinct words in order, and the position of each word among them."""
-    positions: dict[_Label, int] = {}
-    moved = [positions.setdefault(word, len(positions)) for word in words]
-    return list(positions), np.array(moved, dtype=np.int64)
+    firsts: dict[_Label, int] = {}  # Where each word first comes.
+    first_of = np.fromiter(map(firsts.setdefault, words, itertools.count()), np.int64, len(words))
+    is_first = first_of == np.arange(len(words))
+    return list(firsts), (np.cumsum(is_first) - 1)[first_of]
+
+
+def plain_label(word: str) -> int | str:
+    """The label of a word in a stream, where each word is judged alone."""
+    return int(word) if len(word) <= MAX_DIGITS and is_integer(word) else unicodedata.normalize("NFC", word)
 
 
 def mixed_labels(words: list[str], scanner: Scanner) -> list[int | str]:
+    """`plain_label` of each of the scanner's words."""
     labels: list[int | str] = list(words)
     for number in scanner.integer_words().tolist():
-        if len(words[number]) <= MAX_DIGITS:
+        if len(words[number]) <= MAX_DIGITS and is_integer(words[number]):  # It may have a side's prefix.
             labels[number] = int(words[number])
     return labels
 
 
-def uniform_labels(words: list[str], scanner: Scanner, report: Reporter) -> list[str] | list[int]:
-    """Integers if all the words are, else text."""
-    integers = scanner.integer_words()
-    others = len(words) - len(integers)
-    if others == 0 and max(map(len, words), default=0) <= MAX_DIGITS:
-        return [int(word) for word in words]
-    if others:
-        is_other = np.ones(len(words), dtype=bool)
-        is_other[integers] = False
-        _warn_if_meant_as_integers(words, np.flatnonzero(is_other)[:1000].tolist(), scanner, report)
+def uniform_labels(
+    words: list[str],
+    integers: NDArray[np.int64],
+    prefixes: Sequence[str],
+    line_of: Callable[[int], int | None],
+    report: Reporter,
+) -> list[str] | list[int]:
+    """Integers if all the words are, else text. The words at `integers` are integers but for their prefix."""
+    if len(integers) == len(words):
+        fits = not prefixes[0] and max(map(len, words), default=0) <= MAX_DIGITS
+        return [int(word) for word in words] if fits else words
+    is_other = np.ones(len(words), dtype=bool)
+    is_other[integers] = False
+    others = {n: without_prefix(words[n], prefixes) for n in np.flatnonzero(is_other)[:1000].tolist()}
+    # A footer, a missing value or a spreadsheet's number format changes the type of every label.
+    if len(others) <= min(10, len(words) // 100) or all(map(_is_no_name, others.values())):
+        effect = "it is a node of its own" if prefixes[0] else "all labels are text"
+        for number, word in others.items():
+            if not (word.isascii() and word.isdigit()):  # `007` is written so on purpose.
+                problem = f"{excerpt(word)} is not an integer written plainly, so {effect}"
+                report.warn("stray label", line_of(number), problem)
     return words
 
 
-def _warn_if_meant_as_integers(
-    words: list[str], others: list[int], scanner: Scanner, report: Reporter
-) -> None:
-    """A footer, a missing value or a spreadsheet's number format changes the type of every label."""
-    others_are_few = len(others) <= min(10, len(words) // 100)
-    if others_are_few or all(_is_no_name(words[number]) for number in others):
-        for number in others:
-            word = words[number]
-            if not (word.isascii() and word.isdigit()):  # `007` is written so on purpose.
-                problem = f"{excerpt(word)} is not an integer written plainly, so all labels are text"
-                report.warn("stray label", scanner.word_line(number), problem)
-                return
+def without_prefix(word: str, prefixes: Sequence[str]) -> str:
+    return word.removeprefix(prefixes[0] if word.startswith(prefixes[0]) else prefixes[1])

@@ -20,12 +20,24 @@ Column: TypeAlias = str | int
 # Called with the bytes of the file read so far, as stored, and its size if that is known.
 Progress: TypeAlias = Callable[[int, int | None], None]
 
+FORMATS = ("edgelist", "mtx", "parquet", "graphml", "gexf", "gml", "pajek", "node-link", "jsonl", "adjlist",
+           "sif", "ntriples")  # fmt: skip
+# Other names for them, in lower case and with letters only.
+_FORMAT_NAMES = {name.replace("-", ""): name for name in FORMATS} | {
+    **dict.fromkeys(["csv", "tsv", "txt", "edges", "snap", "konect"], "edgelist"),
+    **dict.fromkeys(["ndjson", "jsonlines"], "jsonl"),
+    **dict.fromkeys(["json", "nodelinkjson"], "node-link"),
+    **dict.fromkeys(["adjacency", "adjacencylist"], "adjlist"),
+    "matrixmarket": "mtx",
+    "net": "pajek",
+    "nt": "ntriples",
+}
 _SEPARATOR_NAMES = {" ": "", r"\s+": "", "space": "", r"\t": "\t", "tab": "\t"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """The keywords of `read_graph`, and two that the command line adds."""
+    """The keywords of `read_graph`, and one that the command line adds."""
 
     directed: bool | None = None
     source: Column | None = None
@@ -36,7 +48,11 @@ class ReadOptions:
     sep: str | None = None
     header: bool | None = None
     encoding: str | None = None
-    time: Column | None = None  # Streams only. Positions don't count a leading `+` or `-`.
+    format: str | None = None
+    negative: Literal["error", "drop"] = "error"
+    missing: Literal["error", "drop"] = "error"
+    time: Column | None = None  # Positions don't count a leading `+` or `-`.
+    time_format: str | None = None
     flags: bool = False  # Messages say `--weight 2`, `--no-weight` and `--no-header`, not `weight=2`.
 
     def __post_init__(self) -> None:
@@ -52,6 +68,19 @@ class ReadOptions:
                 raise self._refuse(name, f"a column's name, or its position from 0 to {MAX_COLUMNS - 1}")
         if self.repeats not in (None, "sum", "last"):
             raise self._refuse("repeats", "'sum' or 'last'")
+        for name in ("negative", "missing"):
+            if not (isinstance(getattr(self, name), str) and getattr(self, name) in ("error", "drop")):
+                raise self._refuse(name, "'error' or 'drop'")
+        if self.format is not None and format_named(self.format) is None:
+            raise self._refuse("format", f"one of {', '.join(FORMATS)}")
+        if self.time_format is not None and not (
+            isinstance(self.time_format, str) and "%" in self.time_format
+        ):
+            raise self._refuse("time_format", "a pattern for strptime, such as '%d/%m/%Y'")
+        if self.time_format is not None and self.time is None:
+            raise ParameterError(
+                f"{self.spell('time_format')} needs {self.spell('time')}, the column of times"
+            )
         if self.sep is not None and not _is_separator(self.sep):
             raise self._refuse("sep", "one or more characters other than digits, quotes and line ends")
         if self.encoding is not None and not _is_text_encoding(self.encoding):
@@ -66,22 +95,31 @@ class ReadOptions:
         return None if self.sep is None else _SEPARATOR_NAMES.get(self.sep, self.sep)
 
     @property
+    def gives_an_end(self) -> bool:
+        return self.source is not None or self.target is not None
+
+    @property
     def named_columns(self) -> list[str]:
         return [c for c in (self.source, self.target, self.weight, self.time) if isinstance(c, str)]
 
     def without_names(self, *roles: str) -> "ReadOptions":
         """These options, less those of `roles` that give a column by name."""
         dropped: dict[str, Any] = {role: None for role in roles if isinstance(getattr(self, role), str)}
-        return replace(self, **dropped)
+        return replace(self, **dropped, time_format=None if "time" in dropped else self.time_format)
 
     def spell(self, name: str, value: object = None) -> str:
         """An option as this caller would write it."""
         if not self.flags:
             return f"{name}=" if value is None else f"{name}={value!r}"
-        flag = f"{name}-column" if name in ("source", "target", "time") else name
+        flag = f"{name}-column" if name in ("source", "target", "time") else name.replace("_", "-")
         if value is False:
             return "--undirected" if name == "directed" else f"--no-{flag}"
         return f"--{flag}" if value is None or value is True else f"--{flag} {shlex.quote(str(value))}"
+
+
+def format_named(name: object) -> str | None:
+    """The one of `FORMATS` that a name such as `"GraphML"` or `"csv"` stands for."""
+    return _FORMAT_NAMES.get(re.sub(r"[-_. ]", "", name.lower())) if isinstance(name, str) else None
 
 
 def _is_separator(sep: object) -> bool:

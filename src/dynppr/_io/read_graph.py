@@ -18,16 +18,19 @@ def read_graph(
     sep: str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    format: str | None = None,
+    negative: Literal["error", "drop"] = "error",
+    missing: Literal["error", "drop"] = "error",
 ) -> Graph:
-    """Read a graph from an edge list, CSV, TSV, KONECT, Matrix Market or Parquet file.
+    """Read a graph from a file: an edge list or CSV, Parquet, Matrix Market, GraphML, JSON and others.
 
-    The format and any compression (gzip, bzip2, xz, a zip of one file) are recognised by content. Labels are
-    `int` if every one is an integer written plainly, else `str`. Nodes come in order of first appearance; a
-    matrix keeps all that it declares, from 1. Whatever is ignored or guessed gets a `UserWarning`.
+    The format and any compression (gzip, bzip2, xz, a zip of one file) are recognised by content, and failing
+    that by suffix. Labels are `int` if every one is an integer written plainly, else `str`. Nodes come in
+    the order that the file declares, else of first appearance. What is ignored or guessed gets a warning.
 
     Args:
-        path: A path, or a file open for reading, which is left open.
-        directed: By default as the format says (Matrix Market, KONECT, Gephi's `Type`), else True.
+        path: A path, a folder of Parquet parts, or a file open for reading, which is left open.
+        directed: By default as the file says, else True.
         source: The name or 0-based position of the column where edges start. By default the one that the
             header names so, else the first.
         target: The same for the column where edges end.
@@ -40,6 +43,11 @@ def read_graph(
         sep: The text between fields; `" "` is any run of blanks. By default found from the first rows.
         header: Whether the first row names the columns. By default found from the first rows.
         encoding: By default that of the byte-order mark, else UTF-8.
+        format: Names the format where the content and the suffix don't settle it: `"edgelist"`, `"mtx"`,
+            `"parquet"`, `"graphml"`, `"gexf"`, `"gml"`, `"pajek"`, `"node-link"`, `"jsonl"`, `"adjlist"`,
+            `"sif"` or `"ntriples"`.
+        negative: `"drop"` leaves out rows of negative weight, and keeps their nodes.
+        missing: `"drop"` leaves out rows with an empty end.
 
     Raises:
         FormatError: The file is malformed, truncated or over a limit. The message gives the line.
@@ -64,5 +72,8 @@ def read_graph(
         sep=sep,
         header=header,
         encoding=encoding,
+        format=format,
+        negative=negative,
+        missing=missing,
     )
     return Graph._from_table(read_table(path, options))

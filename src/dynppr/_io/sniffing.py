@@ -8,14 +8,12 @@ from typing import NamedTuple
 from dynppr import _text
 from dynppr._io.chunks import Chunks
 from dynppr._io.column_names import usual_ends
-from dynppr._io.diagnostics import LONG_LINE
+from dynppr._io.labels import is_integer
 from dynppr._io.reporter import Reporter, Unreadable, excerpt
 
 MAX_LOOKAHEAD_BYTES = 16 << 20
 SAMPLE_ROWS = 200
-
-is_integer = re.compile(r"0|-?[1-9][0-9]*").fullmatch
-is_number = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?").fullmatch
+LONG_LINE = f"the line is longer than {_text.MAX_LINE_BYTES >> 20} MiB, which is the limit on line length"
 
 # Each candidate with its prior score. Labels often hold blanks, and sometimes `::`.
 _SEPARATORS = {"\t": 1.0, ";": 0.98, ",": 0.97, "|": 0.9, "->": 0.8, "": 0.75, "::": 0.6}
@@ -68,6 +66,10 @@ class Lookahead:
     def raise_if_cut_short(self) -> None:
         if self._error is not None:
             raise self._report.error(self.line_at(len(self.text)), str(self._error))
+
+    @property
+    def has_only_comments(self) -> bool:
+        return re.search(rb"(?m)^[ \t]*[^#%\s]", self.text) is None
 
     def line_at(self, offset: int) -> int:
         return self.text.count(b"\n", 0, offset) + 1

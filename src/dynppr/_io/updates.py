@@ -12,14 +12,14 @@ don't stop the reading are `UserWarning`s.
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._io.labels import merge_equal, mixed_labels, read_words
+from dynppr._io.formats import open_reader
 from dynppr._io.options import PathOrFile, Progress, ReadOptions
-from dynppr._io.scan import Scan, ScannedRows
+from dynppr._io.rows import Reader, Rows
 
 # What a row does to its edge. A plain row is ADD where repeats add up, else SET.
 SET, ADD, REMOVE = 0, 1, 2
@@ -38,7 +38,7 @@ class UpdateBatch(NamedTuple):
     labels: list[int | str] | None
     weights: NDArray[np.float64]  # Valid weights; 1 where the row has none, 0 for REMOVE.
     kinds: NDArray[np.uint8]  # SET, ADD or REMOVE
-    times: list[str] | None  # With `options.time`: that column's words, trimmed, never empty.
+    times: NDArray[Any] | None  # With `options.time`: that column, as `TimeColumn.read` takes it.
     lines: NDArray[np.int64]  # Line numbers, from 1.
 
 
@@ -52,6 +52,7 @@ class UpdateStream:
 
     name: str  # The file's name, for messages.
     directed: bool  # `options.directed`, else what the format says, else True.
+    unit: str  # What `lines` count: a line, a row or an edge.
     declares_direction: bool  # The format says, or the caller did.
     batches: Iterator[UpdateBatch]
 
@@ -72,43 +73,35 @@ def open_updates(
     an `EdgeTable` for `Graph._from_table`.
     """
     with ExitStack() as stack:
-        scan = Scan(path, options, progress, stack, updates=True)
-        said = scan.plan.directed if options.directed is None else bool(options.directed)
-        directed = said is not False
-        yield UpdateStream(scan.report.name, directed, said is not None, _batches(scan, directed))
+        reader = open_reader(path, options, progress, stack, updates=True)
+        said = reader.directed if options.directed is None else bool(options.directed)
+        directed, report = said is not False, reader.report
+        yield UpdateStream(report.name, directed, report.unit, said is not None, _batches(reader, directed))
 
 
-def _batches(scan: Scan, directed: bool) -> Iterator[UpdateBatch]:
-    scanner, report = scan.scanner, scan.report
-    for rows in scan.rows():
-        labels, error = None, None
-        if scanner.uses_words:
-            words, changed, error = read_words(scanner, report)
-            labels = mixed_labels(words, scanner)
-            if changed:
-                labels, moved = merge_equal(labels)
-                rows.ends[:] = moved[rows.ends]
-            scanner.use_integers()  # Which forgets the words, and so bounds the memory.
+def _batches(reader: Reader, directed: bool) -> Iterator[UpdateBatch]:
+    report = reader.report
+    for rows, labels in reader.read_batches():
+        error = None
         if not directed and not rows.undirected.all():
-            line = int(rows.lines[rows.undirected.argmin()])
-            if error is None or line < error[0]:
-                advice = f"pass {report.spell('directed', False)}, or put a directed edge first"
-                error = line, f"this edge is directed, and those above it are not; {advice}"
-        if error:
-            rows = rows.select(np.flatnonzero(rows.lines < error[0]))
+            first = int(rows.undirected.argmin())
+            advice = f"pass {report.spell('directed', False)}, or put a directed edge first"
+            problem = f"this edge is directed, and those above it are not; {advice}"
+            error, rows = report.error(int(rows.lines[first]), problem), rows.select(slice(first))
             labels = labels and labels[: rows.ends.max(initial=0) + 1]
         if len(rows.ends):
             report.flush()
-            yield _batch(scan, scan.as_edges(rows, directed), labels)
+            yield _batch(reader, reader.as_directed(rows) if directed else rows, labels)
         if error:
-            raise report.error(*error)
+            raise error
     report.flush()
 
 
-def _batch(scan: Scan, rows: ScannedRows, labels: list[int | str] | None) -> UpdateBatch:
-    ends = rows.ends
-    if scan.plan.bipartite_matrix:
-        numbers, moved = merge_equal(ends.ravel().tolist())
-        ends, labels = moved.reshape(-1, 2), [scan.side_label(number) for number in numbers]
-    kind_of_sign = np.array([ADD if scan.adds_repeats else SET, SET, REMOVE], dtype=np.uint8)
-    return UpdateBatch(ends, labels, rows.weights, kind_of_sign[rows.signs], rows.times or None, rows.lines)
+def _batch(reader: Reader, rows: Rows, labels: list[Any] | None) -> UpdateBatch:
+    kinds = np.array([ADD if reader.adds_repeats else SET, SET, REMOVE], dtype=np.uint8)[rows.operations]
+    if reader.report.options.negative == "drop":
+        dropped = rows.weights < 0  # Adding nothing keeps the row's nodes, and leaves its edge as it is.
+        kinds[dropped], rows.weights[dropped] = ADD, 0
+    return UpdateBatch(
+        rows.ends, labels, rows.weights, kinds, rows.times if len(rows.times) else None, rows.lines
+    )

@@ -1,17 +1,22 @@
 """Tells titles, a header and edges apart. docs/files.md gives the rules."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dynppr._dates import is_date
 from dynppr._io import column_names
+from dynppr._io.labels import is_number
+from dynppr._io.operations import holds_operations, is_operation
 from dynppr._io.reporter import Reporter
-from dynppr._io.sniffing import Lookahead, SampleRow, data_rows, is_number, usual_width
+from dynppr._io.sniffing import Lookahead, SampleRow, data_rows, usual_width
 
 MAX_TITLE_ROWS = 40
 
 _MISSING = frozenset({"na", "n/a", "nan", "null", "none", "nil", "inf", "\\n"})
 _is_date = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T].*)?").fullmatch
+_is_rule = re.compile(rb"(?=.*(?:---|===))[-=+|:,;\" \t]+").fullmatch
 _LETTERS = (["u", "v"], ["i", "j"])
 _is_no_name = re.compile(r"\w[#+]$").search  # `C#`
 _is_wordlike = re.compile(r"[^\W\d](?:[^\W\d]|[ .-])*\d?").fullmatch
@@ -43,7 +48,7 @@ def _names(row: SampleRow) -> list[str]:
 
 
 def _is_value(field: str) -> bool:
-    return bool(is_number(field) or _is_date(field))
+    return bool(is_number(field) or _is_date(field) or is_date(field))
 
 
 def _column(rows: Sequence[SampleRow], column: int) -> list[str]:
@@ -64,7 +69,19 @@ class HeaderFinder:
     def find(self) -> Header:
         if self._options.header is False or not self._rows:
             return Header(None, self._rows, self._start)
-        return self._by_names() or self._by_looks()
+        return self._by_rule() or self._by_names() or self._by_looks()
+
+    def _by_rule(self) -> Header | None:
+        """A row that is underlined, as in Markdown and in what database shells print."""
+        for i, (row, rule) in enumerate(itertools.pairwise(self._rows[:MAX_TITLE_ROWS])):
+            if row.starts_with_integers or row.signed:
+                break
+            if _is_rule(self._ahead.raw(rule)) and row.filled >= 2 and not row.marked:
+                above, below = self._rows[:i], self._rows[i + 2 :]
+                is_first = all(title.marked or title.filled < 2 for title in above)
+                if is_first and len(row.fields) == (usual_width(below) or len(row.fields)):
+                    return Header(_names(row), below, rule.end)
+        return None
 
     def _is_named(self, names: Sequence[str]) -> bool:
         wanted = self._options.named_columns
@@ -166,6 +183,8 @@ class HeaderFinder:
         if names == [str(i) for i in range(len(names))]:  # What pandas writes for unnamed columns.
             words = plain and not any(map(is_number, _column(plain, 0) + _column(plain, 1)))
             return bool(words) and self._warn_of_guess(row)
+        if len(names) > 2 and any(map(is_operation, names)):
+            return False
         if any(_is_value(name) or name.lower() in _MISSING or name.startswith("{") for name in names):
             return False
         if any(self._recurs(field, below) or _is_no_name(field) for field in row.fields[:2]):
@@ -176,8 +195,13 @@ class HeaderFinder:
         if any(map(column_names.is_weight, names[2:])):
             return True
         columns = (_column(plain, column) for column in range(min(len(names), 20)))
-        if any(values and all(map(_is_value, values)) for values in columns):
-            explained = names[:2] in _LETTERS or any(map(column_names.is_time, names))
+        if any(
+            values and (all(map(_is_value, values)) or holds_operations("", values)) for values in columns
+        ):
+            explained = names[:2] in _LETTERS or any(
+                column_names.is_time(name) or column_names.is_operation(name) for name in names
+            )
+            explained = explained or all(map(column_names.holds_ids, names[:2]))
             return familiar or explained or row.marked or self._warn_of_guess(row)
         if names[:2] in _LETTERS and plain and all(len(label) > 1 for label in _column(plain, 0)):
             return self._warn_of_guess(row)

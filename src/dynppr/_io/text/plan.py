@@ -15,6 +15,13 @@ class Plan:
     directed: bool | None = None  # What the format says.
     bipartite_matrix: bool = False  # A matrix whose rows and columns are different nodes.
     declared_rows: int | None = None
+    repeats_add_up: bool = False  # The format says so, though it has no weights.
+    skew: bool = False  # Each entry of the matrix stands for its negative across the diagonal too.
+    zero_is_a_rating: bool = False
+    removals_are_signs: bool = False  # They are `-`, which could also be the sign of an edge.
+    possible_counts: tuple[int, list[int]] | None = (
+        None  # A first row's line and numbers, which may be sizes.
+    )
     extra_is_explained: bool = False  # The format says what unused columns are.
     possible_header: tuple[int, str] | None = (
         None  # The line and the text of a first edge that could be a header.
@@ -24,7 +31,7 @@ class Plan:
 def new_layout(separator: str, columns: Columns, prefixes: Sequence[str] = ("", "")) -> Layout:
     layout = Layout()
     layout.separator = separator
-    layout.source, layout.target, layout.weight, layout.time, layout.direction = columns
+    layout.source, layout.target, layout.weight, layout.time, layout.direction, layout.operation = columns
     layout.source_prefix, layout.target_prefix = prefixes
     layout.min_weight, layout.max_weight = MIN_WEIGHT, MAX_WEIGHT
     return layout

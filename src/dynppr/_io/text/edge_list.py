@@ -4,26 +4,32 @@ import itertools
 import re
 from collections.abc import Sequence
 
+from dynppr._dates import is_date
+from dynppr._io import column_names
 from dynppr._io.columns import (
     Columns,
+    Sample,
     choose_columns,
     choose_prefixes,
     has_directed_edge,
-    warn_of_two_kinds,
-    warn_of_unused_column,
+    name_at,
+    values_of,
 )
-from dynppr._io.header import Header, HeaderFinder
-from dynppr._io.plan import Plan, new_layout
+from dynppr._io.guesses import warn_of_guesses, warn_of_unused_numbers
+from dynppr._io.labels import is_integer, is_number
+from dynppr._io.operations import vocabulary_for
+from dynppr._io.options import ReadOptions
 from dynppr._io.reporter import Reporter
 from dynppr._io.sniffing import (
     Lookahead,
     SampleRow,
     data_rows,
     find_separator,
-    is_integer,
-    is_number,
     usual_width,
 )
+from dynppr._io.text.header import Header, HeaderFinder
+from dynppr._io.text.plan import Plan, new_layout
+from dynppr._io.text.shapes import refuse_other_shapes
 from dynppr._text import Layout
 
 _EXCEL_HINT = re.compile(rb'(?i)"?sep=([ -!#-/:-~\t])"?[,;\t]*\n')
@@ -32,7 +38,10 @@ _KONECT = re.compile(
     rb"(?:[ \t]+(?P<weights>\w*(?:weighted|positive|signed|dynamic|rating)\w*))?[ \t]*\n"
     rb"(?:%[ \t]*(?P<rows>\d{1,18})[ \t\d]*\n)?"
 )
-_SIGN_NAMES = {"", "op", "operation", "action", "sign", "change", "event", "update", "kind", "type"}
+_SIGN_NAMES = {"", "sign", "update", "kind", "type"}
+_NUMBER_IN_DICT = re.compile(r"'([^']+)': (?:np\.\w+\()?(-?[\d.]+)")
+_is_count = re.compile(r"[0-9]{1,18}").fullmatch
+_is_clock = re.compile(r"\d\d?:\d\d(:[\d.]+)?").fullmatch
 
 
 def plan_edge_list(ahead: Lookahead, updates: bool, report: Reporter) -> Plan | None:
@@ -48,32 +57,35 @@ def plan_edge_list(ahead: Lookahead, updates: bool, report: Reporter) -> Plan | 
     header = HeaderFinder(ahead, separator, rows, start, report).find()
     if not ahead.ended and not _shows_a_row(header, ahead):
         return None
-    _refuse_other_tables(header, updates, report)
+    if not konect and not options.gives_an_end and options.format is None:
+        refuse_other_shapes(header, ahead, updates, report)
 
     names, has_sign_column = _align_names(header, ahead)
     plain = [row for row in data_rows(header.rows) if has_sign_column or not row.signed]
     if not names and not plain:
         # Signed lines, or none at all, need no header. The names may be meant for the graph that they update.
         options = options.without_names("source", "target", "weight", *([] if header.rows else ["time"]))
-    cells = [row.fields for row in plain]
-    attributes = bool(cells) and len(cells[0]) > 2 and cells[0][-1].startswith(("{'", "{}")) and not names
-    if attributes and len(cells[0]) > 3:
-        problem = f"{ahead.quote(plain[0])} has more than two labels before its attributes"
-        raise report.error(plain[0].line, f"{problem}; write it with a delimiter that no label holds")
     weights = (konect["weights"] or b"unweighted") if konect else b"unweighted"
-    has_weights = attributes or (weights != b"unweighted" and usual_width(plain) > 2)
-    columns = choose_columns(
-        ["", "", "weight"] if attributes else names,
-        cells,
-        options,
-        report,
-        weight_at=2 if has_weights else None,
-    )
+    has_attributes = not names and bool(plain) and _ends_in_attributes(plain[0], ahead, report)
+    if has_attributes:
+        columns = _columns_with_attributes(plain, options, report)
+    else:
+        weight_at = 2 if weights != b"unweighted" and usual_width(plain) > 2 else None
+        columns = choose_columns(names, [row.fields for row in plain], options, report, weight_at)
+    time_ends_row = not separator and _time_has_blanks(plain, columns)
+    if time_ends_row:
+        plain = [row._replace(fields=row.fields[: max(columns.used) + 1]) for row in plain]
+    cells = [row.fields for row in plain]
     prefixes = choose_prefixes(names, columns, bool(konect and konect["kind"] == b"bip"), report)
 
     layout = new_layout(separator, columns, prefixes)
     layout.header = header.repeat
-    layout.weight_in_attributes = attributes and columns.weight == 2
+    layout.time_ends_row = time_ends_row
+    layout.additions, layout.removals = vocabulary_for(name_at(names, columns.operation))
+    if has_attributes and columns.weight == 2:
+        layout.weight_key = options.weight if isinstance(options.weight, str) else "weight"
+    if has_attributes and isinstance(options.time, str):
+        layout.time_key = options.time
     layout.weight_is_event = weights == b"dynamic" and options.weight is None and columns.weight == 2
     layout.decimal_comma = separator == ";" or _has_decimal_comma(cells, columns.weight)
     layout.text_labels = _has_text_labels(header.rows, columns, separator)
@@ -82,21 +94,65 @@ def plan_edge_list(ahead: Lookahead, updates: bool, report: Reporter) -> Plan | 
     _set_widths(layout, names, plain, columns)
 
     plan = Plan(layout, header.start if layout.text_labels else _skip_comments(header))
-    if header.possible_header and not konect:
-        plan.possible_header = header.possible_header.line, ahead.quote(header.possible_header)
-    if konect:
-        plan.directed = konect["kind"] == b"asym"
-        plan.declared_rows = int(konect["rows"]) if konect["rows"] else None
-        plan.extra_is_explained = True
-    else:
-        warn_of_unused_column(names, [row[: layout.width] for row in cells], columns, report)
-    if layout.text_labels and not separator and not names:
-        _warn_if_comment_is_read(header.rows, layout, ahead, report)
+    plan.zero_is_a_rating = column_names.is_rating(name_at(names, columns.weight))
+    if columns.operation is not None:
+        plan.removals_are_signs = {"+", "-"}.issuperset(values_of(cells, columns.operation))
     if columns.direction is not None:
         plan.directed = has_directed_edge(cells, columns.direction)
-    if names and not prefixes[0]:
-        warn_of_two_kinds(names, cells, columns, report)
+    if konect:
+        _follow_konect(plan, konect, weights, options)
+    else:
+        if not has_attributes:
+            warn_of_guesses(names, [row[: layout.width] for row in cells], columns, updates, report)
+        if header.possible_header:
+            plan.possible_header = header.possible_header.line, ahead.quote(header.possible_header)
+        is_first_row = not names and bool(plain) and options.header is None
+        if is_first_row and 2 <= len(cells[0]) <= 3 and all(map(_is_count, cells[0])):
+            plan.possible_counts = plain[0].line, list(map(int, cells[0]))
+    if layout.text_labels and not separator and not names:
+        _warn_if_comment_is_read(header.rows, layout, ahead, report)
     return plan
+
+
+def _follow_konect(plan: Plan, banner: re.Match[bytes], weights: bytes, options: ReadOptions) -> None:
+    plan.directed = banner["kind"] == b"asym"
+    plan.declared_rows = int(banner["rows"]) if banner["rows"] else None
+    plan.extra_is_explained = True
+    # `positive` is KONECT's word for a graph with multiple edges, and `weighted` for one of ratings.
+    plan.repeats_add_up = options.weight is None and (weights == b"positive" or weights.startswith(b"multi"))
+    plan.zero_is_a_rating = weights.removeprefix(b"multi") in (b"weighted", b"signed", b"rating")
+
+
+def _ends_in_attributes(row: SampleRow, ahead: Lookahead, report: Reporter) -> bool:
+    """Whether the row ends in a Python dict, as NetworkX writes one."""
+    found = len(row.fields) > 2 and row.fields[-1].startswith(("{'", "{}"))
+    if found and len(row.fields) > 3:
+        problem = f"{ahead.quote(row)} has more than two labels before its attributes"
+        raise report.error(row.line, f"{problem}; write it with a delimiter that no label holds")
+    return found
+
+
+def _columns_with_attributes(rows: Sequence[SampleRow], options: ReadOptions, report: Reporter) -> Columns:
+    """A weight or a time that is given by name is a key of the dicts, in column 2."""
+    cells: Sample = [row.fields for row in rows]
+    columns = choose_columns(["", "", "weight"], cells, options.without_names("weight", "time"), report)
+    numbers = [found for text in values_of(cells, 2) for found in _NUMBER_IN_DICT.findall(text)]
+    if options.weight is None and all(key != "weight" for key, _ in numbers):
+        for key in (
+            key for key, _ in numbers if key != options.time and not column_names.is_surely_no_weight(key)
+        ):
+            values = [value for other, value in numbers if other == key]
+            warn_of_unused_numbers(f"the attribute {key[:60]!r}", key[:60], values, report)
+            break
+    return columns._replace(time=2) if isinstance(options.time, str) else columns
+
+
+def _time_has_blanks(rows: Sequence[SampleRow], columns: Columns) -> bool:
+    """Whether the rows end in a time such as `1 May 2024 10:00`, which blanks would cut into fields."""
+    if columns.time != max(columns.used):
+        return False
+    tails = [row.fields[columns.time :] for row in rows if len(row.fields) - 1 > max(columns.used)]
+    return bool(tails) and all(is_date(" ".join(tail)) or _is_clock(tail[1]) for tail in tails)
 
 
 def _shows_a_row(header: Header, ahead: Lookahead) -> bool:
@@ -111,43 +167,27 @@ def _shows_a_row(header: Header, ahead: Lookahead) -> bool:
     return len(rows) >= 3 or len(header.rows) > 40 or (bool(header.rows) and len(ahead.text) > 1 << 22)
 
 
-def _refuse_other_tables(header: Header, updates: bool, report: Reporter) -> None:
-    rows = data_rows(header.rows)
-    if not rows or report.options.source is not None or report.options.target is not None:
-        return
-    ends = f"{report.spell('source')} and {report.spell('target')}"
-    if (
-        not updates
-        and not header.names
-        and all(row.filled > 2 and row.fields[0] in ("+", "-") for row in rows)
-    ):
-        problem = "these are updates, which `dynppr stream` applies"
-        raise report.error(rows[0].line, f"{problem}; to read two columns as edges anyway, pass {ends}")
-    if report.options.weight is None and _is_adjacency_matrix(header.names, [row.fields for row in rows]):
-        problem = "this is an adjacency matrix, not a list of edges; load it and use Graph.from_scipy"
-        raise report.error(rows[0].line, f"{problem}, or pass {ends}")
-
-
-def _is_adjacency_matrix(names: list[str] | None, rows: Sequence[list[str]]) -> bool:
-    if not names:
-        return len(rows) > 2 and all(len(row) == len(rows) and {"0", "1"}.issuperset(row) for row in rows)
-    if len(rows) < 2 or names[1:] in (["0", "1"], ["0", "1", "2"]):  # pandas, with unnamed columns.
-        return False
-    return all(row[:1] == [name] for row, name in zip(rows, names[1:], strict=False)) and len(names) > 2
-
-
 def _align_names(header: Header, ahead: Lookahead) -> tuple[list[str] | None, bool]:
     """The names, each over its column, and whether the header also named a column of signs."""
     names, rows = header.names, data_rows(header.rows)
     if not names or not rows:
         return names, False
-    if rows[0].signed and len(names) > 2 and names[0].lower() in _SIGN_NAMES:
+    if rows[0].signed and len(names) > 2 and _names_the_sign(names, rows):
         return names[1:], True
     # R gives its column of row numbers no name, and between spaces neither does pandas.
     from_pandas = ahead.text.startswith(b" ") and ahead.raw(rows[0]).startswith(b"0 ")
     if len(rows[0].fields) == len(names) + 1 and (from_pandas or ahead.raw(rows[0]).startswith(b'"1"')):
         return ["", *names], False
     return names, False
+
+
+def _names_the_sign(names: list[str], rows: Sequence[SampleRow]) -> bool:
+    """Whether the first name stands above the signs, and not above the field after them."""
+    if names[0].lower() in _SIGN_NAMES or column_names.is_operation(names[0]):
+        return True
+    ends = column_names.likely_ends(names)
+    is_other = column_names.is_weight(names[0]) or column_names.is_time(names[0])
+    return ends is not None and 0 not in ends and not is_other and all(row.signed for row in rows)
 
 
 def _set_widths(

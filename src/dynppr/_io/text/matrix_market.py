@@ -3,15 +3,11 @@
 import re
 from typing import NamedTuple
 
-from dynppr._edge_table import MAX_NODES
 from dynppr._io.columns import Columns, choose_columns
-from dynppr._io.plan import Plan, new_layout
 from dynppr._io.reporter import Reporter, excerpt
+from dynppr._io.rows import check_declared_size
 from dynppr._io.sniffing import Lookahead, SampleRow
-
-# Declared nodes take memory whether or not the file mentions them, so their number is tied to its length.
-FREE_NODES = 10_000_000
-NODES_PER_ENTRY = 100
+from dynppr._io.text.plan import Plan, new_layout
 
 _BANNER = re.compile(rb"(?i)\s*%+[ \t]*MatrixMarket\b([^\n]*)\n")
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
@@ -24,19 +20,19 @@ class _Banner(NamedTuple):
     symmetry: str
 
 
-def is_matrix_market(ahead: Lookahead, report: Reporter) -> bool:
+def is_matrix_market(ahead: Lookahead, has_suffix: bool) -> bool:
     """Some collections drop the banner. The size line, which is wider than the entries, still shows."""
     if _BANNER.match(ahead.text):
         return True
-    if ".mtx" not in report.name.lower():
-        return False
-    rows = [row.fields for row in ahead.rows("") if not row.marked]
+    rows = [row.fields for row in ahead.rows("") if not row.marked] if has_suffix else []
     return len(rows) > 1 and len(rows[0]) == 3 and rows[0][0] == rows[0][1] and len(rows[1]) == 2
 
 
 def plan_matrix(ahead: Lookahead, report: Reporter) -> Plan | None:
     """The plan, or None if it takes more of the file to tell."""
     options = report.options
+    if options.time is not None:
+        raise report.error(None, "a matrix has no column of times")
     banner = _read_banner(ahead, report)
     separator = options.separator or ""
     size_line = next((row for row in ahead.rows(separator) if not row.marked), None)
@@ -53,13 +49,16 @@ def plan_matrix(ahead: Lookahead, report: Reporter) -> Plan | None:
         )
 
     if banner.dense:
-        chosen = Columns(0, 1, None if options.weight is False else 0, None, None)
+        chosen = Columns(0, 1, None if options.weight is False else 0)
     else:
         chosen = choose_columns(None, [], options, report, weight_at=2 if banner.values else None)
-    if chosen.weight is not None and (banner.values == 2 or banner.symmetry == "skew-symmetric"):
-        kind = "complex values" if banner.values == 2 else "a negative value opposite each positive one"
+    if chosen.weight is not None and banner.values == 2:
         advice = f"pass {report.spell('weight', False)} to read where it has entries"
-        raise report.error(1, f"the matrix has {kind}, which can't be weights; {advice}")
+        raise report.error(1, f"the matrix has complex values, which can't be weights; {advice}")
+    skew = chosen.weight is not None and banner.symmetry == "skew-symmetric"
+    if skew and options.negative != "drop":
+        problem = "the matrix has a negative value opposite each positive one, which can't be a weight"
+        raise report.error(1, f"{problem}; pass {report.spell('negative', 'drop')} to leave those out")
 
     layout = new_layout(separator, chosen)
     layout.matrix, layout.dense = True, banner.dense
@@ -69,13 +68,15 @@ def plan_matrix(ahead: Lookahead, report: Reporter) -> Plan | None:
     layout.width = layout.least_width = banner.values + (0 if banner.dense else 2)
     if banner.symmetry != "general":
         layout.below_diagonal = int(banner.symmetry == "skew-symmetric")
-    return Plan(layout, size_line.end, banner.symmetry == "general", bipartite_matrix=bool(options.bipartite))
+    directed = banner.symmetry == "general" or skew
+    return Plan(layout, size_line.end, directed, bipartite_matrix=bool(options.bipartite), skew=skew)
 
 
 def _read_banner(ahead: Lookahead, report: Reporter) -> _Banner:
     found = _BANNER.match(ahead.text)
     if found is None:
-        return _Banner(False, 0, "general")
+        rows = [row for row in ahead.rows("") if not row.marked]
+        return _Banner(False, int(len(rows) > 1 and len(rows[1].fields) > 2), "general")
     text = found[1].decode("utf-8", "replace")
     match text.lower().split():
         case ["matrix", "coordinate" | "array" as form, field, symmetry, *_] if (
@@ -104,10 +105,5 @@ def _read_size(row: SampleRow, banner: _Banner, ahead: Lookahead, report: Report
         entries = rows * (rows + (-1 if banner.symmetry == "skew-symmetric" else 1)) // 2
 
     nodes = rows + columns if report.options.bipartite else max(rows, columns)
-    if nodes > min(MAX_NODES, FREE_NODES + NODES_PER_ENTRY * entries) or entries >= 2**63:
-        raise report.error(
-            row.line,
-            f"{ahead.quote(row)} is over the limit on declared matrix size: {FREE_NODES:,} nodes plus "
-            f"{NODES_PER_ENTRY} for each entry, and {MAX_NODES:,} in all",
-        )
+    check_declared_size(nodes, entries, row.line, report)
     return rows, columns, entries

@@ -1,0 +1,218 @@
+"""Reads one column of times, whole or in batches."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime, timezone
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynppr._dates import numbers as units
+from dynppr._dates.spellings import (
+    Characters,
+    by_shape,
+    compile_format,
+    is_date,
+    is_number_shape,
+    match_spelling,
+    read_digits,
+    to_seconds,
+)
+
+MAX_WORD_BYTES = 96
+
+_STEP = 1 << 16  # Words converted at a time, so that they stay in cache and Ctrl-C is seen.
+_EPOCH_FORMAT = "%s"
+
+
+class Times(NamedTuple):
+    seconds: NDArray[np.float64]  # Up to the first bad time.
+    problem: str | None  # What is wrong with that one.
+
+
+class TimeColumn:
+    """Converts times to seconds since 1970, in UTC unless they say otherwise.
+
+    What the first batch shows holds for the later ones: what numbers count, and whether the day or the month
+    comes first.
+
+    Args:
+        time_format: A pattern for `strptime`, or `"%s"` for seconds since 1970.
+        span: In seconds, the shortest span that the times are compared with. None leaves numbers as they are.
+        warn: Takes the message about a guess.
+        option: How the user would write `time_format`, for messages.
+    """
+
+    def __init__(
+        self,
+        time_format: str | None,
+        span: float | None,
+        warn: Callable[[str], None],
+        option: str = "time_format=",
+    ) -> None:
+        self.has_dates = span is not None or time_format is not None  # Results are seconds since 1970.
+        self._format = None if time_format == _EPOCH_FORMAT else time_format
+        self._pattern = compile_format(self._format) if self._format else None
+        self._unit = units.AS_WRITTEN if time_format == _EPOCH_FORMAT else None
+        self._span = span
+        self._warn = warn
+        self._option = option
+        self._day_first: bool | None = None
+
+    def read(self, values: NDArray[Any]) -> Times:
+        """Convert an array of numbers, of `datetime64`, or of text."""
+        if len(values) == 0:
+            return Times(np.empty(0), None)
+        if values.dtype.kind == "M":
+            self.has_dates = True
+            ticks = values if np.datetime_data(values.dtype)[0] == "ns" else values.astype("datetime64[us]")
+            whole = ticks.astype("datetime64[s]")
+            seconds = whole.astype(np.int64) + (ticks - whole) / np.timedelta64(1, "s")
+        elif values.dtype.kind in "iuf" and not self._format:
+            seconds = self._from_numbers(values.astype(np.float64))
+        else:
+            values = as_words(values)
+            seconds = self._from_words(values)
+        bad = ~np.isfinite(seconds)
+        if not bad.any():
+            return Times(seconds, None)
+        row = int(bad.argmax())
+        return Times(seconds[:row], self._explain(show_time(values[row])))
+
+    def _from_words(self, words: NDArray[np.bytes_]) -> NDArray[np.float64]:
+        seconds = np.full(len(words), np.nan)
+        is_number = np.zeros(len(words), dtype=bool)
+        swappable = []  # Rows, with their seconds if the day comes first and if the month does.
+        for start in range(0, len(words), _STEP):
+            for shape, rows, characters in by_shape(words[start : start + _STEP]):
+                rows += start
+                if self._format:
+                    if self._pattern and (match := self._pattern.fullmatch(shape)):
+                        seconds[rows] = to_seconds(match, characters)
+                elif is_number_shape(shape):
+                    seconds[rows], is_number[rows] = _read_numbers(shape, characters), True
+                elif match := match_spelling(shape):
+                    self.has_dates = True
+                    seconds[rows] = to_seconds(match, characters)
+                    if "first" in match.re.groupindex:
+                        swappable.append(
+                            (rows, seconds[rows], to_seconds(match, characters, day_first=False))
+                        )
+        if self._format:
+            _fill_by_strptime(seconds, words, self._format)
+        if swappable:
+            rows, day_first, month_first = map(np.concatenate, zip(*swappable, strict=True))
+            seconds[rows] = self._settle_order(rows, day_first, month_first)
+        if is_number.any():
+            seconds[is_number] = self._from_numbers(seconds[is_number])
+        return seconds
+
+    def _settle_order(
+        self, rows: NDArray[np.intp], day_first: NDArray[np.float64], month_first: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        """The first date that has one reading only, such as 13/01/2024, settles the order for the column."""
+        telling = np.flatnonzero(np.isnan(day_first) != np.isnan(month_first))
+        if self._day_first is None and len(telling):
+            self._day_first = bool(np.isnan(month_first[telling[rows[telling].argmin()]]))
+        if self._day_first is None:
+            return np.where(day_first == month_first, day_first, np.nan)
+        return day_first if self._day_first else month_first
+
+    def _from_numbers(self, numbers: NDArray[np.float64]) -> NDArray[np.float64]:
+        finite = np.isfinite(numbers)
+        if self._unit is None and finite.any():
+            self._unit = self._choose_unit(numbers[finite])
+        return np.where(
+            finite, (self._unit or units.AS_WRITTEN).convert(np.where(finite, numbers, 0)), np.nan
+        )
+
+    def _choose_unit(self, numbers: NDArray[np.float64]) -> units.Unit:
+        such = f"times such as {show_time(numbers[0])}"
+        if self._span is None:
+            if (dates := units.find_compact_dates(numbers)) and not dates.is_guess:
+                self._warn(
+                    f"{such} are taken as plain numbers; if they are dates, give the span a unit, as in 7d"
+                )
+            return units.AS_WRITTEN
+        unit = units.find_unit(numbers, self._span)
+        if unit.is_guess:
+            self._warn(
+                f"{such} are taken as {unit.name}; if they are not, pass {self._option} with a pattern for "
+                f"strptime, or '{_EPOCH_FORMAT}' for seconds, or give the span as a plain number"
+            )
+        return unit
+
+    def _explain(self, word: str) -> str:
+        time = f"the time {word[:60]!r}"
+        if not word:
+            return "the time is empty"
+        if self._format:
+            return f"{time} is not a date in the format {self._format!r}"
+        if self._unit and re.fullmatch(r"[-+\d.]+", word) and not is_date(word):
+            return f"{time} is not a date, though the times above it are {self._unit.name}"
+        parts = re.match(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)\b", word)
+        if (
+            parts
+            and self._day_first is None
+            and (len(parts[4]) == 2 or max(int(parts[1]), int(parts[3])) <= 12)
+        ):
+            year, mark = "%y" if len(parts[4]) == 2 else "%Y", parts[2]
+            clock = {1: " %H:%M", 2: " %H:%M:%S"}.get(word.count(":"), "")
+            if word.lower().endswith("m"):
+                clock = clock.replace("%H", "%I") + " %p"
+            either = " or ".join(
+                repr(mark.join([*order, year]) + clock) for order in (("%d", "%m"), ("%m", "%d"))
+            )
+            return (
+                f"{time} is ambiguous: its day and month could be swapped; pass {self._option} with {either}"
+            )
+        advice = f"pass {self._option} with a pattern for strptime"
+        if parts and parts[2] != "." and self._day_first is not None:
+            first = "day" if self._day_first else "month"
+            return f"{time} is not a date if the {first} comes first, as in other rows; mend it, or {advice}"
+        if is_date(word):
+            return f"{time} is not a date, since a part of it is out of range; mend it, or {advice}"
+        return f"{time} is neither a number nor a date, such as the ISO date 2024-05-31; {advice}"
+
+
+def show_time(value: Any) -> str:
+    """One value of a column, as text."""
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "replace")
+    return str(value).removesuffix(".0")
+
+
+def as_words(values: NDArray[Any]) -> NDArray[np.bytes_]:
+    """Any array of times as UTF-8 text. What is too long to be a time is cut, so that it takes no memory."""
+    if values.dtype.kind == "S":
+        return values
+    if values.dtype.kind in "iuM":
+        return values.astype(np.bytes_)
+    words = (show_time(value).strip().encode("utf-8", "replace") for value in values.tolist())
+    return np.array([word if len(word) <= MAX_WORD_BYTES else word[:60] + b"?" for word in words], np.bytes_)
+
+
+def _read_numbers(shape: bytes, characters: Characters) -> NDArray[Any]:
+    whole, _, fraction = shape.replace(b",", b".").partition(b".")
+    if not (whole + fraction).isdigit() or len(whole) > 18 or (fraction and len(shape) > 16):
+        with_points = np.where(characters == ord(","), np.uint8(ord(".")), characters)
+        with np.errstate(over="ignore"):
+            return with_points.view(f"S{characters.shape[1]}").ravel().astype(np.float64)
+    # Up to 15 digits and a power of ten are both exact, so one division rounds correctly.
+    digits = read_digits(characters, 0, len(whole)).astype(np.int64) * 10 ** len(fraction)
+    digits += read_digits(characters, len(shape) - len(fraction), len(shape))
+    return np.asarray(digits / 10 ** len(fraction))
+
+
+def _fill_by_strptime(seconds: NDArray[np.float64], words: NDArray[np.bytes_], time_format: str) -> None:
+    """Convert the words that the fast path has left, up to the first that doesn't fit."""
+    last_word, last = None, 0.0
+    for row in np.flatnonzero(np.isnan(seconds)).tolist():
+        if (word := words[row]) != last_word:
+            try:
+                moment = datetime.strptime(word.decode(), time_format)
+            except (ValueError, re.error):
+                return
+            last_word, last = word, moment.replace(tzinfo=moment.tzinfo or timezone.utc).timestamp()
+        seconds[row] = last

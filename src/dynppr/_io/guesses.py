@@ -1,0 +1,118 @@
+"""Warnings about a choice of columns that the file leaves open. Each names the option that settles it."""
+
+import itertools
+from collections.abc import Sequence
+
+from dynppr._dates import is_date
+from dynppr._io import column_names
+from dynppr._io.columns import MAX_EXAMINED, Columns, Sample, name_at, values_of
+from dynppr._io.labels import is_integer, is_number
+from dynppr._io.reporter import Reporter, excerpt
+
+
+def warn_of_guesses(
+    names: Sequence[str] | None, rows: Sample, columns: Columns, updates: bool, report: Reporter
+) -> None:
+    names = names or []
+    width = min(MAX_EXAMINED, max(map(len, rows), default=0))
+    unused = {c: values for c in range(width) if c not in columns.used and (values := values_of(rows, c))}
+    _warn_of_ends(names, rows, columns, unused, report)
+    _warn_of_weight(names, columns, unused, report)
+    _warn_of_two_kinds(names, rows, columns, report)
+    for column, values in unused.items() if updates and columns.operation is None else ():
+        if column_names.is_operation(name_at(names, column)):
+            problem = f"{_describe(names, column, values)} is ignored, so no row removes its edge"
+            report.warn("operation", None, f"{problem}; write its operations as add and remove, or + and -")
+
+
+def _title(names: Sequence[str], column: int) -> str:
+    name = name_at(names, column)
+    return f"column {excerpt(name)}" if name else f"column {column} (counted from 0)"
+
+
+def _describe(names: Sequence[str], column: int, values: list[str]) -> str:
+    return f"{_title(names, column)}, which starts with {excerpt(values[0])},"
+
+
+def _warn_of_ends(
+    names: Sequence[str], rows: Sample, columns: Columns, unused: dict[int, list[str]], report: Reporter
+) -> None:
+    """A guess about the ends is announced whenever another column could be one of them."""
+    options, ends = report.options, (columns.source, columns.target)
+    if options.source is not None and options.target is not None:
+        return
+    others = [column for column, values in unused.items() if _could_be_labels(name_at(names, column), values)]
+    if names:
+        named = [c for c in others if c < len(names) and not column_names.is_index(names[c])]
+        others = column_names.rival_ends(names, ends, named)
+    elif not _are_row_numbers(*(values_of(rows, end) for end in ends)):
+        # By custom, the numbers after the two ends are weights or times.
+        others = [column for column in others if not all(map(is_number, unused[column]))]
+    if others:
+        chosen = " and ".join(excerpt(name) if (name := name_at(names, end)) else str(end) for end in ends)
+        spell = report.spell
+        advice = f"pass {spell('source')}, {spell('target')} or {spell('sep')} if the ends lie elsewhere"
+        problem = f"{_describe(names, others[0], unused[others[0]])} is ignored, and could be an end"
+        report.warn("ends", None, f"edges are read from columns {chosen}, but {problem}; {advice}")
+
+
+def _could_be_labels(name: str, values: list[str]) -> bool:
+    if column_names.is_time(name) or column_names.is_amount(name):
+        return False
+    are_fractions = all(map(is_number, values)) and any(float(v.replace(",", ".")) % 1 for v in values)
+    return not are_fractions and not all(map(is_date, values))
+
+
+def _are_row_numbers(sources: list[str], targets: list[str]) -> bool:
+    """Whether the first column counts the rows, other than in a path or a small ring."""
+    is_ring = len(sources) < 10 and 2 * len(set(targets) & set(sources)) > len(set(targets))
+    return _counts_rows(sources) and not _counts_rows(targets) and not is_ring
+
+
+def _counts_rows(values: list[str]) -> bool:
+    if len(values) < 3 or not all(is_integer(value) and len(value) < 20 for value in values):
+        return False
+    return all(b - a == 1 for a, b in itertools.pairwise(map(int, values)))
+
+
+def _warn_of_weight(
+    names: Sequence[str], columns: Columns, unused: dict[int, list[str]], report: Reporter
+) -> None:
+    if columns.weight is not None or report.options.weight is False:
+        return
+    for column, values in unused.items():
+        name = name_at(names, column)
+        if not names and column != 2:
+            continue  # By custom, only the third column is a weight.
+        is_named = column < len(names)
+        if all(map(is_number, values)) and not (is_named and column_names.is_surely_no_weight(name)):
+            warn_of_unused_numbers(_describe(names, column, values), name[:60] or column, values, report)
+            return
+
+
+def warn_of_unused_numbers(what: str, option: str | int, values: list[str], report: Reporter) -> None:
+    spell = report.spell
+    advice = f"pass {spell('weight', option)} if it is the weight, or {spell('weight', False)} to confirm"
+    if any(value.startswith("-") for value in values):
+        advice += f". Its negative rows count as edges too, unless you also pass {spell('negative', 'drop')}"
+    report.warn("unused column", None, f"{what} is ignored; {advice}")
+
+
+def _warn_of_two_kinds(names: Sequence[str], rows: Sample, columns: Columns, report: Reporter) -> None:
+    """User 1 and movie 1 would be one node."""
+    left, right = name_at(names, columns.source), name_at(names, columns.target)
+    sources, targets = values_of(rows, columns.source), values_of(rows, columns.target)
+    if report.options.bipartite is not None or not sources or column_names.id_space(left):
+        return
+    if not all(map(is_number, sources + targets)) and set(sources).isdisjoint(targets):
+        return
+    kinds = column_names.kind_columns(names)
+    rows_differ = kinds is not None and values_of(rows, kinds[0]) != values_of(rows, kinds[1])
+    if column_names.are_two_kinds(left, right) or (rows_differ and all(map(is_number, sources + targets))):
+        report.warn(
+            "bipartite",
+            None,
+            f"equal labels under {excerpt(left)} and {excerpt(right)} are read as one node; pass "
+            f"{report.spell('bipartite', True)} to keep the two columns apart, or "
+            f"{report.spell('bipartite', False)} to confirm",
+        )

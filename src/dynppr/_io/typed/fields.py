@@ -1,0 +1,137 @@
+"""Checks and converts the columns of one batch of typed values."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynppr._dates import as_words
+from dynppr._edge_table import MAX_WEIGHT, MIN_WEIGHT
+from dynppr._errors import FormatError
+from dynppr._io.diagnostics import describe
+from dynppr._io.labels import is_number
+from dynppr._io.operations import UNMARKED, vocabulary_for
+from dynppr._io.reporter import Reporter, excerpt
+from dynppr._io.typed.table import ABSENT, Batch, Nested, Values, are_all_text, as_text
+
+_UNKNOWN = 255
+_DIRECTIONS = {"": 0, "directed": 0, "undirected": 1, "mutual": 1}
+
+
+class Fields:
+    """Each method gives a column in one role, and notes its bad rows for `kept_rows`."""
+
+    def __init__(self, batch: Batch, updates: bool, report: Reporter) -> None:
+        self._batch, self._updates, self._report = batch, updates, report
+        self._size = len(batch.lines)
+        self._kept = np.ones(self._size, dtype=bool)
+        self._checks: list[
+            tuple[NDArray[np.bool_], Callable[[int], str]]
+        ] = []  # Bad rows, and their message.
+
+    def kept_rows(self) -> tuple[NDArray[np.intp], FormatError | None]:
+        """The rows before the first bad one that are not dropped, and the error for that one."""
+        stop, error = self._size, None
+        for bad, explain in self._checks:
+            rows = np.flatnonzero(bad[:stop] & self._kept[:stop])
+            if len(rows):
+                stop = int(rows[0])
+                error = self._report.error(int(self._batch.lines[stop]), explain(stop))
+        return np.flatnonzero(self._kept[:stop]), error
+
+    def _read(self, column: int) -> Values:
+        values = self._batch.column(column)
+        if values.distinct and Nested in set(map(type, values.distinct)):
+            name = excerpt(self._batch.names[column])
+            is_nested = values.map(lambda value: isinstance(value, Nested), np.bool_)
+            self._checks.append(
+                (is_nested, lambda row: f"column {name} holds {values.at(row).kind}, not single values")
+            )
+        return values
+
+    def _check(self, bad: NDArray[np.bool_], code: str, values: Values) -> None:
+        def explain(row: int) -> str:
+            value = values.at(row)
+            return describe(self._report, code, f"{value:g}" if isinstance(value, float) else as_text(value))
+
+        self._checks.append((bad, explain))
+
+    def ends(self, column: int) -> Values:
+        values = self._read(column)
+        if values.distinct is not None and are_all_text(values.distinct) and all(values.distinct):
+            return values
+        if values.distinct is not None:
+            empty = values.map(
+                lambda value: value is None or value is ABSENT or value == "" or value != value, np.bool_
+            )
+        else:
+            empty = np.isnan(values.data)
+        if self._report.options.missing == "drop":
+            self._kept &= ~empty
+        else:
+            problem = (
+                f"the source or the target is empty or null, in column {excerpt(self._batch.names[column])}"
+            )
+            advice = f"pass {self._report.spell('missing', 'drop')} to leave such rows out"
+            self._checks.append((empty, lambda _: f"{problem}; {advice}"))
+        return values
+
+    def operations(self, column: int | None) -> NDArray[np.uint8]:
+        if column is None:
+            return np.zeros(self._size, np.uint8)
+        values, mark_of = self._read(column), vocabulary_for(self._batch.names[column]).mark_of
+        marks = values.map(
+            lambda value: _UNKNOWN if (mark := mark_of(as_text(value))) is None else mark, np.uint8
+        )
+        if self._updates:
+            self._check(marks == _UNKNOWN, "bad operation", values)
+        marks[marks == _UNKNOWN] = UNMARKED
+        return marks
+
+    def weights(self, column: int | None, is_removal: NDArray[np.bool_]) -> NDArray[np.float64]:
+        if column is None:
+            return np.where(is_removal & self._updates, 0.0, 1.0)
+        values = self._read(column)
+        is_plain = values.distinct is None and values.data.dtype.kind != "M"
+        weights = values.data.astype(np.float64) if is_plain else values.map(_to_weight, np.float64)
+        weights[is_removal & (self._updates | np.isnan(weights))] = 0
+        size = np.abs(weights)
+        self._check(np.isnan(weights), "bad weight", values)
+        if self._report.options.negative != "drop":
+            self._check(weights < 0, "negative weight", values)
+        self._check((size > MAX_WEIGHT) | ((size < MIN_WEIGHT) & (size > 0)), "extreme weight", values)
+        return weights + 0.0  # Not -0.
+
+    def undirected(self, column: int | None) -> NDArray[np.uint8]:
+        if column is None:
+            is_asked = self._report.options.directed is not False
+            return np.array(self._batch.undirected if is_asked else (), np.uint8)
+        values = self._read(column)
+        kinds = values.map(lambda value: _DIRECTIONS.get(as_text(value).strip().lower(), _UNKNOWN), np.uint8)
+        self._check(kinds == _UNKNOWN, "bad direction", values)
+        return kinds
+
+    def times(self, column: int | None) -> NDArray[Any]:
+        if column is None:
+            return np.empty(0)
+        values = self._read(column)
+        if values.distinct is None:
+            times, empty = values.data, np.isnan(values.data)
+        else:
+            times = as_words(np.array(list(map(as_text, values.distinct)), dtype=object))[values.data]
+            empty = times == b""
+        self._checks.append((empty, lambda _: "the time is empty"))
+        return times
+
+
+def _to_weight(value: Any) -> float:
+    """NaN if it is not a number. An edge without the attribute weighs 1."""
+    if value is ABSENT:
+        return 1.0
+    if isinstance(value, float):
+        return value
+    text = as_text(value).strip()
+    could_be_thousands = re.fullmatch(r"[1-9]\d{0,2},\d{3}", text)
+    return float(text.replace(",", ".")) if is_number(text) and not could_be_thousands else np.nan
