@@ -84,7 +84,7 @@ target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
 install(TARGETS _core DESTINATION dynppr)
 
 # The Cython modules.
-foreach(module _args/edge_rows _labels/table _state/commit)
+foreach(module _args/edge_rows _labels/table _state/commit _state/read_write_lock)
   cmake_path(GET module PARENT_PATH folder)
   cmake_path(GET module FILENAME name)
   set(source ${CMAKE_CURRENT_SOURCE_DIR}/src/dynppr/${module}.pyx)

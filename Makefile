@@ -21,7 +21,7 @@ lint: .venv/built .venv/extra-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest --concise --mypy-config-file pyproject.toml --allowlist tests/stubtest_allowlist.txt \
-		dynppr._core dynppr._text dynppr._args.edge_rows dynppr._labels.table dynppr._state.commit
+		dynppr._core dynppr._text dynppr._args.edge_rows dynppr._labels.table dynppr._state.commit dynppr._state.read_write_lock
 	$(BIN)/clang-format --dry-run --Werror $(CPP)
 
 format: .venv/extra-dev

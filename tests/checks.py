@@ -47,3 +47,17 @@ def check_reverse(vector, model, target):
 def ranking_of(vector, nodes):
     """What `top` must give, worked out from single reads."""
     return sorted(((u, score) for u in nodes if (score := vector[u]) > 0), key=lambda pair: -pair[1])
+
+
+def check_proved(listed, truth, k=10, rtol=0.01):
+    """The three promises of a proved ranking. `truth` has the exact score of each allowed node."""
+    slack, scores = 1e-10, dict(listed)
+    assert len(scores) == len(listed) <= k
+    assert list(scores.values()) == sorted(scores.values(), reverse=True)
+    for node, score in listed:
+        assert score > 0
+        assert abs(score - truth[node]) <= rtol * truth[node] + slack
+    least = min(truth[node] for node in scores) if len(listed) == k else 0
+    assert (
+        max((truth[node] for node in truth.keys() - scores.keys()), default=0) <= (1 + rtol) * least + slack
+    )

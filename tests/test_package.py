@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "src" / "dynppr"
 CPP_LAYERS = [
     *("base", "text", "containers", "graph", "time", "vector", "bounds", "push", "solve", "read", "live"),
-    *("monte_carlo", "engine", "snapshot", "bindings"),
+    *("monte_carlo", "proof", "ranking", "engine", "snapshot", "bindings"),
 ]
 
 

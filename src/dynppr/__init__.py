@@ -6,10 +6,12 @@ from dynppr._errors import DynPPRError, EdgeNotFound, FormatError, NodeNotFound,
 from dynppr._graph import Graph, load
 from dynppr._io.read_graph import read_graph
 from dynppr._results.collection import Collection
+from dynppr._results.ranking import CacheInfo
 from dynppr._results.result import Stats
 from dynppr._results.vector import Vector
 
 __all__ = [
+    "CacheInfo",
     "Collection",
     "DynPPRError",
     "EdgeNotFound",

@@ -16,19 +16,23 @@ from dynppr._args.settings import (
     stored_walk_settings,
     walk_settings,
 )
+from dynppr._args.sizes import byte_count
 from dynppr._args.threads import thread_count
 from dynppr._args.times import Span, Time, Times, spans_from, time_from
+from dynppr._args.top import Among, checked_rtol, top_request
 from dynppr._edge_table import EdgeTable
 from dynppr._labels.membership import Membership, is_operand_of_in
 from dynppr._results.collection import Collection
 from dynppr._results.display import graph_caption, graph_html
 from dynppr._results.factory import ResultFactory
+from dynppr._results.ranking import CacheInfo, proved_top
 from dynppr._results.vector import Vector
 from dynppr._state.changes import Mode
 from dynppr._state.graph_state import GraphState
-from dynppr._types import Node
+from dynppr._types import Node, Ranking
 
 _ONE = 1.0  # `add_edge` knows its default weight by identity, and skips the check.
+_DEFAULT_CACHE = "512MB"
 
 
 class Graph:
@@ -48,6 +52,7 @@ class Graph:
             the times, a `timedelta`, or text such as `"3d"`.
         window: A row expires once it is so old.
         times: The time of the edges, or one for each, as for `update`.
+        cache: The memory in which `top` keeps recent answers live, in bytes or with a unit.
 
     >>> import dynppr
     >>> g = dynppr.Graph([("ada", "bob"), ("bob", "cy")], directed=False)
@@ -68,9 +73,11 @@ class Graph:
         half_life: Span | None = None,
         window: Span | None = None,
         times: Times | None = None,
+        cache: int | str = _DEFAULT_CACHE,
     ) -> None:
         spans = spans_from(half_life, window)
         self._attach(GraphState(checks.flag("directed", directed), spans=spans), {}, threads)
+        self.cache = cache
         self._state.update(
             batch_from(edges, weights, times)._replace(nodes=labels_from("nodes", nodes, self._state))
         )
@@ -81,6 +88,7 @@ class Graph:
         self._state = state
         self._results = ResultFactory(state, named)
         state.set_threads(threads)
+        self.cache = _DEFAULT_CACHE
 
     # Nodes and edges.
 
@@ -253,6 +261,56 @@ class Graph:
     def settle(self) -> None:
         """Do all deferred pushes now. A right answer never needs it: every read settles what it reads."""
         self._state.settle()
+
+    # Proved rankings.
+
+    def top(
+        self,
+        seeds: AnySeeds | None = None,
+        k: int = 10,
+        *,
+        among: Among = None,
+        exclude: Iterable[Node] = (),
+        exclude_neighbors: bool = False,
+        rtol: float = 0.01,
+        teleport: float = 0.15,
+        dangling: Dangling = "restart",
+    ) -> Ranking:
+        """The best `k` nodes for the seeds as the graph is now, with their scores: best first, and proved.
+
+        Against the exact scores, on any graph, and with a further 1e-10 allowed in each line:
+
+        1. Each listed score is within `rtol` times the true one.
+        2. No allowed node is left out whose true score is over `1 + rtol` times the least one listed.
+        3. If fewer than `k` are listed, all other allowed nodes score 0. One that scores 0 is never listed.
+
+        Seeds that are asked about often are kept live, within `cache`. With no seeds it ranks by global
+        PageRank. `rtol` is from 1e-6 to 1. The filters are those of `Vector.top`, and the seeds and the
+        other keywords are as for `track_source`.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("ada", "bob"), ("bob", "cy"), ("cy", "dee")], directed=False)
+        >>> [(node, round(score, 2)) for node, score in g.top("ada", exclude_neighbors=True)]
+        [('cy', 0.24), ('dee', 0.1)]
+        """
+        request = top_request(self._state, k, among, exclude, exclude_neighbors, checked_rtol(rtol))
+        return proved_top(self._state, seeds, settings("lazy", teleport, dangling, None), request)
+
+    @property
+    def cache(self) -> int:
+        """The bytes in which `top` keeps recent answers live. Only its speed depends on this.
+
+        Set it to a number or a size such as `"2GB"` or `"512MiB"`; 0 turns it off. It is not saved.
+        """
+        return self._state.cache
+
+    @cache.setter
+    def cache(self, size: int | str) -> None:
+        self._state.set_cache(byte_count("cache", size))
+
+    def cache_info(self) -> CacheInfo:
+        """The `.hits` and `.misses` of `top` so far, and the `.vectors` and `.bytes` that it now keeps."""
+        return CacheInfo(*self._state.cache_info())
 
     # Scores.
 

@@ -69,7 +69,7 @@ std::map<std::string, Call> calls() {
     tracker.read(sources, sources.members.begin()->first)
         .scores()
         ->top({.k = 1, .among = {}, .exclude = {}, .repeats = true});
-    tracker.one_off(options_for(Method::kReverse, 1e-3), Seeds(1));
+    static_cast<void>(Reader(world.engine).one_off(options_for(Method::kReverse, 1e-3), Seeds(1)));
   };
   return {
       {"set", update(Batch::Mode::kSet, {1, 0, 1, 2.5, 0, 1e9, 1, 0, 1, 1e-9, 1, 0}, 0)},

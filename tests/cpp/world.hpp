@@ -9,6 +9,8 @@
 #include <random>
 #include <vector>
 
+#include "engine/proved_reads.hpp"
+#include "engine/reader.hpp"
 #include "snapshot/snapshot.hpp"
 
 namespace dynppr::testing {

@@ -1,12 +1,14 @@
-// Between NumPy arrays and the core's spans and vectors, with no copies.
+// Between NumPy arrays and the core's types, with no copies of long ones.
 #pragma once
 
 #include <pybind11/numpy.h>
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "engine/group_reads.hpp"
 #include "graph/graph.hpp"
 #include "vector/scores.hpp"
 
@@ -37,6 +39,28 @@ Array<T> to_array(std::vector<T>&& items) {
 
 inline py::tuple to_arrays(Sparse&& sparse) {
   return py::make_tuple(to_array(std::move(sparse.nodes)), to_array(std::move(sparse.values)));
+}
+
+inline py::tuple to_arrays(SparseMatrix&& rows) {
+  return py::make_tuple(to_array(std::move(rows.keys)), to_array(std::move(rows.offsets)),
+                        to_array(std::move(rows.entries.nodes)), to_array(std::move(rows.entries.values)));
+}
+
+// No nodes means every node.
+inline Seeds seeds_from(std::span<const Id> nodes, std::span<const double> weights) {
+  return nodes.empty() ? Seeds(Seeds::Kind::kEveryNode) : Seeds(nodes, weights);
+}
+
+using MaybeIds = std::optional<Array<Id>>;
+
+inline TopRequest request_from(std::size_t k, const MaybeIds& among, const MaybeIds& exclude,
+                               bool exclude_neighbors) {
+  TopRequest request;
+  request.k = k;
+  if (among) request.among = view(*among);
+  if (exclude) request.exclude = view(*exclude);
+  request.exclude_neighbors = exclude_neighbors;
+  return request;
 }
 
 }  // namespace dynppr::bindings

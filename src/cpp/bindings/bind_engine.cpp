@@ -12,11 +12,6 @@ namespace {
 
 using SharedEnginePtr = std::shared_ptr<SharedEngine>;
 
-// No nodes means every node.
-Seeds seeds_from(std::span<const Id> nodes, std::span<const double> weights) {
-  return nodes.empty() ? Seeds(Seeds::Kind::kEveryNode) : Seeds(nodes, weights);
-}
-
 // The handle exists before the group does, so that no failure can leave a group without one.
 template <class Open>
 std::shared_ptr<GroupHandle> open_group(const SharedEnginePtr& shared, Open open) {
@@ -41,18 +36,18 @@ void move_clock(SharedEngine& shared, double time) {
 }
 
 std::optional<double> current_time(SharedEngine& shared) {
-  const SharedEngine::Call engine(shared);
+  const SharedEngine::ReadCall engine(shared);
   const std::optional<Timeline::Clock>& clock = engine->timeline().clock();
   return clock ? std::optional(clock->now) : std::nullopt;
 }
 
 std::pair<double, double> spans(SharedEngine& shared) {
-  const Spans found = SharedEngine::Call(shared)->timeline().spans();
+  const Spans found = SharedEngine::ReadCall(shared)->timeline().spans();
   return {found.half_life, found.window};
 }
 
 double weight_as_of_now(SharedEngine& shared, Id u, Id v) {
-  const SharedEngine::Call engine(shared);
+  const SharedEngine::ReadCall engine(shared);
   return engine->timeline().decay().as_of_now(engine->graph().weight(u, v));
 }
 
@@ -75,23 +70,23 @@ CollectionHandle track_each(const SharedEnginePtr& shared, const Options& option
 VectorHandle one_off(SharedEngine& shared, const Options& options, const Array<Id>& nodes,
                      const Array<double>& weights) {
   VectorHandle vector;
-  const SharedEngine::Call engine(shared);
-  vector.one_off = engine->tracker().one_off(options, seeds_from(view(nodes), view(weights)));
+  const SharedEngine::ReadCall engine(shared);
+  vector.one_off = engine.one_off(options, seeds_from(view(nodes), view(weights)));
   if (!options.is_reverse() && !engine->graph().directed()) vector.cut = engine->cuts().defer(vector.one_off);
   return vector;
 }
 
 Array<Id> neighbors(SharedEngine& shared, Id u) {
-  return to_array(shared.run([&](Engine& engine) {
+  return to_array(shared.read([&](const Reader& engine) {
     const std::span<const Id> ids = engine.graph().out(u).ids();
     return std::vector<Id>(ids.begin(), ids.end());
   }));
 }
 
 py::tuple edges(SharedEngine& shared) {
-  EdgeList list = shared.run([](Engine& engine) {
-    EdgeList stored = list_edges(engine.graph(), engine.interrupt());
-    if (const Decay& decay = engine.timeline().decay(); decay.is_on()) {
+  EdgeList list = shared.read([](const SharedEngine::ReadCall& engine) {
+    EdgeList stored = list_edges(engine.graph(), engine.workspace().interrupt);
+    if (const Decay& decay = engine->timeline().decay(); decay.is_on()) {
       for (double& each : stored.weights) each = decay.as_of_now(each);
     }
     return stored;
@@ -115,6 +110,7 @@ void bind_engine(py::module_& module) {
       .def("spans", spans)
       .def("time", current_time)
       .def("move_clock", move_clock)
+      .def("require_idle", &SharedEngine::require_idle)
       .def("update", update)
       .def("set_edge",
            [](SharedEngine& shared, Id u, Id v, double weight) { Call(shared)->set_edge({u, v}, weight); })
@@ -122,8 +118,9 @@ void bind_engine(py::module_& module) {
                              double time) { Call(shared)->set_edge({u, v}, weight, time); })
       .def("remove_node", [](SharedEngine& shared, Id u) { Call(shared)->remove_node(u); })
       .def("settle", [](SharedEngine& shared) { Call(shared)->tracker().settle_everything(); })
-      .def("num_edges", [](SharedEngine& shared) { return Call(shared)->graph().num_edges(); })
       .def("weight", weight_as_of_now)
+      .def("num_edges",
+           [](SharedEngine& shared) { return SharedEngine::ReadCall(shared).graph().num_edges(); })
       .def("neighbors", neighbors)
       .def("edges", edges)
       .def("track", track)

@@ -10,7 +10,7 @@ namespace {
 double pair_score(SharedEngine& shared, const Options& options, Id source, Id target, double relative_error,
                   double min_score, double failure) {
   const PairAccuracy accuracy{.relative_error = relative_error, .min_score = min_score, .failure = failure};
-  return estimate_pair(SharedEngine::Call(shared)->tracker().workspace(), source, target, options, accuracy);
+  return estimate_pair(SharedEngine::ReadCall(shared).workspace(), source, target, options, accuracy);
 }
 
 // The vector is a forward one, on an undirected graph.

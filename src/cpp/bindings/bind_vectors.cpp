@@ -9,25 +9,8 @@
 namespace dynppr::bindings {
 namespace {
 
-using MaybeIds = std::optional<Array<Id>>;
-
-TopRequest request_from(std::size_t k, const MaybeIds& among, const MaybeIds& exclude,
-                        bool exclude_neighbors) {
-  TopRequest request;
-  request.k = k;
-  if (among) request.among = view(*among);
-  if (exclude) request.exclude = view(*exclude);
-  request.exclude_neighbors = exclude_neighbors;
-  return request;
-}
-
 py::tuple to_tuple(const Stats& stats) {
   return py::make_tuple(stats.residual_updates, stats.pushes, stats.entries);
-}
-
-py::tuple to_arrays(SparseMatrix&& rows) {
-  return py::make_tuple(to_array(std::move(rows.keys)), to_array(std::move(rows.offsets)),
-                        to_array(std::move(rows.entries.nodes)), to_array(std::move(rows.entries.values)));
 }
 
 auto sparse_reader(Sparse (PushScores::*method)() const) {
@@ -35,19 +18,6 @@ auto sparse_reader(Sparse (PushScores::*method)() const) {
     return bindings::to_arrays(
         vector.read_push([&](const PushScores& scores) { return (scores.*method)(); }));
   };
-}
-
-py::tuple top(const VectorHandle& vector, std::size_t k, const MaybeIds& among, const MaybeIds& exclude,
-              bool exclude_neighbors) {
-  TopRequest request = request_from(k, among, exclude, exclude_neighbors);
-  request.repeats = true;
-  // A one-off result is read with the GIL held, and a signal handler may close it meanwhile.
-  const std::shared_ptr<StaticResult> kept = vector.one_off;
-  InterruptCheck signals([] {
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-  });
-  request.interrupt = vector.group != nullptr ? &vector.group->shared->interrupt() : &signals;
-  return bindings::to_arrays(vector.read([&](Scores& scores) { return scores.top(request); }));
 }
 
 py::tuple seeds(const VectorHandle& vector) {
@@ -85,7 +55,6 @@ void bind_vector(py::module_& module) {
   py::class_<VectorHandle>(module, "Vector")
       .def("score", [](const VectorHandle& vector,
                        Id u) { return vector.read([&](const Scores& scores) { return scores.score(u); }); })
-      .def("top", top)
       .def("positive",
            [](const VectorHandle& vector) {
              return bindings::to_arrays(vector.read([](const Scores& scores) { return scores.positive(); }));
@@ -132,14 +101,6 @@ void bind_collection(py::module_& module) {
            [](Handle self) {
              return to_tuple(self.run(
                  [](Engine& engine, Group& group) { return summed_stats(engine.tracker(), group); }));
-           })
-      .def("top",
-           [](Handle self, std::size_t k, const MaybeIds& among, const MaybeIds& exclude,
-              bool exclude_neighbors) {
-             const TopRequest request = request_from(k, among, exclude, exclude_neighbors);
-             return to_arrays(self.run([&](Engine& engine, Group& group) {
-               return top_of_each(engine.tracker(), group, request);
-             }));
            })
       .def("positive",
            [](Handle self) {

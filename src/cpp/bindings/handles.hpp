@@ -48,6 +48,7 @@ struct VectorHandle {
 
 void bind_engine(pybind11::module_& module);
 void bind_local(pybind11::module_& module);
+void bind_ranking(pybind11::module_& module);
 void bind_snapshot(pybind11::module_& module);
 void bind_vector(pybind11::module_& module);
 void bind_collection(pybind11::module_& module);

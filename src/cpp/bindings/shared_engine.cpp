@@ -25,33 +25,52 @@ DYNPPR_NOINLINE void take_gil(PyThreadState* state) {
 
 }  // namespace
 
-void SharedEngine::on_interrupt_check() {
-  const auto now = std::chrono::steady_clock::now();
-  if (released_ != nullptr) {
-    if (now < next_signal_check_) return;
-    take_gil(std::exchange(released_, nullptr));
-    if (PyErr_CheckSignals() != 0) throw pybind11::error_already_set();
-  }
-  released_ = PyEval_SaveThread();
-  next_signal_check_ = now + kBetweenSignalChecks;
+thread_local SharedEngine::Scope* SharedEngine::Scope::innermost = nullptr;
+
+SharedEngine::Scope::Scope(SharedEngine& shared) : shared_(shared), outer_(innermost) {
+  if (outer_ != nullptr) shared.require_idle();
+  innermost = this;
 }
 
-void SharedEngine::end_call() noexcept {
-  if (released_ != nullptr) take_gil(std::exchange(released_, nullptr));
-  for (const Serial group : abandoned_) engine_.close(group);
-  abandoned_.clear();
-  is_busy_ = false;
+SharedEngine::Scope::~Scope() {
+  if (released_ != nullptr) take_gil(released_);
+  innermost = outer_;
+  if (!shared_.abandoned_.empty()) shared_.close_abandoned();
+}
+
+bool SharedEngine::Scope::is_open_on(const SharedEngine& shared) {
+  for (const Scope* scope = innermost; scope != nullptr; scope = scope->outer_) {
+    if (&scope->shared_ == &shared) return true;
+  }
+  return false;
+}
+
+void SharedEngine::Scope::on_interrupt_check() {
+  Scope& call = *innermost;
+  const auto now = std::chrono::steady_clock::now();
+  if (call.released_ != nullptr) {
+    if (now < call.next_signal_check_) return;
+    take_gil(std::exchange(call.released_, nullptr));
+    if (PyErr_CheckSignals() != 0) throw pybind11::error_already_set();
+  }
+  call.released_ = PyEval_SaveThread();
+  call.next_signal_check_ = now + kBetweenSignalChecks;
 }
 
 void SharedEngine::abandon(Serial group) noexcept {
-  if (!is_busy_) {
-    engine_.close(group);
-    return;
-  }
   try {
     abandoned_.push_back(group);
   } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): it stays until the graph goes.
   }
+  close_abandoned();
+}
+
+// If the tracker is in use, the call that uses it comes here when it ends.
+void SharedEngine::close_abandoned() noexcept {
+  if (!engine_.sharing.tracker.try_lock()) return;
+  const InterruptibleMutex::Lock held(engine_.sharing.tracker, std::adopt_lock);
+  for (const Serial group : abandoned_) engine_.close(group);
+  abandoned_.clear();
 }
 
 }  // namespace dynppr::bindings

@@ -1,7 +1,8 @@
-// An engine as Python holds it, and the guard around each call into it.
+// An engine as Python holds it, and the guards around each call into it.
 //
-// The graph's lock is taken in Python, around the labels and the engine together. A call keeps the
-// GIL until the engine's first interrupt check, so that a short one never has to wait to get it back.
+// The graph's read-write lock is taken in Python, around the labels and the engine together. A call
+// keeps the GIL until the engine's first interrupt check, so that a short one never has to wait to
+// get it back.
 #pragma once
 
 #include <Python.h>
@@ -11,7 +12,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "engine/engine.hpp"
+#include "engine/reader.hpp"
 
 namespace dynppr::bindings {
 
@@ -19,28 +20,59 @@ namespace dynppr::bindings {
 struct Busy : std::exception {};
 
 class SharedEngine {
- public:
-  explicit SharedEngine(bool directed) : engine_(directed, [this] { on_interrupt_check(); }) {}
-
-  // Gives access to the engine for as long as it lives. Python objects are off limits meanwhile.
-  class Call {
+  // What one thread is doing with the GIL during a call.
+  class Scope {
    public:
-    explicit Call(SharedEngine& shared) : shared_(shared) {
-      if (shared.is_busy_) throw Busy();
-      shared.is_busy_ = true;
-      shared.engine_.interrupt().restart();
-    }
-    Call(const Call&) = delete;
-    Call& operator=(const Call&) = delete;
-    Call(Call&&) = delete;
-    Call& operator=(Call&&) = delete;
-    ~Call() { shared_.end_call(); }
+    explicit Scope(SharedEngine& shared);
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+    Scope(Scope&&) = delete;
+    Scope& operator=(Scope&&) = delete;
+    ~Scope();
 
-    Engine* operator->() const { return &shared_.engine_; }
-    Engine& operator*() const { return shared_.engine_; }
+    static void on_interrupt_check();
+    static bool is_open_on(const SharedEngine& shared);
 
    private:
+    static thread_local Scope* innermost;
+
     SharedEngine& shared_;
+    Scope* outer_;  // A call on another graph, whose signal handler has made this one.
+    PyThreadState* released_ = nullptr;
+    std::chrono::steady_clock::time_point next_signal_check_;
+  };
+
+ public:
+  explicit SharedEngine(bool directed) : engine_(directed, Scope::on_interrupt_check) {}
+
+  // These two give access to the engine for as long as they live. Python objects are off limits meanwhile.
+
+  // To all of it, one thread at a time.
+  class Call {
+   public:
+    explicit Call(SharedEngine& shared) : scope_(shared), lock_(shared.engine_), engine_(shared.engine_) {
+      engine_.interrupt().restart();
+    }
+
+    Engine* operator->() const { return &engine_; }
+    Engine& operator*() const { return engine_; }
+
+   private:
+    Scope scope_;
+    TrackerLock lock_;
+    Engine& engine_;
+  };
+
+  // To what a Reader may use, side by side with other calls.
+  class ReadCall : Scope, public Reader {
+   public:
+    explicit ReadCall(SharedEngine& shared)
+        : Scope(shared), Reader(shared.engine_), engine_(shared.engine_) {}
+
+    Engine* operator->() const { return &engine_; }
+
+   private:
+    Engine& engine_;
   };
 
   // Returns task(engine).
@@ -49,23 +81,26 @@ class SharedEngine {
     const Call call(*this);
     return task(*call);
   }
+  // Returns task(call).
+  template <class Task>
+  auto read(Task task) {
+    const ReadCall call(*this);
+    return task(call);
+  }
 
-  // It may tick only during a call.
-  InterruptCheck& interrupt() { return engine_.interrupt(); }
+  // Throws Busy if this thread is in a call.
+  void require_idle() const {
+    if (Scope::is_open_on(*this)) throw Busy();
+  }
 
   // Closes a group whose last reference is gone. It needs the GIL but not the graph's lock.
   void abandon(Serial group) noexcept;
 
  private:
-  void on_interrupt_check();
-  void end_call() noexcept;
+  void close_abandoned() noexcept;
 
   Engine engine_;
-  // These are used only with the GIL, or by the thread that is in a call.
-  bool is_busy_ = false;
-  std::vector<Serial> abandoned_;
-  PyThreadState* released_ = nullptr;
-  std::chrono::steady_clock::time_point next_signal_check_;
+  std::vector<Serial> abandoned_;  // Used only with the GIL.
 };
 
 // Keeps a group open.

@@ -16,7 +16,9 @@ namespace dynppr {
 
 struct ForwardAccuracy {
   static double seed_mass(const Query& query, const Graph& graph) {
-    return query.seeds.is_global() ? std::max(1.0, static_cast<double>(graph.num_nodes())) : 1;
+    if (!query.seeds.is_global()) return 1;
+    const std::size_t arcs = query.seeds.kind() == Seeds::Kind::kDegrees ? graph.num_arcs() : 0;
+    return std::max(1.0, static_cast<double>(graph.num_nodes() + arcs));
   }
 
   // What the stored values are divided by.

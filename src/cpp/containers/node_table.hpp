@@ -34,10 +34,13 @@ class NodeTable {
   NodeTable(const NodeTable&) = delete;
   NodeTable& operator=(const NodeTable&) = delete;
   ~NodeTable() {
-    if (limit_ != 0) free_block(memory_, is_array() ? limit_ * sizeof(double) : count_ * sizeof(Bucket));
+    if (limit_ != 0) free_block(memory_, bytes());
   }
 
   [[nodiscard]] std::size_t size() const { return limit_ - room_; }
+  [[nodiscard]] std::size_t bytes() const {
+    return is_array() ? limit_ * sizeof(double) : count_ * sizeof(Bucket);
+  }
 
   // Calls use(slots) with the view that suits the table, which only `use` may change meanwhile.
   template <class Use>

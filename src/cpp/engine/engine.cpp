@@ -7,7 +7,8 @@
 namespace dynppr {
 
 Engine::Engine(bool directed, std::function<void()> on_interrupt_check) : graph_(directed) {
-  interrupt() = InterruptCheck(std::move(on_interrupt_check));
+  interrupt() = InterruptCheck(on_interrupt_check);
+  sharing.on_interrupt_check = std::move(on_interrupt_check);
 }
 
 void Engine::update(const Batch& batch, std::size_t settle_every) {
@@ -96,6 +97,7 @@ void Engine::rescale_weights(Rescaling rescaling) {
     if (!graph_.out(u).empty()) scales_.rescale(u, rescaling);
   });
   tracker_.rescale(rescaling);
+  ranker_.forget_vectors();
 }
 
 // The scales start as high as they can be, which is safe whatever they were: it only raises thresholds.
@@ -125,6 +127,7 @@ void Engine::add_nodes(std::span<const Id> arrivals) {
     graph_.add_node(u);
     undo_arrivals_.push_back(u);
     if (has_vectors) router_.node_added(u);
+    ranker_.node_added(u);
     tracker_.limit_pending(undo_arrivals_.size() == arrivals.size());
     interrupt().tick(1);
   }
@@ -135,6 +138,7 @@ void Engine::drop_node(Id u) {
   graph_.remove_node(u);
   tracker_.drop_seed(u);
   router_.node_removed(u);
+  ranker_.node_removed(u);
 }
 
 void Engine::apply_rows(const Batch& batch, std::size_t settle_every) {
@@ -208,9 +212,9 @@ void Engine::change_edge(Edge edge, double before, double after) {
 
   const auto arc_changed = [&](Id u, Id v, OutArcs old_arcs) {
     const ThresholdScales::Fall fall = scales_.follow(u, old_arcs, graph_.out(u));
-    if (has_vectors)
-      router_.arc_changed(
-          {.u = u, .v = v, .before = before, .after = after, .old_arcs = old_arcs, .fall = fall});
+    const ArcChange arc{.u = u, .v = v, .before = before, .after = after, .old_arcs = old_arcs, .fall = fall};
+    if (has_vectors) router_.arc_changed(arc);
+    ranker_.arc_changed(graph_, arc);
   };
   arc_changed(edge.u, edge.v, arcs_of_u);
   if (!graph_.directed() && edge.u != edge.v) arc_changed(edge.v, edge.u, arcs_of_v);

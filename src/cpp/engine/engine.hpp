@@ -7,20 +7,25 @@
 //
 // Under a half-life the graph holds weights at a scale of its own, which `timeline().decay()` undoes.
 //
-// It is not thread-safe. Its caller holds one lock around each call.
+// reader.hpp says how several threads share it.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <functional>
+#include <memory>
+#include <mutex>
 #include <optional>
 #include <vector>
 
+#include "base/interruptible_mutex.hpp"
 #include "engine/deferred_cuts.hpp"
 #include "engine/event_queues.hpp"
 #include "engine/event_router.hpp"
 #include "engine/tracker.hpp"
 #include "graph/batch.hpp"
 #include "graph/graph.hpp"
+#include "ranking/ranker.hpp"
 #include "time/timeline.hpp"
 #include "vector/threshold_scales.hpp"
 
@@ -64,10 +69,33 @@ class Engine {
     return cuts_;
   }
 
+  Ranker& ranker() {
+    recover();
+    return ranker_;
+  }
+  const ThresholdScales& scales() {
+    recover();
+    return scales_;
+  }
+
+  [[nodiscard]] bool must_recover() const { return !undo_.empty() || !undo_arrivals_.empty(); }
+  void recover() {
+    if (must_recover()) roll_back();
+  }
+
   // These can't fail, and need no recovery first.
   void close(Serial group, Serial member = 0) noexcept { tracker_.close(group, member); }
   [[nodiscard]] bool is_open(Serial group, Serial member) const { return tracker_.is_open(group, member); }
   InterruptCheck& interrupt() { return tracker_.workspace().interrupt; }
+
+  // For reader.hpp.
+  struct Sharing {
+    std::function<void()> on_interrupt_check;
+    InterruptibleMutex tracker;
+    std::atomic<bool> must_recover = false;  // As of the end of the last call that held `tracker`.
+    std::mutex idle_lock;
+    std::vector<std::unique_ptr<Workspace>> idle_workspaces;
+  } sharing;
 
  private:
   // With kNoId for an edge's ends, it stands for a rescaling, and `weight` is the exponent.
@@ -76,9 +104,6 @@ class Engine {
     double weight;
   };
 
-  void recover() {
-    if (!undo_.empty() || !undo_arrivals_.empty()) roll_back();
-  }
   void roll_back();
   void commit() noexcept;
 
@@ -100,6 +125,7 @@ class Engine {
   EventRouter router_{graph_, queues_};
   Tracker tracker_{graph_, scales_, queues_};
   DeferredCuts cuts_{graph_};
+  Ranker ranker_;
 
   // What the call in progress, or one that failed, has done.
   BlockVector<Undo> undo_;

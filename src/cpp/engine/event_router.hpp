@@ -3,19 +3,9 @@
 
 #include "engine/event_queues.hpp"
 #include "graph/graph.hpp"
-#include "vector/threshold_scales.hpp"
+#include "vector/forward_events.hpp"
 
 namespace dynppr {
-
-// An arc that has just changed, with its tail's out-arcs as they were before.
-struct ArcChange {  // NOLINT(cppcoreguidelines-pro-type-member-init): it has no default.
-  Id u;
-  Id v;
-  double before;
-  double after;
-  OutArcs old_arcs;
-  ThresholdScales::Fall fall;
-};
 
 class EventRouter {
  public:
@@ -47,7 +37,7 @@ class EventRouter {
   void node_removed(Id u) noexcept {
     for (const Direction direction : {kForward, kReverse}) {
       if (!has_vectors(direction)) continue;
-      begin_event_at_node(direction, {.kind = Event::Kind::kRetract, .node = u, .before = 1});
+      begin_event_at_node(direction, removal_of(u));
       queues_.end_event();
       send_to_residuals(direction, Event::Kind::kRecompute, u);
     }
@@ -67,30 +57,16 @@ class EventRouter {
 
   static constexpr std::size_t kEventsPerChange = 16;
 
-  // Past this growth of W(u) in one step, LazyFwdUpdate would lose digits to cancellation.
-  static constexpr double kSteepGrowth = 16;
-
   [[nodiscard]] const SubscriberIndex& index(Direction direction) const {
     return std::as_const(queues_).index(direction);
   }
   [[nodiscard]] bool has_vectors(Direction direction) const { return index(direction).subscribers != 0; }
 
-  static Event event_of(const ArcChange& arc) {
-    return {
-        .kind = Event::Kind::kArc, .node = arc.u, .other = arc.v, .before = arc.before, .after = arc.after};
-  }
-
-  // Whether the tail was a dead end or has become one.
-  [[nodiscard]] bool is_first_or_last(const ArcChange& arc) const {
-    return arc.old_arcs.degree == 0 || graph_.out(arc.u).empty();
-  }
-
   // A forward update reads the estimate at the arc's tail.
   void route_forward(const ArcChange& arc) noexcept {
     if (index(kForward).has_subscribers(arc.u)) {
-      if (is_first_or_last(arc) || graph_.out(arc.u).total() > kSteepGrowth * arc.old_arcs.weight)
-        send_retraction(arc);
-      begin_event_at_node(kForward, event_of(arc));
+      if (arc.needs_retraction(graph_)) send_retraction(arc);
+      begin_event_at_node(kForward, arc.event());
       queues_.end_event();
     }
     if (arc.fall.degree) send_to_residuals(kForward, Event::Kind::kRecheck, arc.u);
@@ -98,11 +74,11 @@ class EventRouter {
 
   // A reverse update reads the estimates at both ends.
   void route_reverse(const ArcChange& arc) noexcept {
-    begin_event_at_node(kReverse, event_of(arc));
+    begin_event_at_node(kReverse, arc.event());
     queues_.deliver_to_subscribers(kReverse, arc.v);
     queues_.end_event();
     // Rounding that was negligible beside the old W(u) is not beside a much smaller one.
-    if (is_first_or_last(arc) || arc.fall.steep) {
+    if (arc.is_first_or_last(graph_) || arc.fall.steep) {
       send_to_residuals(kReverse, Event::Kind::kRecompute, arc.u);
     } else if (arc.fall.weight) {
       send_to_residuals(kReverse, Event::Kind::kRecheck, arc.u);
@@ -116,19 +92,8 @@ class EventRouter {
   }
 
   void send_retraction(const ArcChange& arc) noexcept {
-    begin_event_at_node(kForward, {.kind = Event::Kind::kRetract,
-                                   .node = arc.u,
-                                   .arcs = arc.old_arcs.degree,
-                                   .before = arc.old_arcs.weight});
-    if (queues_.was_delivered()) {
-      const auto attach = [&](Id v, double weight) {
-        queues_.attach({.kind = Event::Kind::kArc, .node = arc.u, .other = v, .before = weight});
-      };
-      graph_.out(arc.u).for_each([&](Id v, double weight) {
-        if (v != arc.v) attach(v, weight);
-      });
-      if (arc.before != 0) attach(arc.v, arc.before);
-    }
+    begin_event_at_node(kForward, arc.retraction());
+    if (queues_.was_delivered()) arc.for_each_old_arc(graph_, [&](const Event& old) { queues_.attach(old); });
     queues_.end_event();
   }
 

@@ -40,7 +40,7 @@ SparseMatrix read_each(Tracker& tracker, Group& collection, Read read) {
   SparseMatrix rows;
   rows.keys = keys_of(collection);
   for (const auto& [serial, tracked] : collection.members) {
-    const Sparse row = read(*tracked.vector->scores());
+    const Sparse row = read(tracked);
     rows.entries.nodes.insert(rows.entries.nodes.end(), row.nodes.begin(), row.nodes.end());
     rows.entries.values.insert(rows.entries.values.end(), row.values.begin(), row.values.end());
     rows.offsets.push_back(static_cast<std::int64_t>(rows.entries.nodes.size()));
@@ -49,12 +49,9 @@ SparseMatrix read_each(Tracker& tracker, Group& collection, Read read) {
   return rows;
 }
 
-inline SparseMatrix top_of_each(Tracker& tracker, Group& collection, const TopRequest& request) {
-  return read_each(tracker, collection, [&](Scores& scores) { return scores.top(request); });
-}
-
 inline SparseMatrix positive_of_each(Tracker& tracker, Group& collection) {
-  return read_each(tracker, collection, [](const Scores& scores) { return scores.positive(); });
+  return read_each(tracker, collection,
+                   [](const TrackedVector& tracked) { return tracked.vector->scores()->positive(); });
 }
 
 }  // namespace dynppr

@@ -7,17 +7,11 @@
 namespace dynppr {
 namespace {
 
-// A reverse score under "restart" is the quotient of two vectors, which share eps between them.
 constexpr double kOwnShareOfEps = 0.75;
 constexpr double kDeadEndsShareOfEps = 0.125;
 
 // So many dead-end vectors that nothing uses are kept for the next query or vector that needs them.
 constexpr std::ptrdiff_t kIdleDeadEnds = 3;
-
-Options own_part(Options options, const Group* dead_ends) {
-  if (dead_ends != nullptr) options.eps *= kOwnShareOfEps;
-  return options;
-}
 
 const PushScores* scores_of(Group* dead_ends) {
   return dead_ends != nullptr ? static_cast<const PushScores*>(dead_ends->only_member().vector->scores())
@@ -46,7 +40,7 @@ TrackedVector& Tracker::add_vector(Group& group, Seeds seeds) {
   std::unique_ptr<LiveVector> vector =
       kind_of(group.options)
           .make({graph_, scales_, scores_of(group.dead_ends)},
-                {.options = own_part(group.options, group.dead_ends), .seeds = std::move(seeds)});
+                {.options = own_part(group.options, graph_), .seeds = std::move(seeds)});
 
   const Serial serial = ++last_serial_;
   TrackedVector& tracked =
@@ -113,17 +107,24 @@ void Tracker::add_keys(Group& collection, std::span<const Id> keys) {
   }
 }
 
-std::unique_ptr<StaticResult> Tracker::one_off(const Options& options, Seeds seeds) {
-  Group* dead_ends = acquire_dead_ends(options);
-  release_dead_ends(dead_ends);  // It is kept for a while.
-  const PushScores* settled = settled_dead_ends(dead_ends);
-  return std::make_unique<StaticResult>(
-      workspace(), Query{.options = own_part(options, dead_ends), .seeds = std::move(seeds)}, settled);
+// In an undirected graph only isolated nodes are dead ends, and no other node reaches them.
+bool Tracker::needs_dead_ends(const Options& options, const Graph& graph) {
+  return options.is_reverse() && options.dangling == Dangling::kRestart && graph.directed();
 }
 
-// In an undirected graph only isolated nodes are dead ends, and no other node reaches them.
+Options Tracker::own_part(Options options, const Graph& graph) {
+  if (needs_dead_ends(options, graph)) options.eps *= kOwnShareOfEps;
+  return options;
+}
+
+const PushScores* Tracker::dead_ends_for(const Options& options) {
+  Group* dead_ends = acquire_dead_ends(options);
+  release_dead_ends(dead_ends);  // It is kept for a while.
+  return settled_dead_ends(dead_ends);
+}
+
 Group* Tracker::acquire_dead_ends(const Options& options) {
-  if (!options.is_reverse() || options.dangling != Dangling::kRestart || !graph_.directed()) return nullptr;
+  if (!needs_dead_ends(options, graph_)) return nullptr;
   const Options wanted{.method = Method::kReverse,
                        .dangling = Dangling::kSink,
                        .teleport = options.teleport,

@@ -11,7 +11,6 @@
 #include "engine/event_queues.hpp"
 #include "engine/group.hpp"
 #include "engine/scheduler.hpp"
-#include "read/static_result.hpp"
 
 namespace dynppr {
 
@@ -29,7 +28,12 @@ class Tracker {
   Group& track_each(const Options& options, std::span<const Id> keys);
   // Keys that the collection has already are left as they are.
   void add_keys(Group& collection, std::span<const Id> keys);
-  std::unique_ptr<StaticResult> one_off(const Options& options, Seeds seeds);
+
+  // A reverse score under "restart" is the quotient of two vectors, which share eps between them.
+  static bool needs_dead_ends(const Options& options, const Graph& graph);
+  static Options own_part(Options options, const Graph& graph);
+  // The other of the two, settled, for a one-off query. It is valid until the next call.
+  const PushScores* dead_ends_for(const Options& options);
 
   Group& group(Serial serial);
   [[nodiscard]] bool is_open(Serial group, Serial member) const;
@@ -44,6 +48,8 @@ class Tracker {
   // Settles the member, and what it needs, for reading.
   LiveVector& read(Group& group, Serial member);
   void settle(Group& group);
+  // It is rebuilt when it is next read.
+  void make_stale(TrackedVector& tracked) noexcept { queues_.make_stale(tracked); }
   // All but the vectors that are settled on demand.
   void settle_eager() {
     if (!queues_.is_idle()) settle_backlogs(nullptr);

@@ -10,7 +10,10 @@ Graph::Graph(bool directed, BlockVector<Adjacency> out, BlockVector<Adjacency> i
       out_(std::move(out)),
       in_(std::move(in)),
       arrival_(out_.size()) {
-  for (const Adjacency& arcs : out_) num_arcs_ += arcs.size();
+  for (Id u = 0; u < id_limit(); ++u) {
+    num_arcs_ += out_[u].size();
+    if (out_[u].size() > hubs_.cutoff()) hubs_.add(u, out_);
+  }
 }
 
 std::vector<Id> Graph::nodes_by_arrival() const {
@@ -61,6 +64,8 @@ void Graph::change_edge(Edge edge, double before, double after) {
   if (before == 0) {
     forth.append(edge.v, after);
     if (two_lists) back.append(edge.u, after);
+    if (forth.size() == hubs_.cutoff() + 1) hubs_.add(edge.u, out_);
+    if (!directed_ && back.size() == hubs_.cutoff() + 1) hubs_.add(edge.v, out_);
     ++num_edges_;
     num_arcs_ += arcs;
   } else {

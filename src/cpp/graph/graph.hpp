@@ -10,6 +10,7 @@
 #include "base/memory.hpp"
 #include "base/types.hpp"
 #include "graph/adjacency.hpp"
+#include "graph/hubs.hpp"
 
 namespace dynppr {
 
@@ -57,6 +58,8 @@ class Graph {
   [[nodiscard]] const Adjacency& out(Id u) const { return out_[u]; }
   [[nodiscard]] const Adjacency& in(Id u) const { return directed_ ? in_[u] : out_[u]; }
 
+  [[nodiscard]] const Hubs& hubs() const { return hubs_; }
+
   // 0 if there is no such edge.
   [[nodiscard]] double weight(Id u, Id v) const {
     const bool from_u = out(u).size() <= in(v).size();
@@ -96,6 +99,7 @@ class Graph {
   std::size_t num_edges_ = 0;
   std::size_t num_arcs_ = 0;
   std::uint64_t arrivals_ = 0;
+  Hubs hubs_;
   BlockVector<Adjacency> out_;
   BlockVector<Adjacency> in_;           // Empty if undirected.
   BlockVector<std::uint64_t> arrival_;  // 0 for a free id.

@@ -28,6 +28,9 @@ class ForwardRepair : protected Repair<ForwardPush> {
       case Event::Kind::kRecompute:
         space.to_recompute.push_back(event.node);
         break;
+      case Event::Kind::kSeed:
+        vector.add(event.node, event.after);
+        break;
     }
   }
 

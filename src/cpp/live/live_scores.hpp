@@ -28,10 +28,10 @@ class LiveScores final : public PushScores {
   }
 
   [[nodiscard]] const VectorContext& context() const { return context_; }
-
- private:
+  [[nodiscard]] const PushState& state() const { return state_; }
   [[nodiscard]] ScoreView<Push> view() const { return {context_, state_.query, state_.totals}; }
 
+ private:
   template <class Wanted, class Visit>
   void scan(const ScoreView<Push>& scores, Wanted wanted, Visit visit) const;
   void consider(TopK& best, const TopRequest& request, Id u, double score) const;

@@ -24,6 +24,7 @@ class ReverseRepair : Repair<ReversePush> {
         vector.recheck(event.node);
         break;
       case Event::Kind::kRecompute:
+      case Event::Kind::kSeed:
         space.to_recompute.push_back(event.node);
         break;
     }

@@ -48,7 +48,8 @@ struct ForwardPush {
 
   // seed(u) in the invariant.
   static double seed_term(const Query& query, const Graph& graph, Id u) {
-    return graph.contains(u) ? query.seeds.share(u) : 0;
+    if (!graph.contains(u)) return 0;
+    return query.seeds.kind() == Seeds::Kind::kDegrees ? 1.0 + graph.out(u).size() : query.seeds.share(u);
   }
 
   // Pushes follow the arcs, and a node's threshold is r_max times its out-degree.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "bounds/error_model.hpp"
 #include "push/forward_push.hpp"
 #include "push/reverse_push.hpp"
 #include "vector/live_vector.hpp"
@@ -82,6 +83,10 @@ class ScoreView<ReversePush> {
     if (dead_ends_ == nullptr) return own;
     const double of_z = dead_ends_->error_bound();
     return of_z < 1 ? (own + of_z) / (1 - of_z) : 1;
+  }
+  [[nodiscard]] ErrorModel error_model() const {
+    return ErrorModel::reverse(ReverseAccuracy::error_bound(query_, totals_, graph_),
+                               dead_ends_ != nullptr ? dead_ends_->error_bound() : 0);
   }
 
  private:

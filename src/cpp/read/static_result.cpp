@@ -4,16 +4,13 @@
 
 #include "read/score_view.hpp"
 #include "read/top_k.hpp"
-#include "solve/solve.hpp"
 
 namespace dynppr {
 
 template <class Push>
-void StaticResult::compute(Workspace& space, const Query& query, const PushScores* dead_ends) {
+void StaticResult::copy(Workspace& space, const Query& query, const Totals& totals,
+                        const PushScores* dead_ends) {
   const Graph& graph = space.graph;
-  Totals totals;
-  solve<Push>(space, query, totals);
-
   const ScoreView<Push> view({graph, space.scales, dead_ends}, query, totals);
   space.residual.sort();
   entries_.reserve(space.residual.size());
@@ -21,6 +18,7 @@ void StaticResult::compute(Workspace& space, const Query& query, const PushScore
     const double estimate = space.estimate.get(u);
     if (estimate == 0 && residual == 0) return;
     entries_.push_back({.node = u,
+                        .degree = estimate != 0 ? graph.out(u).size() : 0,
                         .score = view.score(u, estimate, residual),
                         .estimate = estimate == 0 ? 0 : view.paper_estimate(u, estimate),
                         .residual = view.paper_residual(u, residual)});
@@ -37,14 +35,25 @@ void StaticResult::compute(Workspace& space, const Query& query, const PushScore
     seeds_and_neighbors_.insert(seeds_and_neighbors_.end(), neighbors.begin(), neighbors.end());
   }
   error_bound_ = view.error_bound();
+  if constexpr (Push::kDirection == Direction::kReverse) {
+    error_model_ = view.error_model();
+  } else {
+    error_model_ = ErrorModel::forward(query, totals, graph, {});
+    if (DegreeBound::has_closed_form(graph, space.scales))
+      degree_pagerank_per_arc_ = 1 - query.options.teleport;
+    largest_degree_ = graph.hubs().cutoff();
+    for (const Id hub : graph.hubs().nodes())
+      largest_degree_ = std::max(largest_degree_, graph.out(hub).size());
+  }
   stats_ = {.residual_updates = totals.residual_updates, .pushes = totals.pushes, .entries = entries_.size()};
 }
 
-StaticResult::StaticResult(Workspace& space, const Query& query, const PushScores* dead_ends) {
+StaticResult::StaticResult(Workspace& space, const Query& query, const Totals& totals,
+                           const PushScores* dead_ends) {
   if (query.options.is_reverse()) {
-    compute<ReversePush>(space, query, dead_ends);
+    copy<ReversePush>(space, query, totals, dead_ends);
   } else {
-    compute<ForwardPush>(space, query, dead_ends);
+    copy<ForwardPush>(space, query, totals, dead_ends);
   }
 }
 
@@ -72,15 +81,27 @@ Sparse StaticResult::positive() const { return nonzero(&Entry::score); }
 Sparse StaticResult::estimates() const { return nonzero(&Entry::estimate); }
 Sparse StaticResult::residuals() const { return nonzero(&Entry::residual); }
 
+DegreeBound StaticResult::degree_bound() const {
+  if (degree_pagerank_per_arc_ == 0) return {};
+  const auto at = [this](Id u) {
+    const Entry* entry = find(u);
+    return degree_pagerank_per_arc_ *
+           (entry != nullptr && entry->degree != 0 ? entry->degree : largest_degree_);
+  };
+  return {.at = at, .others = degree_pagerank_per_arc_ * largest_degree_};
+}
+
+bool StaticResult::is_seed_or_neighbor(Id u) {
+  if (!std::exchange(neighbors_sorted_, true)) std::ranges::sort(seeds_and_neighbors_);
+  return every_node_is_seed_ || std::ranges::binary_search(seeds_and_neighbors_, u);
+}
+
 Sparse StaticResult::top(const TopRequest& request) {
-  if (request.exclude_neighbors) {
-    if (every_node_is_seed_) return {};
-    if (!std::exchange(neighbors_sorted_, true)) std::ranges::sort(seeds_and_neighbors_);
-  }
+  if (request.exclude_neighbors && every_node_is_seed_) return {};
   TopK best(request.k, request.interrupt);
   const auto consider = [&](const Entry& entry) {
     if (!best.wants(entry.score) || request.excludes(entry.node)) return;
-    if (request.exclude_neighbors && std::ranges::binary_search(seeds_and_neighbors_, entry.node)) return;
+    if (request.exclude_neighbors && is_seed_or_neighbor(entry.node)) return;
     const auto index = static_cast<std::size_t>(&entry - entries_.data());
     best.offer(
         {.score = entry.score, .arrival = arrivals_.empty() ? index : arrivals_[index], .node = entry.node});

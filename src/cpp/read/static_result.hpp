@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "base/memory.hpp"
+#include "bounds/error_model.hpp"
 #include "vector/query.hpp"
 #include "vector/scores.hpp"
 #include "vector/workspace.hpp"
@@ -13,8 +14,8 @@ namespace dynppr {
 // graph don't reach it.
 class StaticResult final : public PushScores {
  public:
-  // `dead_ends` is as in VectorContext.
-  StaticResult(Workspace& space, const Query& query, const PushScores* dead_ends);
+  // Takes the vector in the workspace's dense tables. `dead_ends` is as in VectorContext.
+  StaticResult(Workspace& space, const Query& query, const Totals& totals, const PushScores* dead_ends);
 
   [[nodiscard]] double score(Id u) const override;
   [[nodiscard]] Sparse positive() const override;
@@ -24,16 +25,22 @@ class StaticResult final : public PushScores {
   [[nodiscard]] double error_bound() const override { return error_bound_; }
   [[nodiscard]] Stats stats() const override { return stats_; }
 
+  [[nodiscard]] const ErrorModel& error_model() const { return error_model_; }
+  [[nodiscard]] DegreeBound degree_bound() const;
+  [[nodiscard]] bool has_every_node_as_seed() const { return every_node_is_seed_; }
+  bool is_seed_or_neighbor(Id u);
+
  private:
   struct Entry {
     Id node;
+    std::uint32_t degree;  // 0 where it is not known.
     double score;
     double estimate;
     double residual;
   };
 
   template <class Push>
-  void compute(Workspace& space, const Query& query, const PushScores* dead_ends);
+  void copy(Workspace& space, const Query& query, const Totals& totals, const PushScores* dead_ends);
 
   [[nodiscard]] const Entry* find(Id u) const;
   [[nodiscard]] Sparse nonzero(double Entry::* field) const;
@@ -44,6 +51,9 @@ class StaticResult final : public PushScores {
   bool neighbors_sorted_ = false;
   bool every_node_is_seed_ = false;
   double error_bound_ = 0;
+  ErrorModel error_model_;
+  double degree_pagerank_per_arc_ = 0;  // 0 where the degree PageRank has no closed form.
+  std::uint32_t largest_degree_ = 0;
   Stats stats_;
 };
 

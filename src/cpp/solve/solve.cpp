@@ -40,7 +40,7 @@ void solve(Workspace& space, const Query& query, Totals& totals) {
             .residual_updates = totals.residual_updates,
             .pushes = totals.pushes};
   LocalPush<Push, DenseTable> vector(space, {query, totals, space.estimate, space.residual});
-  if (query.seeds.kind() != Seeds::Kind::kEveryNode) {
+  if (!query.seeds.is_global() || query.options.is_reverse()) {
     Push::start(vector);
     if (settle_locally(vector)) return;
   }

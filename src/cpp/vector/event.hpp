@@ -20,6 +20,7 @@ struct Event {
     kRetract,    // Undo the node's pushes. W was `before`; the arcs it had are the next `arcs` events.
     kRecheck,    // The node's threshold fell.
     kRecompute,  // Work out the node's residual afresh from the estimates.
+    kSeed,       // The node's seed term grew by `after`.
   };
 
   Kind kind;

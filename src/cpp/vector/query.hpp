@@ -41,6 +41,7 @@ class Seeds {
   enum class Kind : std::uint8_t {
     kListed,
     kEveryNode,  // Forward, each with share 1: global PageRank.
+    kDegrees,    // Forward, each node with 1 + its out-degree: see bounds/error_model.hpp.
     kDeadEnds,   // Reverse: the score is the chance that a walk is dropped at a dead end.
   };
 
@@ -56,6 +57,7 @@ class Seeds {
   Seeds(std::span<const Id> nodes, std::span<const double> weights);
 
   [[nodiscard]] Kind kind() const { return kind_; }
+  // Whether the seeds follow from the graph, so that every change to it may concern the vector.
   [[nodiscard]] bool is_global() const { return kind_ != Kind::kListed; }
 
   // By ascending id.

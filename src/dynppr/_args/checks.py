@@ -1,6 +1,7 @@
 """Checks of single values. Each returns the value in its plain type, or raises ParameterError."""
 
 import math
+import numbers
 import operator
 from collections.abc import Collection
 from typing import Any
@@ -20,6 +21,10 @@ def number(name: str, value: Any) -> float:
         except (TypeError, ValueError):
             pass
     raise ParameterError(f"{name} must be a number, not {show(value)}")
+
+
+def is_real(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
 def fraction(name: str, value: object, least: float = 0.0) -> float:

@@ -11,6 +11,7 @@ _Method = TypeVar("_Method", bound=Callable[..., Any])
 # By call: the method that lacks it, and what to say.
 _WALKS = ("walks", "a vector from track_walks has no {}; one from track_source does")
 _LACKING = {
+    "bounds": _WALKS,
     "error_bound": _WALKS,
     "estimates": _WALKS,
     "residuals": _WALKS,

@@ -42,7 +42,7 @@ class Collection(Result, Mapping[Any, Vector]):
     _vector_type = Vector
 
     def _find(self, node: object) -> _core.Vector | None:
-        with self._state.reading:
+        with self._reading:
             # No node has the last id, and asking for it still reports a closed collection.
             return self._handle.find(self._state.labels.find(node) % 2**32)
 
@@ -57,11 +57,11 @@ class Collection(Result, Mapping[Any, Vector]):
         return self._find(node if self._state.has_node(node) else None) is not None
 
     def __len__(self) -> int:
-        with self._state.reading:
+        with self._reading:
             return self._handle.size()
 
     def __iter__(self) -> Iterator[Any]:
-        with self._state.reading:
+        with self._reading:
             return iter(self._state.labels.labels_of(self._handle.keys()))
 
     def add(self, node: Node) -> None:
@@ -79,8 +79,8 @@ class Collection(Result, Mapping[Any, Vector]):
     def changed(self) -> list[Any]:
         """The keys whose scores may have moved since the last call, or at first since creation.
 
-        It leaves out none that moved, and lists none that no update reached. Only a collection of
-        sources has it: a target's scores can move without the vector being touched.
+        It leaves out none that moved, and lists none that neither an update nor an `rtol` reached.
+        Only a collection of sources has it: a target's scores can move without its vector changing.
         """
         with self._state.writing:
             return self._state.labels.labels_of(self._handle.changed())
@@ -92,18 +92,19 @@ class Collection(Result, Mapping[Any, Vector]):
         among: Among = None,
         exclude: Iterable[Node] = (),
         exclude_neighbors: bool = False,
+        rtol: float | None = None,
     ) -> dict[Any, Ranking]:
         """`Vector.top` for every key."""
-        request = top_request(self._state, k, among, exclude, exclude_neighbors)
+        request = top_request(self._state, k, among, exclude, exclude_neighbors, rtol)
         if request.members is not None:
             request = request.suited_to(self.stats.entries // max(len(self), 1))
         if request.predicate is not None:
             return self._top_by_predicate(request)
-        with self._state.reading:
+        with self._reading:
             return self._rankings(*self._handle.top(request.k, *request.for_core(self._state.labels)))
 
     def _top_by_predicate(self, request: TopRequest) -> dict[Any, Ranking]:
-        with self._state.reading:
+        with self._reading:
             self._handle.stats()  # Settles them side by side.
             vectors = list(self.items())
         return {
@@ -127,9 +128,9 @@ class Collection(Result, Mapping[Any, Vector]):
         """
         sparse = require("scipy.sparse", "scipy")
         k = None if top is None else min(checks.count("top", top, 0), EVERYTHING)
-        with self._state.reading:
+        with self._reading:
             keys, offsets, ids, scores = (
-                self._handle.positive() if k is None else self._handle.top(k, None, None, False)
+                self._handle.positive() if k is None else self._handle.top(k, None, None, False, None)
             )
             positions, size = self._state.positions_of(ids), self._state.labels.size
         index_type = np.int32 if len(ids) < 2**31 else np.int64
@@ -145,7 +146,7 @@ class Collection(Result, Mapping[Any, Vector]):
         )
 
     def _repr_html_(self) -> str | None:
-        with self._state.reading:
+        with self._reading:
             if self.closed:
                 return None
             rows = [

@@ -9,6 +9,7 @@ from dynppr._errors import DynPPRError
 from dynppr._labels.frozen import FrozenLabels
 from dynppr._labels.table import LabelTable
 from dynppr._state.graph_state import GraphState
+from dynppr._state.read_write_lock import ReadLock, WriteLock
 
 _Self = TypeVar("_Self", bound="Result")
 
@@ -25,7 +26,9 @@ Stats.__module__ = "dynppr"
 
 
 class Result(ABC):
+    _reads_alone = False  # Whether its reads need the lock to themselves.
     _state: GraphState
+    _reading: ReadLock | WriteLock
     _labels: LabelTable | FrozenLabels
     _handle: _core.Vector | _core.Collection
     _settings: Settings
@@ -45,6 +48,7 @@ class Result(ABC):
         """Stands in for a constructor, whose arguments would be public."""
         result = object.__new__(cls)
         result._state = state
+        result._reading = state.writing if cls._reads_alone else state.reading
         result._labels = state.labels
         result._handle = handle
         result._settings = settings
@@ -74,13 +78,13 @@ class Result(ABC):
     @property
     def stats(self) -> Stats:
         """`.residual_updates` and `.pushes` since creation, and `.entries`, the nodes now stored."""
-        with self._state.reading:
+        with self._reading:
             return Stats(*self._handle.stats())
 
     @property
     def closed(self) -> bool:
         """Whether reads now raise `DynPPRError`."""
-        with self._state.reading:
+        with self._reading:
             return not self._handle.is_open()
 
     def close(self) -> None:
@@ -123,5 +127,5 @@ class Result(ABC):
         )
 
     def __repr__(self) -> str:
-        with self._state.reading:
+        with self._reading:
             return f"<{type(self).__name__}: {'closed' if self.closed else self._caption()}>"

@@ -48,7 +48,7 @@ class Vector(Result):
 
     def __getitem__(self, node: Node) -> float:
         """The node's score: 0.0 if it was not reached. Raises `NodeNotFound` if it is not in the graph."""
-        with self._state.reading:
+        with self._reading:
             node_id = self._labels.find(node)
             if node_id >= 0:
                 return self._handle.score(node_id)
@@ -68,6 +68,7 @@ class Vector(Result):
         among: Among = None,
         exclude: Iterable[Node] = (),
         exclude_neighbors: bool = False,
+        rtol: float | None = None,
     ) -> Ranking:
         """Up to `k` pairs of node and positive score, best first, with ties in `Graph.nodes` order.
 
@@ -77,29 +78,36 @@ class Vector(Result):
             exclude: Not these nodes.
             exclude_neighbors: Not the seeds or the nodes that they point to. For a reverse vector,
                 not the target or the nodes that point to it.
+            rtol: With a relative tolerance, the ranking is proved as by `Graph.top`. A live vector pushes
+                on until it can be, and stays that accurate.
+
+        Raises:
+            ParameterError: With `rtol`, a one-off result is not accurate enough, or the vector is of walks.
         """
-        return self._top(top_request(self._state, k, among, exclude, exclude_neighbors))
+        if rtol is not None and self._settings.method == "walks":
+            raise ParameterError("stored walks can't prove a ranking: call Graph.top, or leave out rtol")
+        return self._top(top_request(self._state, k, among, exclude, exclude_neighbors, rtol))
 
     def _top(self, request: TopRequest) -> Ranking:
         def best(asked: TopRequest, k: int) -> Ranking:
-            with self._state.reading:
+            with self._reading:
                 return self._pairs(*self._handle.top(k, *asked.for_core(self._labels)))
 
         if request.members is not None:
             request = request.suited_to(self.stats.entries)
-        return request.rank(best)
+        return request.rank(best, self._state)
 
     def _pairs(self, ids: Ids, values: Values) -> Ranking:
         return list(labelled(self._labels, ids, values))
 
     def to_dict(self) -> dict[Any, float]:
         """The positive scores by node, best first."""
-        with self._state.reading:
-            return dict(labelled(self._labels, *self._handle.top(EVERYTHING, None, None, False)))
+        with self._reading:
+            return dict(labelled(self._labels, *self._handle.top(EVERYTHING, None, None, False, None)))
 
     def to_numpy(self) -> Values:
         """Every node's score, in `Graph.nodes` order. A one-off result keeps the nodes that it had."""
-        with self._state.reading:
+        with self._reading:
             ids, scores = self._handle.positive()
             by_id = np.zeros(self._labels.id_limit)
             by_id[ids] = scores
@@ -120,8 +128,15 @@ class Vector(Result):
         For a forward vector it bounds the sum of the absolute errors, and for a reverse vector each one.
         """
         check_offered("error_bound", self._settings)
-        with self._state.reading:
+        with self._reading:
             return self._handle.error_bound()
+
+    @where_offered
+    def bounds(self, node: Node) -> tuple[float, float]:
+        """`(low, high)`, which hold the node's true score. Raises `NodeNotFound` as `vector[node]` does."""
+        with self._reading:
+            node_id = self._labels.find(node)
+            return self._handle.bounds(node_id) if node_id >= 0 else (self[node], 0.0)
 
     @where_offered
     def estimates(self) -> dict[Any, float]:
@@ -157,7 +172,7 @@ class Vector(Result):
             raise ParameterError("community() needs an undirected graph, and this one is directed")
         if self._settings.is_reverse:
             raise ParameterError("community() needs a forward vector, from track_source or ppr")
-        with self._state.reading:
+        with self._reading:
             ids, conductance = self._sweep_cut()
             return set(self._labels.labels_of(ids)), conductance
 
@@ -165,7 +180,7 @@ class Vector(Result):
         return self._state.sweep_cut(self._handle)
 
     def _sparse(self, read: Callable[[], tuple[Ids, Values]]) -> dict[Any, float]:
-        with self._state.reading:
+        with self._reading:
             ids, values = read()
             order = np.argsort(ids)
             return dict(labelled(self._labels, ids[order], values[order]))
@@ -183,7 +198,7 @@ class Vector(Result):
     def _seed_shares(self) -> dict[Any, float]:
         if (seeds := self._one_off_seeds) is None:
             return self._sparse(self._handle.seeds)
-        with self._state.reading:
+        with self._reading:
             self._require_open()
             return self._sparse(lambda: (seeds.ids, seeds.shares()))
 
@@ -197,7 +212,7 @@ class Vector(Result):
         return f"{kind} scores {way} {', '.join(map(show, seeds[:3]))}{more}"
 
     def _repr_html_(self) -> str | None:
-        with self._state.reading:
+        with self._reading:
             if self.closed:
                 return None
             return html_table(

@@ -20,6 +20,8 @@ _KEYS_AT_ONCE = 8192  # Bounds the driver's memory when a predicate accepts few 
 
 
 class ShardedVector(Vector):
+    _reads_alone = True
+
     def _sweep_cut(self) -> tuple[Ids, float]:
         return cast(VectorHandle, self._handle).sweep_cut()
 
@@ -27,6 +29,7 @@ class ShardedVector(Vector):
 class ShardedCollection(Collection):
     """A `Collection` whose vectors live on Dask workers."""
 
+    _reads_alone = True
     _vector_type = ShardedVector
     _manager: ShardManager
 
@@ -63,6 +66,8 @@ class ShardedCollection(Collection):
     def _top_by_predicate(self, request: TopRequest) -> dict[Any, Ranking]:
         """The predicate stays here. It sees ever longer rankings, of the keys that still need them."""
         assert request.predicate is not None
+        if request.rtol is not None:
+            return super()._top_by_predicate(request)
         accepts = cache(request.predicate)
         keys = list(self)
         found: dict[Any, Ranking] = {}
@@ -87,7 +92,9 @@ class ShardedCollection(Collection):
             ids = labels.find_all(keys)
             nodes = ids[ids >= 0].astype(np.uint32)
             remote = cast(CollectionHandle, self._handle)
-            return self._rankings(*remote.top_of(nodes, min(depth, EVERYTHING), *request.for_core(labels)))
+            return self._rankings(
+                *remote.top_of(nodes, min(depth, EVERYTHING), *request.for_core(labels)[:3])
+            )
 
     def _handle_to_save(self) -> NoReturn:
         raise DynPPRError(

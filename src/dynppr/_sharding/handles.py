@@ -47,11 +47,13 @@ class CollectionHandle:
     def stats(self) -> tuple[int, ...]:
         return tuple(map(sum, zip(*self._ask_all(lambda: ("call_collection", "stats")), strict=True)))
 
-    def top(self, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool) -> ScoreMatrix:
+    def top(
+        self, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool, rtol: float | None
+    ) -> ScoreMatrix:
         still = _present_filter(self._manager)
         return self._merge(
             self._ask_all(
-                lambda: ("call_collection", "top", k, still(among), still(exclude), exclude_neighbors)
+                lambda: ("call_collection", "top", k, still(among), still(exclude), exclude_neighbors, rtol)
             )
         )
 
@@ -101,6 +103,12 @@ class VectorHandle:
         self._serial = serial
 
     def score(self, u: int) -> Any:
+        return self._ask_about("score", u)
+
+    def bounds(self, u: int) -> Any:
+        return self._ask_about("bounds", u)
+
+    def _ask_about(self, method: str, u: int) -> Any:
         still = _present_filter(self._manager)
 
         def arguments() -> tuple[int]:
@@ -108,11 +116,13 @@ class VectorHandle:
                 raise NodeNotFound("the node was removed while its score was being read")
             return (u,)
 
-        return self._ask("score", arguments)
+        return self._ask(method, arguments)
 
-    def top(self, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool) -> Any:
+    def top(
+        self, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool, rtol: float | None
+    ) -> Any:
         still = _present_filter(self._manager)
-        return self._ask("top", lambda: (k, still(among), still(exclude), exclude_neighbors))
+        return self._ask("top", lambda: (k, still(among), still(exclude), exclude_neighbors, rtol))
 
     def positive(self) -> Any:
         return self._ask("positive")

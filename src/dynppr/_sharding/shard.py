@@ -119,7 +119,7 @@ class Shard:
         self, keys: Ids, k: int, among: Ids | None, exclude: Ids | None, neighbors: bool
     ) -> ScoreMatrix:
         self._vectors.stats()  # Settles them side by side.
-        rows = [self._vector(key).top(k, among, exclude, neighbors) for key in keys.tolist()]
+        rows = [self._vector(key).top(k, among, exclude, neighbors, None) for key in keys.tolist()]
         nodes, scores = zip(*rows, strict=True)
         return keys, np.cumsum([0, *map(len, nodes)]), np.concatenate(nodes), np.concatenate(scores)
 

@@ -1,5 +1,4 @@
 from collections.abc import Hashable
-from threading import RLock
 
 from typing_extensions import disjoint_base
 
@@ -7,11 +6,12 @@ from dynppr._args.edges import Batch
 from dynppr._core import Engine
 from dynppr._labels.table import LabelTable
 from dynppr._state.changes import Listener, Mode
+from dynppr._state.read_write_lock import WriteLock
 
 @disjoint_base
 class Committer:
     def __init__(
-        self, engine: Engine, labels: LabelTable, lock: RLock, listeners: list[Listener]
+        self, engine: Engine, labels: LabelTable, lock: WriteLock, listeners: list[Listener]
     ) -> None: ...
     def set_edge(self, u: Hashable, v: Hashable, weight: float) -> None: ...
     def set_edge_at(self, u: Hashable, v: Hashable, weight: float, time: float) -> None: ...

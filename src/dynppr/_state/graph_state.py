@@ -3,8 +3,9 @@
 import threading
 import weakref
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +17,14 @@ from dynppr._args.settings import Settings
 from dynppr._args.threads import thread_count
 from dynppr._args.times import Spans
 from dynppr._edge_table import EdgeTable
-from dynppr._errors import BadRow, EdgeNotFound, ParameterError, show_edge
+from dynppr._errors import BadRow, DynPPRError, EdgeNotFound, ParameterError, show_edge
 from dynppr._labels.frozen import FrozenLabels, LabelHistory
 from dynppr._labels.lookup import positions_in
 from dynppr._labels.node_list import NodeList, NodeListCache
 from dynppr._labels.table import LabelTable
 from dynppr._state.changes import Listener, Mode
 from dynppr._state.commit import Committer
-from dynppr._state.locks import fork_safe_lock
+from dynppr._state.locks import fork_safe_locks
 from dynppr._state.row_errors import row_error
 from dynppr._types import Ids, Node, Values
 
@@ -35,8 +36,8 @@ class GraphState:
     """The only user of the engine.
 
     A method that takes or gives labels locks for itself. To use ids, `labels` or a result's handle,
-    hold `reading`, or `writing` to change the graph or the set of its live vectors. The two are one
-    lock, which is reentrant because a finalizer can run at any time.
+    hold `reading`, or `writing` to change the graph or the set of its live vectors. They are the two sides
+    of one read-write lock, which is reentrant because a finalizer can run at any time.
     """
 
     def __init__(
@@ -45,14 +46,17 @@ class GraphState:
         """An engine that is given has its spans already."""
         self.directed = directed
         self.labels = LabelTable()
-        self.reading = self.writing = fork_safe_lock()
         self.listeners: list[Listener] = []
         self.threads = 1
+        self.cache = 0
         self._engine = _core.Engine(directed) if engine is None else engine
         if spans is not None:
             self._engine.set_spans(spans.half_life or 0, spans.window or 0)
         self.spans = Spans(*(span or None for span in self._engine.spans()))
         self.has_span = self.spans.any
+        # Readers take this to bring a cache of the labels up to date.
+        self._label_caches = threading.RLock()
+        self.reading, self.writing = fork_safe_locks(partial(_require_idle, self._engine, self._label_caches))
         self._committer = Committer(self._engine, self.labels, self.writing, self.listeners)
         self.set_edge = self._committer.set_edge  # (u, v, checked weight), with no Python call between.
         self._history: Callable[[], LabelHistory | None] = lambda: None  # Weak: its views keep it.
@@ -65,9 +69,18 @@ class GraphState:
             self._engine.set_threads(count)
             self.threads = count
 
+    def set_cache(self, size: int) -> None:
+        with self.writing:
+            _core.set_cache(self._engine, size)
+            self.cache = size
+
+    def cache_info(self) -> tuple[int, int, int, int]:
+        with self.reading:
+            return _core.cache_info(self._engine)
+
     def wait_unlocked(self, seconds: float) -> None:
         """Lets go of the lock, which the caller holds, so that other threads can use the graph meanwhile."""
-        threading.Condition(self.writing).wait(seconds)
+        threading.Condition(cast(Any, self.writing)).wait(seconds)
 
     def add_listener(self, listener: Listener) -> None:
         with self.writing:
@@ -80,7 +93,7 @@ class GraphState:
     # Reading nodes and edges.
 
     def nodes(self) -> NodeList:
-        with self.reading:
+        with self.reading, self._label_caches:
             return self._node_list.get(self.freeze_labels())
 
     def num_nodes(self) -> int:
@@ -216,10 +229,11 @@ class GraphState:
     # The rest is in ids, so the caller holds the lock.
 
     def freeze_labels(self) -> FrozenLabels:
-        if (history := self._history()) is None:
-            history = LabelHistory(self.labels)
-            self._history = weakref.ref(history)
-        return history.freeze()
+        with self._label_caches:
+            if (history := self._history()) is None:
+                history = LabelHistory(self.labels)
+                self._history = weakref.ref(history)
+            return history.freeze()
 
     def positions_of(self, ids: Ids) -> NDArray[np.integer]:
         """Their places in `nodes`."""
@@ -249,6 +263,19 @@ class GraphState:
     def one_off(self, settings: Settings, seeds: Seeds) -> _core.Vector:
         return self._engine.one_off(settings.for_core(), *seeds)
 
+    def top(
+        self,
+        settings: Settings,
+        seeds: Seeds,
+        k: int,
+        among: Ids | None,
+        exclude: Ids | None,
+        neighbors: bool,
+        rtol: float | None,
+    ) -> tuple[Ids, Values]:
+        """Without an `rtol` it is a quick guess."""
+        return _core.graph_top(self._engine, settings.for_core(), *seeds, k, among, exclude, neighbors, rtol)
+
     def pair_score(
         self, settings: Settings, source: int, target: int, error: float, min_score: float, risk: float
     ) -> float:
@@ -264,3 +291,12 @@ class GraphState:
 
     def save_to_memory(self, catalog: bytes, handles: list[_core.Vector | _core.Collection]) -> list[bytes]:
         return _core.save_to_memory(self._engine, catalog, handles)
+
+
+def _require_idle(engine: _core.Engine, label_caches: Any) -> None:
+    """A read that is under way can't let a writer go first, nor wait for readers who wait for it."""
+    engine.require_idle()
+    if label_caches._is_owned():
+        raise DynPPRError(
+            "the graph is in the middle of a read on this thread; a finalizer can't change it yet"
+        )

@@ -1,0 +1,66 @@
+// Proved rankings: push, try to prove, and push further until the proof holds.
+#pragma once
+
+#include <functional>
+
+#include "proof/evidence.hpp"
+#include "ranking/degree_pageranks.hpp"
+#include "ranking/vector_cache.hpp"
+#include "vector/forward_events.hpp"
+
+namespace dynppr {
+
+// Any number of threads may rank, each with a workspace of its own, while none changes the graph.
+class Ranker {
+ public:
+  // The ranking for any seeds, from the cache or from scratch. The query's eps is not used.
+  Sparse top(Workspace& space, Query query, const TopRequest& request, double rtol);
+  // A quick guess at which nodes are the best, with no promise. The cache does not count it.
+  Sparse guess_top(Workspace& space, Query query, const TopRequest& request);
+
+  // The ranking of a settled live push vector. `tighten(factor)` shrinks its errors by about that factor.
+  using Tighten = std::function<void(double)>;
+  Proof top_of(Workspace& space, LiveVector& vector, TopRequest request, double rtol, const Tighten& tighten,
+               std::size_t depth = 0);
+  ScoreRange range_of(Workspace& space, LiveVector& vector, Id u);
+
+  VectorCache cache;
+
+  // The rest needs the ranker alone. Call them after each change to the graph.
+  void arc_changed(const Graph& graph, const ArcChange& arc) noexcept {
+    cache.log.is_wanted() || degree_pageranks_.log.is_wanted() ? log_arc(graph, arc) : forget_vectors();
+  }
+  void node_added(Id u) noexcept { log({.kind = Event::Kind::kRecompute, .node = u}); }
+  void node_removed(Id u) noexcept {
+    log(removal_of(u));
+    log({.kind = Event::Kind::kRecompute, .node = u});
+  }
+  // For a change that has no events. No vector that is kept now will be used again.
+  void forget_vectors() noexcept {
+    cache.log.skip();
+    degree_pageranks_.log.skip();
+    cache.release_expired();
+  }
+
+ private:
+  void log_arc(const Graph& graph, const ArcChange& arc) noexcept;
+  void log(const Event& event) noexcept {
+    cache.log.append(event);
+    degree_pageranks_.log.append(event);
+  }
+
+  template <class Gather>
+  Proof prove(Workspace& space, const Query& query, TopRequest request, double rtol, std::size_t depth,
+              Gather gather, const Tighten& tighten);
+  Sparse top_afresh(Workspace& space, VectorCache::Key key, Query query, const TopRequest& request,
+                    double rtol);
+  Sparse top_cached(Workspace& space, VectorCache::Key key, const std::shared_ptr<CachedVector>& cached,
+                    const TopRequest& request, double rtol);
+
+  DegreePageRanks degree_pageranks_;
+};
+
+// Throws InvalidParameter if the result is not accurate enough.
+Sparse proved_top(StaticResult& result, const TopRequest& request, double rtol);
+
+}  // namespace dynppr
