@@ -48,7 +48,8 @@ bool has_too_many_entries(PushState& state, const Workspace& space) {
   const bool is_small = entries <= 64;
   if (!is_small && state.totals.residual_updates < baseline.next_check) return false;
   state.lost_weight = false;
-  baseline.next_check = state.totals.residual_updates + (entries / 2);
+  // With weights a look at the support costs more, and under a half-life nearly every row asks for one.
+  baseline.next_check = state.totals.residual_updates + (space.scales.weighted() ? 4 * entries : entries / 2);
   const std::uint32_t support = support_size<Push>(state, space);
   // Where the support was every entry, an estimate outside it has most likely been cut off, and should
   // score 0. A node that has lost all its edges does so already.
