@@ -551,14 +551,23 @@ class Graph:
         directed: bool,
         negative: Literal["error", "drop"] = "error",
         missing: Literal["error", "drop"] = "error",
+        time: Any = None,
+        time_format: str | None = None,
+        half_life: Span | None = None,
+        window: Span | None = None,
     ) -> "Graph":
         """A graph with an edge for each row of a pandas, Polars or Arrow table.
 
         `source`, `target` and `weight` name columns. Repeated edges add up, as do both orders of an
         undirected pair. `negative="drop"` leaves out rows of negative weight, and keeps their nodes.
         `missing="drop"` leaves out rows with a null for an end.
+
+        With `half_life` or `window`, which are as for `Graph`, `time` names a column of numbers, dates or
+        text, in any order. `time_format` is a `strptime` pattern for text that could be read in two ways.
         """
-        return cls._from_table(_interop.from_frame(df, source, target, weight, directed, negative, missing))
+        timing = _interop.FrameTimes(time, time_format, half_life, window)
+        table = _interop.from_frame(df, source, target, weight, directed, negative, missing, timing)
+        return cls._from_table(table)
 
     def to_networkx(self) -> Any:
         """A NetworkX `Graph` or `DiGraph` with the edge attribute `weight`."""

@@ -165,6 +165,10 @@ class Frame:
     def read(self, index: int) -> Column:
         return read_column(self._column(index))
 
+    def native(self, index: int) -> Any:
+        """The column as its own library holds it."""
+        return self._column(index)
+
     def refuse_missing(self, index: int, missing: NDArray[np.bool_], advice: str) -> None:
         if len(rows := np.flatnonzero(missing)):
             others = f", nor have {len(rows) - 1} more rows" if len(rows) > 1 else ""

@@ -65,6 +65,13 @@ def span_from(name: str, span: object) -> float | None:
     return length
 
 
+def has_unit(span: object) -> bool:
+    """Whether a span is in seconds, and not in whatever the times count."""
+    if isinstance(span, str):
+        return (parse_span(span) or (0, False))[1]
+    return isinstance(span, timedelta | np.timedelta64)
+
+
 def parse_span(text: str) -> tuple[float, bool] | None:
     """Its length and whether it has a unit, in which case the length is in seconds. None if it is no span."""
     text = text.strip()

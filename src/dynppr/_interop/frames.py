@@ -11,6 +11,7 @@ from dynppr._args.columns import Frame
 from dynppr._args.nodes import interleaved, labels_from_array
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import ParameterError
+from dynppr._interop.frame_times import FrameTimes
 from dynppr._interop.weights import checked_weights
 
 _POLICIES = ("error", "drop")
@@ -24,6 +25,7 @@ def from_frame(
     directed: bool,
     negative: str = "error",
     missing: str = "error",
+    timing: FrameTimes | None = None,
 ) -> EdgeTable:
     """Convert a frame. Columns go by name or else by position, and repeated edges add up."""
     drops_negative = checks.choice("negative", negative, _POLICIES) == "drop"
@@ -36,13 +38,14 @@ def from_frame(
             frame.refuse_missing(index, column.missing, 'fill them, or pass missing="drop" to skip such rows')
     is_kept = ~(tails.missing | heads.missing)
     weights = None if weight is None else _weights(frame, weight, is_kept, drops_negative)
+    timed = {} if timing is None else timing.read(frame, is_kept)
 
     ends = interleaved(
         labels_from_array(f"column {source!r}", _kept(tails.values, is_kept)),
         labels_from_array(f"column {target!r}", _kept(heads.values, is_kept)),
     )
     if isinstance(ends, np.ndarray):
-        return EdgeTable(ends.reshape(-1, 2), weights, directed, accumulate=True)
+        return EdgeTable(ends.reshape(-1, 2), weights, directed, accumulate=True, **timed)
 
     position: dict[Hashable, int] = {}
     positions: list[int] = []
@@ -55,7 +58,7 @@ def from_frame(
             f"{type(ends[len(positions)]).__name__}: a node must be hashable"
         ) from None
     pairs = np.array(positions, np.int64).reshape(-1, 2)
-    return EdgeTable(pairs, weights, directed, list(position), accumulate=True)
+    return EdgeTable(pairs, weights, directed, list(position), accumulate=True, **timed)
 
 
 def _kept(values: NDArray[Any], is_kept: NDArray[np.bool_]) -> NDArray[Any]:

@@ -8,6 +8,7 @@ same whichever library it came through.
 import sys
 from collections.abc import Hashable
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from numbers import Number
 from typing import Any
 
@@ -25,6 +26,8 @@ def unwrapped(label: Any) -> Any:
 
 def is_missing(value: Any) -> bool:
     """Whether it is any library's mark for no value: None, NaN, NaT or pandas' NA."""
+    if isinstance(value, Decimal):  # Comparing its signalling NaN raises.
+        return value.is_nan()
     if isinstance(value, (float, datetime, np.datetime64, Number)):
         return bool(value != value)
     return value is None or value is getattr(sys.modules.get("pandas"), "NA", None)
