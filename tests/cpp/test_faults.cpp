@@ -88,41 +88,108 @@ std::map<std::string, Call> calls() {
   };
 }
 
+// On a TimedWorld. The last three expire rows, and under its half-life they drop edges and rescale the rest.
+std::map<std::string, Call> timed_calls() {
+  const auto timed = [](Batch::Mode mode, const std::vector<double>& weights,
+                        const std::vector<double>& times) -> Call {
+    return [=, edges = random_edges(kNodes + 2, weights.size(), 7)](World& world) {
+      const std::array<Id, 2> arrivals{kNodes, kNodes + 1};
+      world.engine.update(
+          {.arrivals = arrivals, .edges = edges, .weights = weights, .mode = mode, .times = times}, 3);
+    };
+  };
+  const auto move_clock = [](World& world) {
+    const double time = 910;
+    world.engine.update({.arrivals = {}, .edges = {}, .weights = {}, .times = {&time, 1}});
+  };
+  return {
+      {"remove_node", [](World& world) { world.engine.remove_node(1); }},
+      {"move the clock", move_clock},
+      {"set", timed(Batch::Mode::kSet, {1, 0, 2.5, 1, 1e9, 1}, {700, 650, 905, 3, 600, 910})},
+      {"accumulate", timed(Batch::Mode::kAccumulate, {0.1, 3, 1e250, 1, 2}, {905, 690, 600, 910, 3})},
+  };
+}
+
 // Every vector has pending events.
 struct BusyWorld : World {
   explicit BusyWorld(bool directed) : World(directed, kNodes, 30, 2) {
     engine.set_edge({0, kNodes - 1}, 0.5);
     engine.set_edge({0, engine.graph().out(0).ids().front()}, 0);
   }
-  std::size_t sources() { return engine.tracker().group(groups[0]).members.size(); }
 };
 
+// It has edges from before the first time, and rows that are in order, late and replaced.
+struct TimedWorld : World {
+  TimedWorld(bool directed, Spans spans) : World(directed, kNodes, 10, 2, 1, spans) {
+    const std::vector<double> times{0, 300, 200, 480, 470, 500, 499, 690, 100, 695, 700, 698};
+    const double one = 1;
+    engine.update({.arrivals = {},
+                   .edges = random_edges(kNodes, times.size(), 5),
+                   .weights = {&one, 1},
+                   .mode = Batch::Mode::kAccumulate,
+                   .times = times});
+    engine.set_edge({0, kNodes - 1}, 0.5);
+    engine.set_edge({0, kNodes - 1}, 2, 699);
+  }
+};
+
+// The clock, and the arcs once more rows have expired, which shows what the window held.
+auto future_of(World& world) {
+  const double now = world.engine.timeline().clock() ? world.engine.timeline().clock()->now : -1;
+  const double later = 1099.5;
+  if (now >= 0) world.engine.update({.arrivals = {}, .edges = {}, .weights = {}, .times = {&later, 1}});
+  return std::pair(now, arcs_of(world.engine.graph()));
+}
+
+std::size_t sources_of(World& world) { return world.engine.tracker().group(world.groups[0]).members.size(); }
+
 // attempt(world, call, n) makes the call with its nth fault, and returns whether there was one so late.
+template <class Make, class Attempt>
+void fail_call_at_each_point(Make make_world, const Call& call, Attempt attempt) {
+  auto clean = make_world();
+  const Oracle before(arcs_of(clean.engine.graph()));
+  call(clean);
+  const Oracle after(arcs_of(clean.engine.graph()));
+  const auto future = future_of(clean);
+  auto untouched = make_world();
+  const auto future_without_call = future_of(untouched);
+
+  long point = 0;
+  for (bool has_fired = true; has_fired; ++point) {
+    INFO("fault ", point);
+    auto world = make_world();
+    bool has_ended = false;
+    has_fired = attempt(world, [&] { call(world), has_ended = true; }, point);
+    if (!has_ended) {
+      // Half the time the call is made again at once, with the failed one not yet rolled back.
+      if (point % 2 == 0) check_against(before, world.engine, world.groups);
+      REQUIRE(world.engine.is_open(world.groups[0], 0));
+      if (point % 2 == 0) REQUIRE(sources_of(world) == 2);
+      if (point % 4 == 0 && future.first >= 0) {
+        REQUIRE(future_of(world) == future_without_call);
+        continue;
+      }
+      call(world);
+    }
+    check_against(after, world.engine, world.groups);
+    REQUIRE(sources_of(world) == sources_of(clean));
+    REQUIRE(future_of(world) == future);
+  }
+}
+
 template <class Attempt>
 void fail_at_each_point(Attempt attempt) {
   for (const bool directed : {true, false}) {
+    CAPTURE(directed);
     for (const auto& named : calls()) {
-      const Call& call = named.second;
-      BusyWorld clean(directed);
-      const Oracle before(arcs_of(clean.engine.graph()));
-      call(clean);
-      const Oracle after(arcs_of(clean.engine.graph()));
-
-      long point = 0;
-      for (bool has_fired = true; has_fired; ++point) {
-        INFO(named.first, directed ? ", directed" : ", undirected", ", fault ", point);
-        BusyWorld world(directed);
-        bool has_ended = false;
-        has_fired = attempt(world, [&] { call(world), has_ended = true; }, point);
-        if (!has_ended) {
-          // Half the time the call is made again at once, with the failed one not yet rolled back.
-          if (point % 2 == 0) check_against(before, world.engine, world.groups);
-          REQUIRE(world.engine.is_open(world.groups[0], 0));
-          if (point % 2 == 0) REQUIRE(world.sources() == 2);
-          call(world);
-        }
-        check_against(after, world.engine, world.groups);
-        REQUIRE(world.sources() == clean.sources());
+      INFO(named.first);
+      fail_call_at_each_point([&] { return BusyWorld(directed); }, named.second, attempt);
+    }
+    for (const Spans spans :
+         {Spans{.window = 400}, Spans{.half_life = 1, .window = directed ? 0.0 : 400.0}}) {
+      for (const auto& named : timed_calls()) {
+        INFO(named.first, ", half-life ", spans.half_life, ", window ", spans.window);
+        fail_call_at_each_point([&] { return TimedWorld(directed, spans); }, named.second, attempt);
       }
     }
   }
@@ -167,17 +234,22 @@ TEST_CASE("a call is interrupted") {
   });
 }
 
-TEST_CASE("memory runs out while a failed update is being rolled back") {
-  const Call call = calls().at("set");
-  const Oracle before(arcs_of(BusyWorld(true).engine.graph()));
+template <class Make>
+void fail_while_rolling_back(Make make_world, const Call& call) {
+  const Oracle before(arcs_of(make_world().engine.graph()));
   for (long point = 0;; point += 3) {
-    BusyWorld world(true);
+    auto world = make_world();
     bool has_ended = false;
     failing_allocations(1'000'000'000)(world, [&] { call(world), has_ended = true; }, point);
     if (has_ended) break;
     for (long again = 0; failing_allocations(1)(world, [&] { world.engine.graph(); }, again);) ++again;
     check_against(before, world.engine, world.groups);
   }
+}
+
+TEST_CASE("memory runs out while a failed update is being rolled back") {
+  fail_while_rolling_back([] { return BusyWorld(true); }, calls().at("set"));
+  fail_while_rolling_back([] { return TimedWorld(true, {.half_life = 1}); }, timed_calls().at("set"));
 }
 
 TEST_CASE("memory runs out on one of several threads") {

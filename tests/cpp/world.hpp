@@ -101,8 +101,9 @@ inline std::vector<Edge> random_edges(Id nodes, std::size_t count, unsigned seed
 }
 
 struct World {
-  World(bool directed, Id nodes, std::size_t edges, Id keys, std::size_t threads = 1)
+  World(bool directed, Id nodes, std::size_t edges, Id keys, std::size_t threads = 1, Spans spans = {})
       : engine(directed, [this] { on_interrupt_check(); }) {
+    engine.set_spans(spans);
     std::vector<Id> ids(nodes);
     std::iota(ids.begin(), ids.end(), 0);
     const double one = 1;

@@ -1,83 +1,11 @@
 """Seeded random timed streams, against a model that keeps every row and against the exact solve."""
 
-import copy
 import pickle
-import random
 
 import pytest
 from checks import check_forward, check_reverse
 from oracle import Model
-from timed_model import Refused, TimedModel
-
-from dynppr import Graph, ParameterError
-
-SPANS = [
-    {"window": 10},
-    {"half_life": 3},
-    {"half_life": 3, "window": 10},
-    {"half_life": 0.125},
-    {"half_life": 0.125, "window": 90},
-]
-NODES = 9
-KEPT = (0, 1)  # They are never removed.
-
-
-class Stream:
-    """Makes the same random calls on a graph and a model."""
-
-    def __init__(self, seed, directed, spans):
-        self.random = random.Random(seed)
-        self.graph = Graph(directed=directed, nodes=KEPT, threads=1, **spans)
-        self.model = TimedModel(directed, **spans)
-        self.model.nodes = dict.fromkeys(KEPT)
-        self.untimed_steps = self.random.choice([0, 4])
-        # A steep half-life would leave it to rounding whether a negative amount is too large.
-        self.amounts = [1, 1, 2, 0.5, 0, 1024] + [-1, -0.5] * (spans.get("half_life", 1) >= 1)
-
-    def time(self):
-        now = self.model.time or 0
-        return now + self.random.choice([0, 0, 0.25, 1, 1, 2.5, -0.5, -3, -11])
-
-    def row(self, weights):
-        return self.random.randrange(NODES), self.random.randrange(NODES), self.random.choice(weights)
-
-    def step(self):
-        self.untimed_steps -= 1
-        is_timed = self.untimed_steps < 0 and self.random.random() < 0.8
-        choice, g, model = self.random.random(), self.graph, self.model
-        if choice < 0.25:
-            u, v, weight = self.row([1, 1, 3.5, 0])
-            time = self.time() if is_timed else None
-            g.add_edge(u, v, weight, time=time)
-            model.apply(u, v, weight, time)
-        elif choice < 0.8:
-            self.batch(is_timed, accumulate=choice < 0.6)
-        elif choice < 0.88 and is_timed:
-            g.time = time = (model.time or 0) + self.random.choice([0, 1, 4, 4, 9, 70])
-            model.move_clock(time)
-        elif choice < 0.94:
-            edges = [edge[:2] for edge in sorted(g.edges())[::5]]
-            g.remove_edges(edges)
-            for u, v in edges:
-                model.apply(u, v, 0)
-        elif (u := self.random.randrange(len(KEPT), NODES)) in g:
-            g.remove_node(u)
-            model.remove_node(u)
-
-    def batch(self, is_timed, accumulate):
-        weights = self.amounts if accumulate else [1, 1, 2, 1e-6, 1e9, 0]
-        rows = [self.row(weights) for _ in range(self.random.choice([1, 1, 2, 8]))]
-        times = [self.time() for _ in rows] if is_timed else None
-        after = copy.deepcopy(self.model)
-        try:
-            for number, row in enumerate(rows):
-                after.apply(*row, times and times[number], accumulate)
-        except Refused:
-            with pytest.raises(ParameterError, match=f"row {number} would give"):
-                self.graph.update(rows, accumulate=accumulate, times=times)
-        else:
-            self.graph.update(rows, accumulate=accumulate, times=times)
-            self.model = after
+from timed_model import SPANS, Stream
 
 
 @pytest.mark.parametrize("spans", SPANS, ids=str)
