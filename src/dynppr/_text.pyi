@@ -17,6 +17,12 @@ def with_line_feeds(text: bytes) -> bytes: ...
 def sample(
     text: bytes, separator: str, signs: bool, limit: int
 ) -> list[tuple[int, int, int, bool, bool, list[str]]]: ...
+def number_ends(
+    source_offsets: NDArray[np.int64],
+    source_bytes: NDArray[np.uint8],
+    target_offsets: NDArray[np.int64],
+    target_bytes: NDArray[np.uint8],
+) -> tuple[NDArray[np.int64], list[str]]: ...
 
 class Layout(metaclass=_BoundType):
     separator: str

@@ -204,11 +204,12 @@ def test_the_flags_are_pinned_and_documented(cli):
         --no-header --repeats --bipartite --no-bipartite --sep --encoding
         --input-format --negative --missing"""
     ranking = "--source --target -k --exclude-neighbors --plot --teleport --eps --dangling --threads"
+    times = "--half-life --window --time-column --time-format"
     expected = {
         "demo": f"{common} -k --seed --teleport --eps",
         "info": f"{common} {reading}",
-        "top": f"{common} {reading} {ranking}",
-        "stream": f"{common} {reading} {ranking} --graph --every --window --time-column --time-format --save",
+        "top": f"{common} {reading} {ranking} {times}",
+        "stream": f"{common} {reading} {ranking} {times} --graph --every --save",
     }
     for command, flags in expected.items():
         assert flags_in(cli(f"{command} --help").out) == set(flags.split())

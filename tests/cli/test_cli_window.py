@@ -1,4 +1,4 @@
-"""`stream --window`, and the reading of times."""
+"""`--window` and `--half-life`."""
 
 import random
 from pathlib import Path
@@ -8,9 +8,7 @@ import numpy as np
 import pytest
 from oracle import SHARED
 
-from dynppr import Graph
-from dynppr._cli.times import parse_span
-from dynppr._cli.window import Window
+import dynppr
 from dynppr._io.updates import ADD, REMOVE, SET
 
 MESSAGES = SHARED / "data/CollegeMsg.txt.gz"
@@ -28,24 +26,30 @@ def replay(base, rows, span, key):
     return {pair: weight for pair, weight in weights.items() if weight}
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("directed", [False, True])
-def test_window_matches_a_replay(seed, directed):
+def test_window_matches_a_replay_across_restarts(cli, seed, directed):
     rng = random.Random(seed)
     key = tuple if directed else frozenset
     base = [(0, "a", 2.5), (1, 1, 1.0), (1, 0, 4.0)] if seed % 2 else []
-    graph = Graph(base, directed=directed)
-    window, rows, time = Window(graph, 6), [], 0
-    for _ in range(60):
-        start = len(rows)
+    dynppr.Graph(base, directed=directed).save("state")
+    rows, time = [], 0
+    for run in range(12):
+        lines = ["source,target,weight,op,time"]
         for kind in rng.choices([ADD, SET, REMOVE], [30, 10, 1], k=rng.choice([1, 2, 15])):
             time += rng.choice([0, 0, 1, 2, 3])
             weight = 0.0 if kind == REMOVE else rng.choice([0.1, 0.2, 1.0, 1e-9, 1e12])
-            rows.append((tuple(rng.choices([0, 1, "a"], k=2)), weight, kind, time))
-        window.apply(rows[start:])
+            u, v = rng.choices([0, 1, "a"], k=2)
+            rows.append(((u, v), weight, kind, time))
+            lines.append(f"{u},{v},{weight},{({ADD: '', SET: 'add', REMOVE: 'remove'})[kind]},{time}")
+        Path("log").write_text("\n".join(lines))
+        cli.json(
+            "stream log --graph state --save state --source 0 --time-column time"
+            + " --window 6" * (run % 2 == 0)
+        )
         expected = replay({key((u, v)): w for u, v, w in base}, rows, 6, key)
-        assert {key((u, v)): w for u, v, w in graph.edges()} == pytest.approx(expected, rel=1e-12, abs=0)
-        assert len(window._edges) <= len(window._occurrences) == sum(row[3] > time - 6 for row in rows)
+        found = {key((u, v)): w for u, v, w in dynppr.load("state").edges()}
+        assert found == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -87,12 +91,53 @@ def test_a_time_format_settles_the_order_of_day_and_month(cli, assert_right):
     assert_right(cli.json(line, "%m/%d/%Y %H:%M")[0], nx.DiGraph(["ac"]))
 
 
-def test_spans():
-    lengths = [parse_span(word).length for word in ["90", "250ms", "30m", "1.5h", "7D", "2 weeks"]]
-    assert lengths == [90, 0.25, 1800, 5400, 604800, 1209600]
-    for word in "", "0d", "-1", "1M", "d", "inf":
-        with pytest.raises(ValueError, match="positive number"):
-            parse_span(word)
+@pytest.mark.parametrize("command", ["top", "stream"])
+def test_half_life_with_rows_in_any_order(cli, assert_right, command):
+    Path("log").write_text("from,to,sent\na,c,7 May 2024\na,b,1 May 2024\n")
+    (result,) = cli.json(f"{command} log --source a --half-life 3d --time-column sent")
+    assert_right(result, nx.DiGraph([("a", "b", {"weight": 0.25}), ("a", "c", {"weight": 1})]))
+    assert "--time-column" in cli.refusal(f"{command} log --source a --half-life 3d")
+
+
+@pytest.mark.parametrize("kind", ["file", "snapshot"])
+def test_the_first_graph_decays_from_the_first_time(cli, assert_right, kind):
+    graph = dynppr.Graph([("a", "b")], directed=True)
+    graph.track_source("a", name="feed")
+    graph.save("snapshot")
+    Path("file").write_text("a b\n")
+    Path("log").write_text("x y 10\na c 12\n")
+    (result,) = cli.json(f"stream log --graph {kind} --source a --half-life 1 --time-column 2 --save state")
+    assert_right(result, nx.DiGraph([("a", "b", {"weight": 0.25}), ("a", "c", {"weight": 1})]))
+    if kind == "snapshot":
+        assert dynppr.load("state").tracked["feed"]["c"] == pytest.approx(0.8 * 0.85 / 1.85, abs=1e-5)
+
+
+def test_a_snapshot_keeps_its_window_and_the_unit_of_its_times(cli, assert_right):
+    Path("monday").write_text("a b 1700000000000\na c 1700003000000\n")
+    Path("tuesday").write_text("a d 1700003600000\n")
+    cli.json("stream monday --source a --window 1h --time-column 2 --save state")
+    assert_right(*cli.json("stream tuesday --graph state --time-column 2"), nx.DiGraph(["ac", "ad"]))
+    assert "saved with --window 3600" in cli.refusal(
+        "stream tuesday --graph state --window 2h --time-column 2"
+    )
+    assert cli.json("info state")[0]["window"] == 3600
+
+
+@pytest.mark.parametrize(
+    ("flags", "last", "said"),
+    [
+        ("--window 100", 10**9, "line 52: this row's time expires 51 of the 51 edges"),
+        ("--window 100 --every 1", 101, "line 52: this row's time expires 50 of the 51 edges"),
+        ("--window 100", 101, "line 52: this row's time expires 50 of the 51 edges"),
+        ("--half-life 1", 300, "line 52: this row's time is over 100 half-lives on"),
+        ("--window 100", 100, ""),
+    ],
+)
+def test_one_row_that_ends_most_of_the_graph(cli, flags, last, said):
+    Path("log").write_text("".join(f"0 {i} 1\n" for i in range(50)) + f"1 2 99\n2 3 {last}\n")
+    outcome = cli(f"stream log --source 0 --time-column 2 {flags}")
+    assert (outcome.status, outcome.err.count("\n")) == (0, bool(said))
+    assert said in outcome.err
 
 
 @pytest.mark.skipif(not MESSAGES.exists(), reason="needs the CollegeMsg graph")

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <memory>
+#include <stdexcept>
+#include <utility>
 
 #include "text/sample.hpp"
 #include "text/scanner.hpp"
@@ -111,6 +113,43 @@ py::array_t<std::int64_t> find_words(const Scanner& scanner, Test test) {
   return to_array(found);
 }
 
+using Offsets = py::array_t<std::int64_t, py::array::c_style>;
+using Bytes = py::array_t<std::uint8_t, py::array::c_style>;
+
+// A column of text as Arrow holds it: word `i` is the bytes from `offsets[i]` to `offsets[i + 1]`.
+std::string_view word_at(const Offsets& offsets, const Bytes& bytes, std::size_t i) {
+  const std::int64_t start = offsets.data()[i], stop = offsets.data()[i + 1];
+  if (start < 0 || stop <= start || stop > bytes.size() || std::cmp_greater(stop - start, kMaxLineBytes)) {
+    throw std::invalid_argument("a word is empty, too long or out of bounds");
+  }
+  return {reinterpret_cast<const char*>(bytes.data()) + start, static_cast<std::size_t>(stop - start)};
+}
+
+// Two ends a row, as numbers in order of first appearance, and the distinct words.
+py::tuple number_ends(const Offsets& source_offsets, const Bytes& source_bytes, const Offsets& target_offsets,
+                      const Bytes& target_bytes) {
+  constexpr std::size_t kStepRows = 1 << 14;
+  if (source_offsets.size() == 0 || source_offsets.size() != target_offsets.size()) {
+    throw std::invalid_argument("the columns differ in length");
+  }
+  const auto rows = static_cast<std::size_t>(source_offsets.size() - 1);
+  py::array_t<std::int64_t> ends(static_cast<py::ssize_t>(2 * rows));
+  const std::span numbers(ends.mutable_data(), 2 * rows);
+  WordTable table(check_signals);
+  std::vector<std::string_view> batch;
+  for (std::size_t start = 0; start < rows; start += kStepRows) {
+    check_signals();
+    batch.clear();
+    for (std::size_t row = start; row < std::min(rows, start + kStepRows); ++row) {
+      batch.push_back(word_at(source_offsets, source_bytes, row));
+      batch.push_back(word_at(target_offsets, target_bytes, row));
+    }
+    const py::gil_scoped_release released;
+    table.intern(batch, numbers.subspan(2 * start, batch.size()));
+  }
+  return py::make_tuple(ends, to_list(table.words(), 0, table.words().size()));
+}
+
 void bind_layout(py::module_& module) {
   py::class_<Layout>(module, "Layout")
       .def(py::init<>())
@@ -201,6 +240,8 @@ PYBIND11_MODULE(_text, module) {
   module.attr("MAX_COLUMNS") = kMaxColumns;
   module.def("with_line_feeds", &with_line_feeds, "text"_a);
   module.def("sample", &sample, "text"_a, "separator"_a, "signs"_a, "limit"_a);
+  module.def("number_ends", &number_ends, "source_offsets"_a, "source_bytes"_a, "target_offsets"_a,
+             "target_bytes"_a);
   bind_layout(module);
   bind_scanner(module);
 }

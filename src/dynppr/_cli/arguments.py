@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from dynppr._cli.times import parse_span
+from dynppr._args.times import span_from
 from dynppr._errors import ParameterError
 from dynppr._io.options import FORMATS, format_named
 
@@ -21,6 +21,7 @@ _EXAMPLES = {
     "info": ["dynppr info friends.csv --undirected", "dynppr info state.dynppr --format json"],
     "top": [
         "dynppr top friends.csv --undirected --source ada --exclude-neighbors",
+        "dynppr top messages.csv --source ada --half-life 3d --time-column sent",
         "dynppr top links.txt.gz --target 42 -k 20 --plot top.png",
     ],
     "stream": [
@@ -121,15 +122,18 @@ def _parser() -> argparse.ArgumentParser:
     info = command("info", "count a graph's nodes and edges")
     info.add_argument("graph", metavar="GRAPH", help=_GRAPH_HELP)
     _add_reading(info)
+    info.set_defaults(half_life=None, window=None, time_column=None, time_format=None)
 
     top = command("top", "rank nodes from a source, or for a target")
     top.add_argument("graph", metavar="GRAPH", help=_GRAPH_HELP)
     _add_ranking(top, "draw the top nodes and the edges among them", required=True)
+    _add_times(top)
     _add_reading(top)
 
     stream = command("stream", "keep rankings current under a stream of updates", _STREAM_DESCRIPTION)
     _add_streaming(stream)
     _add_ranking(stream, "draw the top nodes' scores over time", required=False)
+    _add_times(stream)
     _add_reading(stream)
     return parser
 
@@ -143,10 +147,16 @@ def _add_streaming(parser: argparse.ArgumentParser) -> None:
     add("updates", metavar="UPDATES", help="a file, or - for standard input")
     add("--graph", type=_file, help=f"the graph to start from: {_GRAPH_HELP}")
     add("--every", type=_count(1), metavar="N", help="after each N updates, print the rankings that changed")
-    add("--window", type=_span, metavar="SPAN", help="expire older edges: 90s, 30m, 12h, 7d, 2w or a number")
+    add("--save", type=_file, metavar="FILE", help="write a snapshot at the end, also on Ctrl-C and SIGTERM")
+
+
+def _add_times(parser: argparse.ArgumentParser) -> None:
+    spans = "A SPAN is like 90s, 30m, 12h, 7d or 2w, or a number in the unit of the times."
+    add = parser.add_argument_group("letting recent edges count more", spans).add_argument
+    add("--half-life", type=_span, metavar="SPAN", help="halve a row's weight for each SPAN of its age")
+    add("--window", type=_span, metavar="SPAN", help="expire rows that are SPAN old")
     add("--time-column", type=_column, metavar="COLUMN", help="the rows' times: numbers or dates")
     add("--time-format", metavar="PATTERN", help="for strptime, such as '%%d/%%m/%%Y' (default: detected)")
-    add("--save", type=_file, metavar="FILE", help="write a snapshot at the end, also on Ctrl-C and SIGTERM")
 
 
 def _add_ranking(parser: argparse.ArgumentParser, plot_help: str, required: bool) -> None:
@@ -249,8 +259,10 @@ def _column(word: str) -> int | str:
     return int(word) if word.removeprefix("-").isdecimal() else word
 
 
-def _span(word: str) -> object:
+def _span(word: str) -> str:
     try:
-        return parse_span(word)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+        span_from("the span", word)
+    except ParameterError:
+        rule = "a positive number, alone or with ms, s, m, h, d or w"
+        raise argparse.ArgumentTypeError(f"must be {rule}, not {word!r}") from None
+    return word

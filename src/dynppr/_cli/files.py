@@ -7,6 +7,7 @@ from pathlib import Path
 
 import dynppr
 from dynppr import Graph, ParameterError
+from dynppr._args.times import Spans
 from dynppr._cli import console
 from dynppr._io.options import PathOrFile, ReadOptions, format_named
 from dynppr._io.read import read_table
@@ -20,6 +21,7 @@ def read_options(args: Namespace, updates: bool = False) -> ReadOptions:
     if name is not None and args.command == "stream" and args.graph and format_named(name) != "edgelist":
         # With two files, JSON Lines is meant for the updates, and any other format for the graph.
         name = name if (format_named(name) == "jsonl") == updates or not format_named(name) else None
+    has_times = updates or args.command != "stream"  # The graph that a stream starts from has none.
     return ReadOptions(
         directed=args.directed,
         source=args.source_column,
@@ -33,8 +35,10 @@ def read_options(args: Namespace, updates: bool = False) -> ReadOptions:
         format=name,
         negative=args.negative,
         missing=args.missing,
-        time=args.time_column if updates else None,
-        time_format=args.time_format if updates else None,
+        time=args.time_column if has_times else None,
+        time_format=args.time_format if has_times else None,
+        half_life=args.half_life,
+        window=args.window,
         flags=True,
     )
 
@@ -68,9 +72,37 @@ def load_graph(args: Namespace) -> Graph:
                 f"{args.graph} is a snapshot of a graph that is {direction(graph.directed)}: "
                 f"leave out --{direction(args.directed)}"
             )
+        _match_spans(graph, args)
         return graph
     with console.progress(f"Reading {Path(args.graph).name}", "B") as advance:
         return Graph._from_table(read_table(path_or_stdin(args.graph), read_options(args), advance))
+
+
+def check_time_flags(args: Namespace) -> None:
+    if (args.half_life or args.window) and args.time_column is None:
+        flag = "--window" if args.window else "--half-life"
+        raise ParameterError(f"{flag} needs --time-column, the name or position of the column of times")
+
+
+def _match_spans(graph: Graph, args: Namespace) -> None:
+    """A snapshot keeps its spans. One that has none takes those of a stream."""
+    asked, saved = read_options(args).spans, Spans(graph.half_life, graph.window)
+    if all(span in (None, own) for span, own in zip(asked, saved, strict=True)):
+        return
+    if saved.any:
+        flags = " ".join(
+            f"--{flag} {span:.15g}" for flag, span in zip(("half-life", "window"), saved, strict=True) if span
+        )
+        raise ParameterError(
+            f"{args.graph} was saved with {flags}, which can't be changed: give the same, or none"
+        )
+    if args.command != "stream":
+        raise ParameterError(
+            f"{args.graph} is a snapshot that holds no times: leave out --half-life and --window"
+        )
+    graph._state.set_spans(asked)
+    if asked.window:
+        console.warn(f"{args.graph} holds no times, so its edges will not expire")
 
 
 def check_output(flag: str, path: str, inputs: list[str | None]) -> None:

@@ -27,6 +27,8 @@ def run(args: Namespace) -> None:
         "isolated_nodes": int((degrees == 0).sum()),
         "max_out_degree": int(out_degrees.max(initial=0)),
     }
+    spans = {"half_life": graph.half_life, "window": graph.window, "time": graph.time}
+    facts |= {name: value for name, value in spans.items() if value is not None}
     if graph.tracked:
         facts["tracked"] = list(graph.tracked)
     Printer(args.format).record(facts)

@@ -19,7 +19,7 @@ from dynppr._io.updates import UpdateStream, open_updates
 
 def run(args: Namespace) -> None:
     _check(args)
-    graph = files.load_graph(args) if args.graph else Graph(directed=args.directed is not False)
+    graph = files.load_graph(args) if args.graph else _empty_graph(args.directed is not False, args)
     state = _StreamState(graph, args)
     options = files.read_options(args, updates=True)
     with stoppable() as hold_signals:
@@ -34,7 +34,7 @@ def run(args: Namespace) -> None:
                             f"{stream.name} is {files.direction(stream.directed)} but {args.graph} is not: "
                             "settle it with --directed or --undirected"
                         )
-                    state = _StreamState(Graph(directed=stream.directed), args)
+                    state = _StreamState(_empty_graph(stream.directed, args), args)
                 state.follow(stream)
             state.report_all()
             hold_signals()
@@ -61,8 +61,7 @@ def _check(args: Namespace) -> None:
     words = requested_nodes(args)[1]
     if not words and not resuming:
         raise ParameterError("give --source or --target (see `dynppr stream --help`)")
-    if args.window and args.time_column is None:
-        raise ParameterError("--window needs --time-column, the name or position of the column of times")
+    files.check_time_flags(args)
     if args.graph == args.updates == "-":
         raise ParameterError("standard input can't be both the graph and the updates")
     if files.is_snapshot(args.updates):
@@ -71,8 +70,10 @@ def _check(args: Namespace) -> None:
         files.check_output("--save", args.save, [args.updates, None if resuming else args.graph])
     if args.plot:
         plots.check(args.plot, len(words), [args.updates, args.graph])
-    if args.window and resuming:
-        console.warn(f"a snapshot holds no times, so the edges of {args.graph} will not expire")
+
+
+def _empty_graph(directed: bool, args: Namespace) -> Graph:
+    return Graph(directed=directed, half_life=args.half_life, window=args.window)
 
 
 class _StreamState:
@@ -85,10 +86,10 @@ class _StreamState:
         self._graph = graph
         self._args = args
         self._live = LiveRankings(graph, names, args)
+        is_timed = args.time_column is not None and (graph.half_life or graph.window)
+        clock = Clock(graph, files.read_options(args, updates=True)) if is_timed else None
         # The updater comes second, so that it counts the ranked nodes among those that must stay.
-        self._updater = Updater(
-            graph, names, Clock(args.window, args.time_format) if args.window else None, self._live.added
-        )
+        self._updater = Updater(graph, names, clock, self._live.added)
         self._printer = Printer(args.format)
         self._history = History() if args.plot else None
         self._next_report: float = args.every or math.inf
@@ -111,7 +112,8 @@ class _StreamState:
 
     def _sample(self, history: History, last: bool = False) -> None:
         rankings = [self._live.ranking(node, DEPTH) for node in self._live.nodes[: plots.MAX_PANELS]]
-        history.add(float(self.updates if self._updater.now is None else self._updater.now), rankings, last)
+        now = self._graph.time if self._updater.clock else None
+        history.add(float(self.updates if now is None else now), rankings, last)
 
     def report_all(self) -> None:
         for ranking in self._live.rankings():

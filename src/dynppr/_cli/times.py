@@ -1,72 +1,73 @@
-"""Spans of time, and the times of a stream's rows."""
+"""The times of a stream's rows."""
 
-import re
+import math
 import warnings
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dynppr import Graph
 from dynppr._dates import TimeColumn, show_time
-
-_SPAN = re.compile(r"((?:\d{1,24}(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,2})?) ?([a-z]*)")
-_SECONDS = {
-    name: seconds
-    for names, seconds in [
-        ("ms", Decimal("0.001")),
-        ("s sec second seconds", Decimal(1)),
-        ("m min minute minutes", Decimal(60)),
-        ("h hour hours", Decimal(3600)),
-        ("d day days", Decimal(86400)),
-        ("w week weeks", Decimal(7 * 86400)),
-    ]
-    for name in names.split()
-}
-
-
-class Span(NamedTuple):
-    length: float
-    in_seconds: bool  # Otherwise it is in the time column's own unit.
-
-
-def parse_span(word: str) -> Span:
-    # A capital M might mean months.
-    match = _SPAN.fullmatch(word if word.endswith("M") else word.lower())
-    if not match or (match[2] and match[2] not in _SECONDS) or not Decimal(match[1]):
-        raise ValueError(f"must be a positive number, alone or with ms, s, m, h, d or w, not {word!r}")
-    length = Decimal(match[1]) * _SECONDS.get(match[2], 1)
-    return Span(float(length), bool(match[2]))
+from dynppr._io.options import ReadOptions
 
 
 class Clock:
-    """Reads a stream's column of times, which must not go backwards, in the unit of a span."""
+    """Reads a stream's column of times, in the unit of the graph's spans."""
 
-    def __init__(self, span: Span, time_format: str | None) -> None:
-        self.span = span
-        self.now: float | None = None
-        self._last = ""  # `now` as the file has it.
-        seconds = span.length if span.in_seconds else None
-        self._column = TimeColumn(time_format, seconds, warnings.warn, "--time-format")
+    def __init__(self, graph: Graph, options: ReadOptions) -> None:
+        self.now: float | None = None  # The time of the last row that was read.
+        self._last = ""  # The same as the file has it.
+        self._graph, self._options = graph, options
+        self._column: TimeColumn | None = None
 
     @property
     def tells_dates(self) -> bool:
-        return self._column.has_dates
+        return self._column is not None and self._column.has_dates
 
     def advance(self, values: NDArray[Any]) -> tuple[NDArray[np.float64], str | None]:
         """The times up to the first bad one, and what is wrong with that."""
+        if self._column is None:
+            span = self._span_in_seconds(values)
+            self._column = TimeColumn(self._options.time_format, span, warnings.warn, "--time-format")
         times, problem = self._column.read(values)
+        if self.now is None and len(times) and times[0] < (saved := self._graph.time or -math.inf) - 1e-6:
+            late = f"time {show_time(values[0])} is before the snapshot's, which is {show_time(saved)}"
+            warnings.warn(f"{late}; each row counts from its own time", stacklevel=1)
         backwards = np.flatnonzero(np.diff(times, prepend=-np.inf if self.now is None else self.now) < 0)
-        if len(backwards):
+        if len(backwards) and self._graph.window:
             row = int(backwards[0])
-            before = show_time(values[row - 1]) if row else self._last
-            times, problem = (
-                times[:row],
-                (
-                    f"time {show_time(values[row])} is earlier than {before} before it, "
-                    "but --window needs rows in order of time: sort them first"
-                ),
-            )
+            times, before = times[:row], show_time(values[row - 1]) if row else self._last
+            problem = f"time {show_time(values[row])} is earlier than {before} before it"
+            problem += ", but --window needs rows in order of time: sort them first"
         if len(times):
             self.now, self._last = float(times[-1]), show_time(values[len(times) - 1])
         return times, problem
+
+    def _span_in_seconds(self, values: NDArray[Any]) -> float | None:
+        """None if numbers are to stay as they are."""
+        graph, options = self._graph, self._options
+        if options.spans.any or graph.time is None:
+            return options.span_in_seconds
+        # A snapshot doesn't say whether its spans had a unit. The reading that is nearer its time is right.
+        saved = graph.time
+
+        def distance(span: float | None) -> float:
+            times = TimeColumn(options.time_format, span, lambda _: None).read(values).seconds
+            return abs(times[0] - saved) if len(times) else math.inf
+
+        return min(None, min(filter(None, (graph.half_life, graph.window))), key=distance)
+
+
+def expire_exactly(graph: Graph, now: float) -> None:
+    """Expire the rows that are exactly a window old in decimal, as 0.1 is at 0.3 with a window of 0.2.
+
+    In binary that difference can fall short, and the graph's time is then moved on by a rounding error.
+    """
+    window = graph.window
+    if window is None or (now.is_integer() and window.is_integer()):
+        return
+    oldest = float(Decimal(repr(now)) - Decimal(repr(window)))
+    if now - oldest < window:
+        graph.time = max(graph.time or -math.inf, now + 2 * math.ulp(max(abs(now), abs(oldest), window)))

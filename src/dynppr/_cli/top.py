@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from dynppr._cli import console, plots
-from dynppr._cli.files import load_graph
+from dynppr._cli.files import check_time_flags, is_snapshot, load_graph
 from dynppr._cli.node_names import NodeNames
 from dynppr._cli.output import Printer
 from dynppr._cli.rankings import Ranking, given_settings, requested_nodes
@@ -11,6 +11,8 @@ from dynppr._cli.rankings import Ranking, given_settings, requested_nodes
 
 def run(args: Namespace) -> None:
     role, words = requested_nodes(args)
+    if not is_snapshot(args.graph):
+        check_time_flags(args)
     if args.plot:
         plots.check(args.plot, len(words), [args.graph])
     graph = load_graph(args)

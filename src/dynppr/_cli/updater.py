@@ -9,11 +9,15 @@ from numpy.typing import NDArray
 
 from dynppr import FormatError, Graph
 from dynppr._cli.node_names import NodeNames
-from dynppr._cli.times import Clock
-from dynppr._cli.window import Window
+from dynppr._cli.time_jumps import TimeJumps
+from dynppr._cli.times import Clock, expire_exactly
 from dynppr._io.updates import ADD, UpdateBatch, UpdateStream
 
 _SPARE_NODES = 50_000  # Fewer isolated nodes than these aren't worth a search.
+
+
+def _place(stream: UpdateStream, batch: UpdateBatch, row: int) -> str:
+    return f"{stream.name}, {stream.unit} {batch.lines[row]}"
 
 
 class Updater:
@@ -24,9 +28,8 @@ class Updater:
     ) -> None:
         self.updates = 0
         self.unseen = set(awaited)  # Those of them that no row has named.
-        self.now: float | None = None  # With a window: the time of the last row applied.
         self.clock = clock
-        self._window = Window(graph, clock.span.length) if clock else None
+        self._jumps = TimeJumps(graph)
         self._graph = graph
         self._aliases = names.aliases
         self._first_nodes = list(graph.nodes)
@@ -39,9 +42,12 @@ class Updater:
             edges = self._edges(batch)
             if self.unseen:
                 self.unseen.difference_update(batch.labels or batch.ends.ravel().tolist())
+            jumps = self._jumps.find(times) if len(times) else []
             start = 0
             while start < size:
-                stop = int(min(size, start + next_pause() - self.updates))
+                if jumps and jumps[0] == start:
+                    self._jumps.check(float(times[start]), _place(stream, batch, jumps.pop(0)))
+                stop = int(min(size, start + next_pause() - self.updates, *jumps[:1]))
                 rows = slice(start, stop)
                 self._apply(edges[rows], batch.weights[rows], batch.kinds[rows], times[rows])
                 self.updates += stop - start
@@ -60,7 +66,7 @@ class Updater:
         times, problem = self.clock.advance(batch.times)
         if problem is None:
             return times, None
-        return times, FormatError(f"{stream.name}, {stream.unit} {batch.lines[len(times)]}: {problem}")
+        return times, FormatError(f"{_place(stream, batch, len(times))}: {problem}")
 
     def _edges(self, batch: UpdateBatch) -> NDArray[Any]:
         """The rows' nodes, as an `(m, 2)` array."""
@@ -81,15 +87,18 @@ class Updater:
         kinds: NDArray[np.uint8],
         times: NDArray[np.float64],
     ) -> None:
-        if self._window is not None:
-            pairs = zip(*edges.T.tolist(), strict=True)
-            self._window.apply(zip(pairs, weights.tolist(), kinds.tolist(), times.tolist(), strict=True))
-            self.now = float(times[-1])
-            return
         adds = kinds == ADD
         switches = (np.flatnonzero(adds[1:] != adds[:-1]) + 1).tolist()
         for start, stop in pairwise([0, *switches, len(adds)]):
-            self._graph.update(edges[start:stop], weights[start:stop], accumulate=bool(adds[start]))
+            rows = slice(start, stop)
+            self._graph.update(
+                edges[rows],
+                weights[rows],
+                accumulate=bool(adds[start]),
+                times=times[rows] if len(times) else None,
+            )
+        if len(times):
+            expire_exactly(self._graph, float(times[-1]))
 
     def _drop_isolated_nodes(self) -> None:
         """Forget the nodes that came with the stream and have no edge left, or they would pile up for ever.

@@ -11,6 +11,7 @@ from typing import IO, Any, Literal, TypeAlias
 
 import numpy as np
 
+from dynppr._args.times import Span, Spans, has_unit, spans_from
 from dynppr._errors import ParameterError
 from dynppr._text import MAX_COLUMNS
 
@@ -53,6 +54,8 @@ class ReadOptions:
     missing: Literal["error", "drop"] = "error"
     time: Column | None = None  # Positions don't count a leading `+` or `-`.
     time_format: str | None = None
+    half_life: Span | None = None
+    window: Span | None = None
     flags: bool = False  # Messages say `--weight 2`, `--no-weight` and `--no-header`, not `weight=2`.
 
     def __post_init__(self) -> None:
@@ -81,6 +84,7 @@ class ReadOptions:
             raise ParameterError(
                 f"{self.spell('time_format')} needs {self.spell('time')}, the column of times"
             )
+        spans_from(self.half_life, self.window)
         if self.sep is not None and not _is_separator(self.sep):
             raise self._refuse("sep", "one or more characters other than digits, quotes and line ends")
         if self.encoding is not None and not _is_text_encoding(self.encoding):
@@ -93,6 +97,15 @@ class ReadOptions:
     def separator(self) -> str | None:
         """`sep` as the scanner takes it: empty for any run of blanks."""
         return None if self.sep is None else _SEPARATOR_NAMES.get(self.sep, self.sep)
+
+    @property
+    def spans(self) -> Spans:
+        return spans_from(self.half_life, self.window)
+
+    @property
+    def span_in_seconds(self) -> float | None:
+        """The shorter span, if either has a unit. Otherwise they are in the unit of the column of times."""
+        return min(filter(None, self.spans)) if has_unit(self.half_life) or has_unit(self.window) else None
 
     @property
     def gives_an_end(self) -> bool:

@@ -4,7 +4,9 @@ from contextlib import ExitStack
 
 import numpy as np
 
+from dynppr._dates import TimeColumn
 from dynppr._edge_table import EdgeTable
+from dynppr._errors import ParameterError
 from dynppr._io.formats import open_reader
 from dynppr._io.operations import REMOVAL
 from dynppr._io.options import PathOrFile, Progress, ReadOptions
@@ -13,11 +15,15 @@ from dynppr._io.rows import Labels, Reader, RowBuffer, Rows, renumber, steps
 
 def read_table(path: PathOrFile, options: ReadOptions, progress: Progress | None = None) -> EdgeTable:
     """Read a file under the rules of `read_graph`."""
+    if options.time is not None and not options.spans.any:
+        spans = f"{options.spell('half_life')} or {options.spell('window')}"
+        raise ParameterError(f"{options.spell('time')} has no effect without {spans}")
     with ExitStack() as stack:
         reader = open_reader(path, options, progress, stack, updates=False)
         rows, labels = reader.read_all()
     _check_removals(reader, rows)
     _warn_of_lost_rows(reader, rows, labels)
+    rows = _with_seconds(reader, rows)
     if options.negative == "drop" and (rows.weights < 0).any():
         rows, labels = _drop_negative(rows, labels)
 
@@ -29,7 +35,26 @@ def read_table(path: PathOrFile, options: ReadOptions, progress: Progress | None
         rows = RowBuffer().collect(reader.as_directed(rows.select(step)) for step in steps(rows.ends))
     reader.report.flush()
     weights = rows.weights if reader.is_weighted else None
-    return EdgeTable(rows.ends, weights, directed, labels, reader.adds_repeats)
+    times = None if options.time is None else rows.times
+    return EdgeTable(rows.ends, weights, directed, labels, reader.adds_repeats, times, *options.spans)
+
+
+def _with_seconds(reader: Reader, rows: Rows) -> Rows:
+    report, options = reader.report, reader.report.options
+
+    def warn(problem: str) -> None:
+        report.warn("times", None, problem)
+
+    column = TimeColumn(options.time_format, options.span_in_seconds, warn, options.spell("time_format"))
+    seconds, problem = column.read(rows.times)
+    if problem is not None:
+        raise report.error(int(rows.lines[len(seconds)]), problem)
+    if options.window is not None and len(seconds) > 3:
+        last = int(seconds.argmax())
+        if np.count_nonzero(seconds[last] - seconds < (options.spans.window or 0)) == 1:
+            problem = "this row's time is over a window later than any other, so all other rows expire"
+            report.warn("last time", int(rows.lines[last]), f"{problem}; is it right?")
+    return rows._replace(times=seconds)
 
 
 def _check_removals(reader: Reader, rows: Rows) -> None:

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from dynppr._args.times import Span
 from dynppr._graph import Graph
 from dynppr._io.options import PathOrFile, ReadOptions
 
@@ -21,6 +22,10 @@ def read_graph(
     format: str | None = None,
     negative: Literal["error", "drop"] = "error",
     missing: Literal["error", "drop"] = "error",
+    time: str | int | None = None,
+    time_format: str | None = None,
+    half_life: Span | None = None,
+    window: Span | None = None,
 ) -> Graph:
     """Read a graph from a file: an edge list or CSV, Parquet, Matrix Market, GraphML, JSON and others.
 
@@ -48,6 +53,11 @@ def read_graph(
             `"sif"` or `"ntriples"`.
         negative: `"drop"` leaves out rows of negative weight, and keeps their nodes.
         missing: `"drop"` leaves out rows with an empty end.
+        time: The name or position of the column of times, for `half_life` or `window`. They are numbers, or
+            dates in any spelling that has one meaning. Rows need not be sorted.
+        time_format: A `strptime` pattern for that column, such as `"%d/%m/%Y"`, or `"%s"` for seconds.
+        half_life: As for `Graph`.
+        window: As for `Graph`.
 
     Raises:
         FormatError: The file is malformed, truncated or over a limit. The message gives the line.
@@ -75,5 +85,9 @@ def read_graph(
         format=format,
         negative=negative,
         missing=missing,
+        time=time,
+        time_format=time_format,
+        half_life=half_life,
+        window=window,
     )
     return Graph._from_table(read_table(path, options))

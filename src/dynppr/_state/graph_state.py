@@ -50,10 +50,7 @@ class GraphState:
         self.threads = 1
         self.cache = 0
         self._engine = _core.Engine(directed) if engine is None else engine
-        if spans is not None:
-            self._engine.set_spans(spans.half_life or 0, spans.window or 0)
-        self.spans = Spans(*(span or None for span in self._engine.spans()))
-        self.has_span = self.spans.any
+        self.set_spans(spans)
         # Readers take this to bring a cache of the labels up to date.
         self._label_caches = threading.RLock()
         self.reading, self.writing = fork_safe_locks(partial(_require_idle, self._engine, self._label_caches))
@@ -62,6 +59,13 @@ class GraphState:
         self._history: Callable[[], LabelHistory | None] = lambda: None  # Weak: its views keep it.
         self._node_list = NodeListCache(self.labels, self.reading)
         self._positions = (-1, np.empty(0, np.int64))  # With the version of the labels that they are for.
+
+    def set_spans(self, spans: Spans | None) -> None:
+        """Only before the first time, and while nothing else uses the graph. None keeps the engine's."""
+        if spans is not None:
+            self._engine.set_spans(spans.half_life or 0, spans.window or 0)
+        self.spans = Spans(*(span or None for span in self._engine.spans()))
+        self.has_span = self.spans.any
 
     def set_threads(self, threads: int | None) -> None:
         count = thread_count(threads)

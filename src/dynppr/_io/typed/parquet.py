@@ -1,9 +1,9 @@
 """Parquet files and folders of their parts, through pyarrow."""
 
 import errno
+import functools
 import os
 import re
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from typing import IO, Any
@@ -17,9 +17,11 @@ from dynppr._io.compression import ExpansionLimit
 from dynppr._io.options import Progress
 from dynppr._io.reporter import Reporter, Unreadable, excerpt
 from dynppr._io.sniffing import SAMPLE_ROWS
-from dynppr._io.typed.table import Batch, Nested, Table, Values, as_text
+from dynppr._io.typed.arrow_columns import is_text, to_sample, to_shared_values, to_values
+from dynppr._io.typed.table import Batch, Table, Values, as_text
 
 _PIECE_ROWS = 1 << 14  # Read between two checks of the expansion limit.
+_BATCH_ROWS = 1 << 21  # A label is converted once for each batch that has it, so batches are large.
 _ROW_BYTES = 4  # A row counts toward the expansion limit as its shortest text would.
 _NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
@@ -92,7 +94,7 @@ def _is_part(path: str) -> bool:
 
 
 class _Parts:
-    """Gives a batch for each row group, and reads only those of its columns that are asked for."""
+    """Gives batches of whole row groups, and reads only those of their columns that are asked for."""
 
     def __init__(self, limit: ExpansionLimit, report: Reporter) -> None:
         self._limit, self._report = limit, report
@@ -120,102 +122,52 @@ class _Parts:
             groups = [table.metadata.row_group(i) for i in range(table.num_row_groups)]
             self._limit.expand(max(_ROW_BYTES * total, sum(group.total_byte_size for group in groups)))
             first = next(table.iter_batches(batch_size=SAMPLE_ROWS), None) if groups else None
-            cells = [] if first is None else [self._sample(column) for column in first.columns[:MAX_EXAMINED]]
+            cells = [] if first is None else [to_sample(column) for column in first.columns[:MAX_EXAMINED]]
         constants = {name: value for name, value in constants.items() if name not in stored}
         names = [*stored, *constants]
         sample = [[*row, *map(as_text, constants.values())] for row in zip(*cells, strict=True)]
         yield Batch(names, sample, np.empty(0, np.int64), lambda column: Values(np.empty(0)))
 
         done = 0
-        for index, group in enumerate(groups):
+        for span, size in _join_groups([group.num_rows for group in groups]):
+            read = functools.partial(self._read, table, span, size)
 
-            def column(position: int, index: int = index, size: int = group.num_rows) -> Values:
+            def column(position: int, read: Callable[[str], Any] = read, size: int = size) -> Values:
                 if position >= len(stored):
                     return Values(np.zeros(size, np.intp), [constants[names[position]]])
                 with self._errors():
-                    return self._read(table, index, stored[position], size)
+                    return to_values(read(stored[position]))
 
-            yield Batch(names, sample, np.arange(done + 1, done + group.num_rows + 1), column)
-            done += group.num_rows
+            def both_ends(*ends: int, read: Callable[[str], Any] = read) -> list[Values] | None:
+                if max(ends) >= len(stored) or not all(
+                    is_text(table.schema_arrow.field(end).type) for end in ends
+                ):
+                    return None
+                with self._errors():
+                    return to_shared_values(*(read(stored[end]) for end in ends))
+
+            yield Batch(names, sample, np.arange(done + 1, done + size + 1), column, both_ends=both_ends)
+            done += size
             advance(done / max(done, total, 1))
 
-    def _read(self, table: Any, group: int, name: str, size: int) -> Values:
-        pieces = []
-        for piece in table.iter_batches(_PIECE_ROWS, row_groups=[group], columns=[name]):
+    def _read(self, table: Any, groups: list[int], size: int, name: str) -> Any:
+        pieces, types = [], self._arrow.types
+        for piece in table.iter_batches(_PIECE_ROWS, row_groups=groups, columns=[name]):
             pieces.append(piece.column(name))
-            if not self._arrow.types.is_primitive(pieces[-1].type) and not self._arrow.types.is_dictionary(
-                pieces[-1].type
-            ):
+            if not types.is_primitive(pieces[-1].type) and not types.is_dictionary(pieces[-1].type):
                 self._limit.expand(piece.nbytes)
         column = self._arrow.chunked_array(pieces, table.schema_arrow.field(name).type)
         if len(column) != size:
             raise Unreadable("the Parquet data is corrupt (a column is shorter or longer than its row group)")
-        return self._convert(column)
-
-    def _sample(self, column: Any) -> list[str]:
-        positions, distinct = self._convert(self._arrow.chunked_array([column])).encoded()
-        words = list(map(as_text, distinct))
-        return [words[position] for position in positions.tolist()]
-
-    def _convert(self, column: Any, is_uuid: bool = False) -> Values:
-        arrow, types, kind = self._arrow, self._arrow.types, column.type
-        if isinstance(kind, arrow.BaseExtensionType):
-            storage = arrow.chunked_array([chunk.storage for chunk in column.chunks], kind.storage_type)
-            return self._convert(storage, is_uuid=kind.extension_name == "arrow.uuid")
-        if kind.num_fields or types.is_null(kind):
-            return Values(
-                np.zeros(len(column), np.intp), [Nested(excerpt(str(kind))) if kind.num_fields else None]
-            )
-        if types.is_dictionary(kind):
-            whole = column.unify_dictionaries().combine_chunks()
-            positions, distinct = self._convert(arrow.chunked_array([whole.dictionary])).encoded()
-            codes = whole.indices.cast(arrow.int64()).fill_null(len(positions)).to_numpy()
-            return Values(np.append(positions, len(distinct))[codes], [*distinct, None])
-        if types.is_timestamp(kind) or types.is_date(kind):
-            unit = kind.unit if types.is_timestamp(kind) else "D" if types.is_date32(kind) else "ms"
-            ticks = column.cast(arrow.int32() if unit == "D" else arrow.int64()).cast(arrow.int64())
-            return Values(ticks.fill_null(np.iinfo(np.int64).min).to_numpy().view(f"datetime64[{unit}]"))
-        if types.is_floating(kind):
-            if not types.is_float64(kind):  # Through its shortest digits, so that 0.1 stays 0.1.
-                return Values(_widen(column.to_numpy()))
-            return Values(column.to_numpy())
-        if types.is_integer(kind) and column.null_count == 0:
-            return Values(column.to_numpy())
-        is_binary = "binary" in str(kind)
-        if not types.is_integer(kind):
-            column = column.cast(arrow.large_binary() if is_binary else arrow.large_string())
-        encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
-        dictionary = encoded.dictionary
-        # NumPy's way is the faster, but would make floats of integers beside a null.
-        distinct = (
-            dictionary.to_pylist()
-            if types.is_integer(kind)
-            else dictionary.to_numpy(zero_copy_only=False).tolist()
-        )
-        if is_binary:
-            distinct = [
-                value and (str(uuid.UUID(bytes=value)) if is_uuid else _spell_bytes(value, kind))
-                for value in distinct
-            ]
-        elif types.is_decimal(kind):
-            distinct = [value and re.sub(r"\.0+$|(?<=^0)E-\d+$", "", value) for value in distinct]
-        return Values(encoded.indices.to_numpy().astype(np.int64), distinct)
+        return column
 
 
-def _widen(floats: Any) -> Any:
-    distinct, positions = np.unique(floats, return_inverse=True)
-    wide = distinct.astype(np.float64)
-    with np.errstate(invalid="ignore"):
-        fractions = wide % 1 > 0
-    wide[fractions] = distinct[fractions].astype(str).astype(np.float64)
-    return wide[positions]
-
-
-def _spell_bytes(value: bytes, kind: Any) -> str:
-    """Text as it is, 16 bytes of a fixed size as a UUID, and anything else in hexadecimal."""
-    try:
-        if (text := value.decode()).isprintable():
-            return text
-    except UnicodeDecodeError:
-        pass
-    return str(uuid.UUID(bytes=value)) if str(kind) == "fixed_size_binary[16]" else value.hex()
+def _join_groups(sizes: list[int]) -> Iterator[tuple[list[int], int]]:
+    """Runs of row groups that make a batch each, with their number of rows."""
+    run, rows = [], 0
+    for group, size in enumerate(sizes):
+        run.append(group)
+        rows += size
+        if rows >= _BATCH_ROWS or group == len(sizes) - 1:
+            yield run, rows
+            run, rows = [], 0

@@ -124,7 +124,7 @@ class TableReader(Reader):
                 columns, names = self._choose(batch), batch.names
             fields = Fields(batch, self._updates, self.report)
             operations = fields.operations(columns.operation)
-            ends = [fields.ends(columns.source), fields.ends(columns.target)]
+            ends = batch.both_ends(*columns[:2]) or [fields.ends(columns.source), fields.ends(columns.target)]
             rows = Rows(
                 np.empty((0, 2), np.int64),
                 fields.weights(columns.weight, operations == REMOVAL),
@@ -150,6 +150,15 @@ class TableReader(Reader):
 
     def _number_words(self, ends: list[Values]) -> tuple[NDArray[np.int64], list[Any]]:
         """Each end's position among the distinct words, and those in order of first appearance."""
+        shared = ends[0].distinct
+        if (
+            shared is not None
+            and shared is ends[1].distinct
+            and not self._prefixes[0]
+            and self._words(shared) is shared
+        ):
+            numbers, order = renumber(np.column_stack([end.data for end in ends]), len(shared))
+            return numbers, list(map(shared.__getitem__, order))
         words: list[Hashable] = []
         columns = []
         for end, prefix in zip(ends, self._prefixes, strict=True):

@@ -52,6 +52,8 @@ class Batch(NamedTuple):
     lines: NDArray[np.int64]  # Each row's number, for messages.
     column: Callable[[int], Values]
     undirected: Sequence[bool] = ()  # If the format tells it for each row.
+    # A faster way to two columns of ends, with one `distinct` for both. It may decline.
+    both_ends: Callable[[int, int], list[Values] | None] = lambda source, target: None
 
 
 @dataclass
