@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "base/bits.hpp"
+#include "base/four_ids.hpp"
 #include "base/memory.hpp"
 #include "base/platform.hpp"
 #include "base/types.hpp"
@@ -18,11 +19,17 @@ class DenseTable {
  public:
   // Empties the table and readies it for ids below `limit`.
   void reset(Id limit) {
-    for (std::size_t i = 0; i < size_; ++i) {
-      values_[nodes_[i]] = 0;
-      used_[nodes_[i] / 64] = 0;
+    if (is_listed_ && size_ <= limit_ / 8) {
+      for (std::size_t i = 0; i < size_; ++i) {
+        values_[nodes_[i]] = 0;
+        used_[nodes_[i] / 64] = 0;
+      }
+    } else {
+      std::fill_n(values_.data(), limit_, 0);
+      std::fill_n(used_.data(), (limit_ / 64) + 1, 0);
     }
     size_ = 0;
+    is_listed_ = true;
     values_.cover(limit);
     used_.cover((limit / 64) + 1);
     nodes_.cover(std::size_t{limit} + 1);
@@ -74,20 +81,57 @@ class DenseTable {
       std::sort(nodes_.data(), nodes_.data() + size_);
       return;
     }
+    list_used();
+  }
+
+  // The array, for writing to any node's value. Only `relist` or `reset` may follow.
+  [[nodiscard]] double* unlist() {
+    is_listed_ = false;
+    return values_.data();
+  }
+
+  // Adds entries for the nodes that have a nonzero value, or an entry in `also`, and sorts.
+  void relist(const DenseTable& also) {
+    for (Id word = 0; word <= limit_ / 64; ++word) {
+      used_[word] |= also.used_[word];
+      if (~used_[word] != 0)
+        used_[word] |= nonzero_bits(&values_[std::size_t{word} * 64], std::min(limit_ - (word * 64), 64U));
+    }
+    list_used();
+    is_listed_ = true;
+  }
+
+ private:
+  static std::uint64_t nonzero_bits(const double* values, Id count) {
+    std::uint64_t bits = 0;
+    Id i = 0;
+#ifdef DYNPPR_SSE2
+    const auto two = [&](Id at) {
+      return _mm_castpd_ps(_mm_cmpneq_pd(_mm_loadu_pd(values + at), _mm_setzero_pd()));
+    };
+    for (; i + 4 <= count; i += 4)
+      bits |= static_cast<std::uint64_t>(_mm_movemask_ps(_mm_shuffle_ps(two(i), two(i + 2), 0x88))) << i;
+#endif
+    for (; i < count; ++i) bits |= std::uint64_t{values[i] != 0 ? 1U : 0U} << i;
+    return bits;
+  }
+
+  void list_used() {
     Id* node = nodes_.data();
     for (Id word = 0; word <= limit_ / 64; ++word) {
       for (std::uint64_t bits = used_[word]; bits != 0; bits &= bits - 1) {
         *node++ = (word * 64) + static_cast<Id>(std::countr_zero(bits));
       }
     }
+    size_ = static_cast<std::size_t>(node - nodes_.data());
   }
 
- private:
   ZeroArray<double> values_;
   ZeroArray<std::uint64_t> used_;  // A bit per node.
   ZeroArray<Id> nodes_;            // Only the first `size_` count.
   std::size_t size_ = 0;
   Id limit_ = 0;
+  bool is_listed_ = true;  // Whether every nonzero value has an entry.
 };
 
 }  // namespace dynppr

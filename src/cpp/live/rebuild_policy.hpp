@@ -31,7 +31,7 @@ void set_baseline(PushState& state, const Workspace& space, std::uint64_t work) 
 }
 
 // The residual updates after which settling has cost about as much as a rebuild. A global vector is
-// rebuilt by Gauss-Seidel, which does the same work several times faster.
+// rebuilt in passes, which do the same work several times faster.
 inline std::uint64_t settling_budget(const PushState& state) {
   return (state.baseline.work / (state.query.seeds.is_global() ? 4 : 1)) + (1U << 16U);
 }

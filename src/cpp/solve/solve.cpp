@@ -5,30 +5,52 @@
 #include "push/forward_push.hpp"
 #include "push/reverse_push.hpp"
 #include "push/settle.hpp"
-#include "solve/gauss_seidel.hpp"
+#include "solve/passes.hpp"
 
 namespace dynppr {
 
 namespace {
 
-// Returns false if so much of the graph became active that it stopped.
+// Pushes from the queue until the vector is settled. Returns false if it stopped because so many nodes are
+// active that a pass, which looks at every node, costs less than queueing them.
 template <class Push>
-bool settle_locally(LocalPush<Push, DenseTable>& vector) {
-  const PushQueue& queue = vector.space.queue;
-  const std::size_t wide = std::max<std::size_t>(vector.graph.id_limit() / 8, 64);
-  return settle(vector,
-                [&] { return queue.size() > wide && (vector.query.options.tol > 0 || queue.has_urgent()); });
+bool settle_while_local(LocalPush<Push, DenseTable>& vector) {
+  const std::size_t many = std::max<std::size_t>(vector.graph.id_limit() / 64, 64);
+  return settle(vector, [&] { return vector.space.queue.size() + vector.activated().size() > many; });
 }
 
+// For a vector with many active nodes. Passes leave a few, whose pushes can activate many again.
 template <class Push>
-void settle_globally(LocalPush<Push, DenseTable>& vector) {
-  const double tol = vector.query.options.tol;
-  vector.space.clear_queue();
-  gauss_seidel<Push>(vector.space, vector.query, vector.totals);
-  recompute_all(vector);
-  if (tol == 0 || Push::Accuracy::error_bound(vector.query, vector.totals, vector.graph) > tol)
-    settle(vector, [] { return false; });
-  vector.space.clear_queue();
+void settle_by_passes(LocalPush<Push, DenseTable>& vector) {
+  using Accuracy = typename Push::Accuracy;
+  const Query& query = vector.query;
+  Totals& totals = vector.totals;
+  // Near the limits of precision passes gain nothing, and only `settle` can tell.
+  for (int turns_left = 4; turns_left > 0; --turns_left) {
+    vector.clear_queue();
+    push_in_passes<Push>(vector.space, query, totals);
+    if (query.options.tol > 0 && Accuracy::error_bound(query, totals, vector.graph) <= query.options.tol)
+      return;
+    if (totals.rounding_error > Accuracy::tolerable_rounding_error(query, totals, vector.graph)) {
+      recompute_all(vector);
+    } else {
+      vector.recheck_all();
+    }
+    if (settle_while_local(vector)) return;
+  }
+  settle(vector, [] { return false; });
+}
+
+// R(u) = seed(u), for seeds that are all nodes.
+template <class Push>
+void start_everywhere(Workspace& space, const Query& query, Totals& totals) {
+  double* const residuals = space.residual.unlist();
+  for (Id u = 0; u < space.graph.id_limit(); ++u) {
+    residuals[u] = Push::seed_term(query, space.graph, u);
+    totals.residual_l1 += residuals[u];
+    space.interrupt.tick(1);
+  }
+  space.residual.relist(space.estimate);
 }
 
 }  // namespace
@@ -40,11 +62,13 @@ void solve(Workspace& space, const Query& query, Totals& totals) {
             .residual_updates = totals.residual_updates,
             .pushes = totals.pushes};
   LocalPush<Push, DenseTable> vector(space, {query, totals, space.estimate, space.residual});
-  if (!query.seeds.is_global() || query.options.is_reverse()) {
+  if (Push::kDirection == Direction::kForward && query.seeds.is_global()) {
+    start_everywhere<Push>(space, query, totals);
+  } else {
     Push::start(vector);
-    if (settle_locally(vector)) return;
+    if (settle_while_local(vector)) return;
   }
-  settle_globally(vector);
+  settle_by_passes(vector);
 }
 
 template <class Push>
@@ -53,7 +77,7 @@ void refine(Workspace& space, const Query& query, Totals& totals) {
   totals.threshold = std::min(totals.threshold, Push::Accuracy::first_threshold(query, space.graph));
   LocalPush<Push, DenseTable> vector(space, {query, totals, space.estimate, space.residual});
   vector.recheck_all();
-  if (!settle_locally(vector)) settle_globally(vector);
+  if (!settle_while_local(vector)) settle_by_passes(vector);
 }
 
 template void refine<ForwardPush>(Workspace&, const Query&, Totals&);

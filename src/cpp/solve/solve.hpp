@@ -1,4 +1,4 @@
-// Computing a push vector from scratch: by local push while it stays local, and then by Gauss-Seidel.
+// Computing a push vector from scratch: from a queue while few nodes are active, and otherwise in passes.
 #pragma once
 
 #include "bounds/totals.hpp"
