@@ -1,4 +1,5 @@
 // The threaded paths, for ThreadSanitizer, and the checksum against its published values.
+#include <atomic>
 #include <string_view>
 #include <thread>
 
@@ -65,6 +66,53 @@ TEST_CASE("an interrupt stops every thread and leaves the scores right") {
     check_against(Oracle(arcs_of(world.engine.graph())), world.engine, world.groups);
   }
   REQUIRE(interrupts > 0);
+}
+
+TEST_CASE("readers run side by side, with each other and with a thread that reads live vectors") {
+  struct Interrupt : std::exception {};
+  for (const bool directed : {true, false}) {
+    World world(directed, kNodes, 700, 8, 2);
+    Engine& engine = world.engine;
+    engine.ranker().cache.set_budget(40'000);  // Too little for all, so that threads evict each other's.
+    for (unsigned round = 0; round < 6; ++round) {
+      const double one = 1;
+      engine.update({.arrivals = {}, .edges = random_edges(kNodes, 5, round + 2), .weights = {&one, 1}});
+      const Oracle oracle(arcs_of(engine.graph()));
+      if (round == 4) {
+        // The readers find an update that has yet to be rolled back.
+        const TrackerLock held(engine);
+        world.on_interrupt_check = [] { throw Interrupt(); };
+        REQUIRE_THROWS_AS(churn(world, round, 9000), Interrupt);
+        world.on_interrupt_check = [] {};
+      }
+
+      std::atomic<int> wrong = 0;
+      const auto read = [&](Id first) {
+        for (Id ask = 0; ask < 12; ++ask) {
+          const Id seed = ask % 2 == 0 ? 0 : (first + ask) % 9;
+          wrong += oracle.confirms(ranking_for(engine, seed), seed, kRanked, kRtol) ? 0 : 1;
+        }
+        for (const Method method : {Method::kLazy, Method::kReverse}) {
+          const Query query{.options = options_for(method), .seeds = Seeds(first)};
+          const std::shared_ptr<StaticResult> result = Reader(engine).one_off(query.options, query.seeds);
+          wrong += oracle.error(*result, query) <= result->error_bound() ? 0 : 1;
+          if (!directed) engine.cuts().defer(result);
+        }
+      };
+      const auto read_live = [&] {
+        const TrackerLock held(engine);
+        Group& targets = engine.tracker().group(world.groups[1]);
+        proved_top(engine, targets, targets.members.begin()->first, {.k = 2, .among = {}, .exclude = {}}, 1e-5);
+        all_scores(engine, world.groups);
+      };
+      std::vector<std::thread> threads;
+      for (const Id first : {1, 2, 3}) threads.emplace_back(read, first);
+      threads.emplace_back(read_live);
+      for (std::thread& thread : threads) thread.join();
+      REQUIRE(wrong == 0);
+    }
+    REQUIRE(engine.ranker().cache.info().hits > 0);
+  }
 }
 
 TEST_CASE("engines on different threads share nothing") {

@@ -71,6 +71,11 @@ std::map<std::string, Call> calls() {
         ->top({.k = 1, .among = {}, .exclude = {}, .repeats = true});
     static_cast<void>(Reader(world.engine).one_off(options_for(Method::kReverse, 1e-3), Seeds(1)));
   };
+  const auto rank = [](World& world) {
+    for (const Id seed : {0, 2, 2}) ranking_for(world.engine, seed);
+    Group& targets = world.engine.tracker().group(world.groups[1]);
+    proved_top(world.engine, targets, targets.members.begin()->first, {.k = 2, .among = {}, .exclude = {}}, 1e-4);
+  };
   return {
       {"set", update(Batch::Mode::kSet, {1, 0, 1, 2.5, 0, 1e9, 1, 0, 1, 1e-9, 1, 0}, 0)},
       {"accumulate and settle", update(Batch::Mode::kAccumulate, {0.1, 3, 0.2, 1e9, -0.0, 1}, 2)},
@@ -80,6 +85,7 @@ std::map<std::string, Call> calls() {
       {"track", track},
       {"add_keys", add_keys},
       {"read", read},
+      {"rank", rank},
       {"save and load",
        [](World& world) {
          Engine loaded(false);
@@ -110,9 +116,10 @@ std::map<std::string, Call> timed_calls() {
   };
 }
 
-// Every vector has pending events.
+// Every vector has pending events, the one that the ranker keeps too.
 struct BusyWorld : World {
   explicit BusyWorld(bool directed) : World(directed, kNodes, 30, 2) {
+    for (int ask = 0; ask < 2; ++ask) ranking_for(engine, 0);
     engine.set_edge({0, kNodes - 1}, 0.5);
     engine.set_edge({0, engine.graph().out(0).ids().front()}, 0);
   }

@@ -78,6 +78,19 @@ class Oracle {
     return error;
   }
 
+  // Whether a ranking for `seed`, under "restart", keeps its promises.
+  [[nodiscard]] bool confirms(const Sparse& ranking, Id seed, std::size_t k, double rtol) const {
+    std::vector<double> exact = stops_[seed];
+    const double total = std::accumulate(exact.begin(), exact.end(), 0.0);
+    double least = ranking.nodes.size() == k ? 1 : 0;
+    for (std::size_t i = 0; i < ranking.nodes.size(); ++i) {
+      const double score = std::exchange(exact[ranking.nodes[i]], 0) / total;
+      if (score == 0 || std::abs(ranking.values[i] - score) > (rtol * score) + 1e-10) return false;
+      least = std::min(least, score);
+    }
+    return std::ranges::max(exact) / total <= ((1 + rtol) * least) + 1e-10;
+  }
+
   Arcs arcs;
 
  private:
@@ -111,6 +124,7 @@ struct World {
 
     Tracker& tracker = engine.tracker();
     tracker.set_threads(threads);
+    engine.ranker().cache.set_budget(1U << 20U);
     Options pagerank = options_for(Method::kLazy, 0);
     pagerank.tol = 1e-3;
     const std::vector<double> weights{1, 2, 3};
@@ -135,8 +149,18 @@ struct World {
   std::vector<Serial> groups;
 };
 
+constexpr std::size_t kRanked = 3;
+constexpr double kRtol = 0.01;
+
+inline Sparse ranking_for(Engine& engine, Id seed) {
+  const Reader reader(engine);
+  return engine.ranker().top(reader.workspace(), {.options = options_for(Method::kLazy), .seeds = Seeds(seed)},
+                             {.k = kRanked, .among = {}, .exclude = {}, .repeats = true}, kRtol);
+}
+
 inline void check_against(const Oracle& oracle, Engine& engine, std::span<const Serial> groups) {
   REQUIRE(arcs_of(engine.graph()) == oracle.arcs);
+  REQUIRE(oracle.confirms(ranking_for(engine, 0), 0, kRanked, kRtol));
   Tracker& tracker = engine.tracker();
   for (const Serial serial : groups) {
     Group& group = tracker.group(serial);

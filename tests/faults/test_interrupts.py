@@ -51,6 +51,7 @@ def g(request):
 
 
 CALLS = {
+    "top": lambda g: g.top(0, SIZE, teleport=1e-5, rtol=1e-6),
     "ppr": lambda g: g.ppr(0, **ENDLESS),
     "ppr_to": lambda g: g.ppr_to(0, **ENDLESS),
     "ppr_pair": lambda g: g.ppr_pair(0, 1, teleport=1e-4, relative_error=1e-3),
@@ -90,6 +91,12 @@ def test_a_read_can_be_stopped_and_made_again(g, read):
     interrupted(lambda: read(g), 0.001)
     assert len(g.tracked["sources"].changed()) == 30
     check(g)
+
+
+def test_a_proof_that_is_stopped_leaves_the_vector_as_cheap_as_it_was(g):
+    vector = g.track_source(0, teleport=1e-5, eps=0.5)
+    interrupted(lambda: vector.top(SIZE, rtol=1e-6))
+    assert vector.stats.entries < 100
 
 
 def test_ranking_very_many_nodes_can_be_stopped():

@@ -15,6 +15,7 @@
 // weight, and can be applied long afterwards, whatever the graph has done since.
 //
 // The loop of Algorithm 1, which pushes while some |R(u)| / d(u) is over r_max, is in local_push.hpp.
+// Algorithm 4 as a whole, an update and then that loop, is PushVector in live/push_vector.cpp.
 #pragma once
 
 #include <cmath>
@@ -28,7 +29,8 @@ struct ForwardPush {
   static constexpr Direction kDirection = Direction::kForward;
   using Accuracy = ForwardAccuracy;
 
-  // FwdPush(u), in Algorithm 1.
+  // FwdPush(u), in Algorithm 1. `vector` is a LocalPush, and `u` its Node, which has u's table entries
+  // at hand. `gain` is what the stored estimate gains, a R(u) / d(u), and `odds` is (1 - a) / a.
   template <class Vector, class Node>
   DYNPPR_INLINE static Scatter push(Vector& vector, Node u) {
     const Adjacency& out = vector.graph.out(u.id);
@@ -62,6 +64,7 @@ struct ForwardPush {
 // `estimate` is the one stored for u.
 //
 // The paper's first line, P(u) *= new d(u) / old d(u), needs no code: it leaves P(u) / d(u) as it is.
+// In the two lines that follow it, P(u) and d(u) are the new ones.
 template <class Table>
 DYNPPR_INLINE void lazy_forward_update(ResidualUpdater<ForwardPush, Table>& vector, Edge arc,
                                        double weight_change, double estimate) {

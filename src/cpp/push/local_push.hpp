@@ -1,6 +1,9 @@
 // The loop of the paper's Algorithms 1 and 2: while some node is *active*, which is to say that its
 // residual is over its threshold in size, push it. The push itself is in forward_push.hpp and
 // reverse_push.hpp. This file decides the order, and batches and prefetches.
+//
+// The paper pushes the positive residuals first and the negative ones in a second loop. Any order
+// keeps the invariant, and one loop lets residuals of opposite signs cancel before they spread.
 #pragma once
 
 #include <algorithm>

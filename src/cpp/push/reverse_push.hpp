@@ -16,6 +16,7 @@
 // vectors with an estimate at one of its ends.
 //
 // The loop of Algorithm 2, which pushes while some |R(u)| is over r_max, is in local_push.hpp.
+// Algorithm 3 as a whole, an update and then that loop, is PushVector in live/push_vector.cpp.
 #pragma once
 
 #include <cmath>
@@ -29,7 +30,8 @@ struct ReversePush {
   static constexpr Direction kDirection = Direction::kReverse;
   using Accuracy = ReverseAccuracy;
 
-  // RevPush(u), in Algorithm 2.
+  // RevPush(u), in Algorithm 2. `vector` is a LocalPush, and `u` its Node, which has u's table entries
+  // at hand. `gain` is a R(u), and `odds` is (1 - a) / a.
   template <class Vector, class Node>
   DYNPPR_INLINE static Scatter push(Vector& vector, Node u) {
     const double gain = u.move_residual_to_estimate();           // P(u) += a R(u), and R(u) = 0
@@ -55,7 +57,8 @@ struct ReversePush {
     }
   }
 
-  // [u = t] in the invariant, times W(u). The dead-end vector scores the chance that a walk is dropped.
+  // [u = t] in the invariant, times W(u). The dead-end vector (see bounds/reverse_accuracy.hpp) has
+  // no listed target, and scores the chance that a walk is dropped.
   // A walk at a dead end stops with chance a and is dropped with chance 1 - a, so there it is their ratio.
   static double seed_term(const Query& query, const Graph& graph, Id u) {
     if (!query.seeds.is_global()) return query.seeds.share(u) * out_weight(graph.out(u));
@@ -73,8 +76,11 @@ struct ReversePush {
 //
 //     R(u) += ((1 - a) P(v) - P(u) - a R(u) + a [u = t]) / d(u) / a
 //
-// with d(u) the new degree. Here both sides are multiplied by it. The term in R(u) then drops out, as
-// it is just what turns R(u) times the new degree into R(u) times the old, which is what is stored.
+// with d(u) the new degree. Multiplied by it, and with d(u) - 1 the old degree, that is
+//
+//     new R(u) d(u) = old R(u) (d(u) - 1) + ((1 - a) P(v) - P(u)) / a + [u = t],
+//
+// in which the two products are just what is stored after and before.
 template <class Table>
 DYNPPR_INLINE void reverse_update(ResidualUpdater<ReversePush, Table>& vector, Edge arc,
                                   double weight_change) {
