@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
-from bench import memory, peers, ranking, updates
+from bench import memory, peers, proved, ranking, updates
 from bench.workload import Workload
 
 
 def main() -> None:
     on_the_graph = {
+        "proved": proved.run,
         "peers": lambda work: peers.run(work, options.chart),
         "updates": updates.run,
         "ranking": ranking.run,
@@ -20,7 +21,10 @@ def main() -> None:
     parser.add_argument("graph", nargs="?", help="an edge list; by default a generated social graph")
     parser.add_argument("--directed", action="store_true")
     parser.add_argument(
-        "--only", nargs="+", choices=[*on_the_graph, *on_their_own], default=["peers", "updates", "memory"]
+        "--only",
+        nargs="+",
+        choices=[*on_the_graph, *on_their_own],
+        default=["proved", "peers", "updates", "memory"],
     )
     parser.add_argument("--chart", type=Path, help="where to draw the comparison with peers")
     options = parser.parse_args()

@@ -48,28 +48,25 @@ def main():
     seeds = {names.get(name, name): weight for name, weight in wanted}
     candidates = {node for name, node in names.items() if options.kind in name}
 
-    def show(title, question):
-        answers = question.top(5, among=candidates, exclude=seeds)
+    def show(title):
+        answers = g.top(seeds, 5, among=candidates, exclude=seeds, rtol=1e-4)
         print(f"{title}: {', '.join(f'{entity} {score:.4f}' for entity, score in answers)}")
 
-    question = g.track_source(seeds, name="question")
     print(f"seeds: {seeds}")
-    show("at first", question)
+    show("at first")
 
     facts = [(seed, f"new_entity{options.kind}01") for seed in seeds]
     candidates.add(facts[0][1])
     g.update(facts, accumulate=True)
-    show("facts added", question)
+    show("facts added")
 
     with tempfile.TemporaryDirectory() as folder:
         g.save(Path(folder) / "knowledge.dynppr")
         g = dynppr.load(Path(folder) / "knowledge.dynppr")
-    question = g.tracked["question"]
-    show("after a restart", question)
+    show("after a restart")
 
     g.update(facts, -1, accumulate=True)
-    show("facts withdrawn", question)
-    print(f"all the scores together are off by at most {question.error_bound:.2g}")
+    show("facts withdrawn")
 
 
 if __name__ == "__main__":

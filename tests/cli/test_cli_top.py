@@ -180,8 +180,9 @@ def test_start_up_loads_no_optional_library():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).stderr.strip() == b"set()"
 
 
-def test_demo_shows_changes_within_the_bound(cli):
-    steps = cli.json("demo --eps 1e-6")
+@pytest.mark.parametrize("options", ["", "--eps 1e-6"])
+def test_demo_shows_changes_within_the_bound(cli, options):
+    steps = cli.json(f"demo {options}")
     assert all(0 < step["measured_error"] <= step["error_bound"] for step in steps)
     assert steps[0]["top"][0][0] not in dict(steps[1]["top"])
     assert steps[-1].keys() >= {"update_seconds", "recompute_seconds"}

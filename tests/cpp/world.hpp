@@ -154,7 +154,8 @@ constexpr double kRtol = 0.01;
 
 inline Sparse ranking_for(Engine& engine, Id seed) {
   const Reader reader(engine);
-  return engine.ranker().top(reader.workspace(), {.options = options_for(Method::kLazy), .seeds = Seeds(seed)},
+  return engine.ranker().top(reader.workspace(),
+                             {.options = options_for(Method::kLazy), .seeds = Seeds(seed)},
                              {.k = kRanked, .among = {}, .exclude = {}, .repeats = true}, kRtol);
 }
 

@@ -107,7 +107,9 @@ def test_each_answer_is_for_one_state_and_nobody_starves(directed):
                 g.update(extra, counts[me] % 2)
             else:
                 listed = g.top(0, 30, rtol=1e-4) if me < 4 else g.ppr(0, tol=1e-7).top(30)
-                assert any(all(score == pytest.approx(state[u], rel=2e-4) for u, score in listed) for state in states)
+                assert any(
+                    all(score == pytest.approx(state[u], rel=2e-4) for u, score in listed) for state in states
+                )
             counts[me] += 1
             if min(counts) >= 15:
                 is_done.set()

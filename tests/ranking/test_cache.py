@@ -46,6 +46,17 @@ def test_someone_who_asks_once_or_rarely_is_not():
     assert g.cache_info()[:3] == (0, 35, 0)
 
 
+def test_someone_whose_every_ask_follows_a_large_change_at_their_own_node_is_mostly_not():
+    g, kept = graph(), []
+    user = g.nodes[0]
+    for turn in range(60):
+        g.update([(user, other) for other in g.nodes[turn * 30 : turn * 30 + 30]], 100.0**turn)
+        g.top(user, 100)
+        kept.append(g.cache_info().vectors)
+    assert kept[1] == 1
+    assert sum(kept) < 25
+
+
 def test_someone_who_has_gone_away_is_dropped():
     g = graph()
     ask_in_turn(g, g.nodes[:3], 3, 1)
@@ -93,7 +104,9 @@ def test_the_budget_can_be_set_at_any_time():
 
 
 def test_the_same_calls_give_the_same_answers():
-    runs = [(ask_in_turn(g := graph(True, cache="1MB"), g.nodes[:9], 6, 20), g.cache_info()) for _ in range(2)]
+    runs = [
+        (ask_in_turn(g := graph(True, cache="1MB"), g.nodes[:9], 6, 20), g.cache_info()) for _ in range(2)
+    ]
     assert runs[0] == runs[1]
 
 
@@ -118,13 +131,23 @@ def test_a_failed_batch_leaves_kept_answers_right():
 
 @pytest.mark.parametrize(
     ("size", "expected"),
-    [(0, 0), (np.int64(77), 77), (1e6, 10**6), ("512MB", 512 * 10**6), (" 1.5 gib", 3 * 2**29), ("64k", 64_000), ("10", 10)],
+    [
+        (0, 0),
+        (np.int64(77), 77),
+        (1e6, 10**6),
+        ("512MB", 512 * 10**6),
+        (" 1.5 gib", 3 * 2**29),
+        ("64k", 64_000),
+        ("10", 10),
+    ],
 )
 def test_sizes(size, expected):
     assert dynppr.Graph(directed=True, cache=size).cache == expected
 
 
-@pytest.mark.parametrize("size", [-1, "-1MB", "lots", "", "1 parsec", None, True, float("nan"), float("inf"), [1], "1e99GB"])
+@pytest.mark.parametrize(
+    "size", [-1, "-1MB", "lots", "", "1 parsec", None, True, float("nan"), float("inf"), [1], "1e99GB"]
+)
 def test_a_bad_size(size):
     g = dynppr.Graph(directed=True, cache=5)
     with pytest.raises(dynppr.ParameterError, match="cache must be"):

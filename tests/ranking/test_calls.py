@@ -19,7 +19,14 @@ def test_a_bad_rtol(rtol):
 
 def test_other_bad_arguments():
     g = dynppr.Graph([(0, 1)], directed=True)
-    for keywords in ({"rtol": None}, {"k": -1}, {"seeds": []}, {"teleport": 1}, {"dangling": "stay"}, {"among": 5}):
+    for keywords in (
+        {"rtol": None},
+        {"k": -1},
+        {"seeds": []},
+        {"teleport": 1},
+        {"dangling": "stay"},
+        {"among": 5},
+    ):
         with pytest.raises(dynppr.ParameterError, match=next(iter(keywords))):
             g.top(**keywords)
     with pytest.raises(dynppr.NodeNotFound):
@@ -35,7 +42,13 @@ def test_other_bad_arguments():
 def test_nothing_to_rank():
     assert dynppr.Graph(directed=True).top() == []
     g = dynppr.Graph([(0, 1)], directed=False, nodes=["alone"])
-    assert g.top(0, 0) == g.top(0, among=[]) == g.top(exclude_neighbors=True) == g.top(0, among=["alone", "absent"]) == []
+    assert (
+        g.top(0, 0)
+        == g.top(0, among=[])
+        == g.top(exclude_neighbors=True)
+        == g.top(0, among=["alone", "absent"])
+        == []
+    )
     assert g.top("alone") == [("alone", pytest.approx(1))]
     assert g.top("alone", dangling="sink") == [("alone", pytest.approx(0.15))]
     assert len(g.top(0, 10**30)) == 2
@@ -87,10 +100,15 @@ def test_ties_and_unreachable_candidates_need_little_pushing(directed):
     clique = [(-i, -j) for i in range(1, 30) for j in range(1, 30)]
     g = dynppr.Graph([*social_graph(20_000, 100_000).tolist(), *clique], directed=directed, nodes=["alone"])
     user = g.nodes[1]
-    for seed, keywords, count in [(user, {"among": ["alone", -3, user]}, 1), (-1, {"k": 100}, 29), (-1, {}, 10)]:
+
+    def work(seed, count, **keywords):
         vector = g.track_source(seed, eps=1e-4)
         assert len(vector.top(rtol=0.1, **keywords)) == count
-        assert vector.stats.residual_updates < g.num_edges
+        return vector.stats.residual_updates
+
+    assert work(user, 1, among=["alone", -3, user]) <= 2 * work(user, 1, among=[user])
+    assert work(-1, 29, k=100) < g.num_edges
+    assert work(-1, 10) < g.num_edges
 
 
 def test_a_predicate_is_asked_once_about_each_node_and_may_use_the_graph():

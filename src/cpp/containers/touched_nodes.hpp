@@ -44,6 +44,8 @@ class TouchedNodes {
     return first_ + nodes_.size();
   }
 
+  [[nodiscard]] std::size_t bytes() const { return nodes_.capacity() * sizeof(Id); }
+
   // For when there is only one reader, which has read everything.
   void clear() { drop(nodes_.size()); }
 

@@ -132,6 +132,7 @@ Sparse Ranker::top_cached(Workspace& space, VectorCache::Key key, const std::sha
   constexpr double kEasyMargin = 32;
   constexpr std::uint32_t kEasyProofsToLoosen = 32;
   const InterruptibleMutex::Lock held(cached->mutex, space.interrupt);
+  const std::uint64_t start = space.interrupt.work();
   bool is_hit = true;
   const auto rescale = [&](double factor) {
     is_hit = false;
@@ -156,7 +157,8 @@ Sparse Ranker::top_cached(Workspace& space, VectorCache::Key key, const std::sha
       proof.margin > kEasyMargin && state.residual.size() > 4096 &&
       kEasyMargin * state.query.options.eps < first_eps(state.query, space.graph, request.k, rtol);
   cached->easy_proofs = is_easy ? cached->easy_proofs + 1 : 0;
-  cache.record_use(key, cached, is_hit ? VectorCache::Use::kHit : VectorCache::Use::kMiss, space.graph);
+  cache.record_use(key, cached, is_hit ? VectorCache::Use::kHit : VectorCache::Use::kMiss,
+                   space.interrupt.work() - start, space.graph);
   return std::move(proof.ranking);
 }
 
@@ -165,8 +167,9 @@ Sparse Ranker::guess_top(Workspace& space, Query query, const TopRequest& reques
   const VectorCache::Key key = VectorCache::key_of(query, space.graph);
   if (const auto cached = cache.peek(key, query)) {
     const InterruptibleMutex::Lock held(cached->mutex, space.interrupt);
+    const std::uint64_t start = space.interrupt.work();
     cached->catch_up(space, cache.log);
-    cache.record_use(key, cached, VectorCache::Use::kGuess, space.graph);
+    cache.record_use(key, cached, VectorCache::Use::kGuess, space.interrupt.work() - start, space.graph);
     return cached->vector().scores()->top(request);
   }
   Totals totals;

@@ -67,11 +67,12 @@ bool ReplayedVector::replay(Workspace& space, std::span<const Event> events) {
   return outcome != LiveVector::Outcome::kNeedsRebuild;
 }
 
-// Its list of best nodes, with the nodes touched since, takes at most about an id for each entry.
 std::size_t ReplayedVector::bytes() const {
   constexpr std::size_t kRecords = 1024;
   return kRecords + state_.estimate.bytes() + state_.residual.bytes() +
-         (state_.residual.size() * sizeof(Id)) + state_.query.seeds.listed().size_bytes();
+         state_.query.seeds.listed().size_bytes() +
+         (state_.touched != nullptr ? state_.touched->bytes() : 0) +
+         (state_.top_cache != nullptr ? state_.top_cache->bytes() : 0);
 }
 
 }  // namespace dynppr

@@ -8,6 +8,8 @@
 namespace dynppr {
 namespace {
 
+constexpr std::uint64_t kNegligibleWork = 1U << 14U;
+
 bool is_same_but_for_eps(const Query& a, const Query& b) {
   const auto is_same_seed = [](const Seeds::Seed& x, const Seeds::Seed& y) {
     return x.node == y.node && x.share == y.share;
@@ -85,7 +87,7 @@ bool VectorCache::is_worth_keeping(const Note& note) const {
   return true;
 }
 
-void VectorCache::record_use(Key key, const std::shared_ptr<CachedVector>& used, Use use,
+void VectorCache::record_use(Key key, const std::shared_ptr<CachedVector>& used, Use use, std::uint64_t work,
                              const Graph& graph) {
   const std::scoped_lock held(lock_);
   hits_ += use == Use::kHit ? 1 : 0;
@@ -95,9 +97,15 @@ void VectorCache::record_use(Key key, const std::shared_ptr<CachedVector>& used,
   Kept& kept = *found->second;
   const KeepingCost cost{
       .eps = used->state().query.options.eps, .work = used->state().baseline.work, .bytes = used->bytes()};
+  const ReplayLog::Position lag = log.end() - kept.asked.position;
   kept.asked = asked_now(cost.work, graph);
-  if (cost.bytes > budget_for_vectors()) {
-    const Note note{.asked = kept.asked, .cost = cost};
+  // A fresh computation takes about half the work of a live vector's, and its tables are twice as quick.
+  constexpr double kMostSaved = 32;
+  const double spent = 4 * static_cast<double>(work) / static_cast<double>(cost.work + kNegligibleWork);
+  kept.saved = std::min(kept.saved + (use == Use::kGuess ? 0 : 1) - std::min(spent, 4.0), kMostSaved);
+  if (cost.bytes > budget_for_vectors() || kept.saved < 0) {
+    Note note{.asked = kept.asked, .cost = cost};
+    if (kept.saved < 0) note.asked.lifetime = lag;
     erase(found->second);
     add_note(key, note);
     return;
@@ -115,7 +123,10 @@ void VectorCache::record_fresh(Key key, KeepingCost cost, const Graph& graph) {
   const Note* old = find_note(key);
   if (old != nullptr && old->cost.bytes > budget_for_vectors() && 4 * cost.bytes > old->cost.bytes)
     cost.bytes = std::max(cost.bytes, old->cost.bytes);
-  add_note(key, {.asked = asked_now(cost.work, graph), .cost = cost});
+  LastAsked asked = asked_now(cost.work, graph);
+  if (old != nullptr)
+    asked.lifetime = std::min(asked.lifetime, old->asked.lifetime + (old->asked.lifetime / 8) + 1);
+  add_note(key, {.asked = asked, .cost = cost});
 }
 
 const VectorCache::Note* VectorCache::find_note(Key key) const {

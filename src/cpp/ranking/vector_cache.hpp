@@ -2,7 +2,8 @@
 //
 // Catching up on an event costs some work, and past some number of them a fresh computation is
 // cheaper. That number is a vector's *lifetime*. A vector is kept only if its query was last asked well
-// within that, and is dropped once it has outlived it. So someone who asks rarely always gets a fresh
+// within that, and is dropped once it has outlived it. It is dropped too if catching up turns out to
+// cost more than it saves, and its lifetime is then cut. So someone who asks rarely always gets a fresh
 // computation, and takes no more memory than a note of when they last asked.
 //
 // Time is the number of events and of queries, so the same calls always keep the same vectors.
@@ -54,8 +55,10 @@ class VectorCache {
   // The query's vector: one that is kept already, or a new one if it should be from now on. Or else null.
   std::shared_ptr<CachedVector> find_or_admit(Key key, const Query& query, const Workspace& space);
   enum class Use : std::uint8_t { kHit, kMiss, kGuess };
-  // One of these follows. For the first, the vector is current and its mutex is held.
-  void record_use(Key key, const std::shared_ptr<CachedVector>& used, Use use, const Graph& graph);
+  // One of these follows. For the first, the vector is current and its mutex is held. `work` is what the use
+  // took.
+  void record_use(Key key, const std::shared_ptr<CachedVector>& used, Use use, std::uint64_t work,
+                  const Graph& graph);
   void record_fresh(Key key, KeepingCost cost, const Graph& graph);
   void forget(Key key) noexcept;
   // Null unless it is kept.
@@ -83,6 +86,7 @@ class VectorCache {
     std::shared_ptr<CachedVector> vector;
     LastAsked asked;
     std::size_t bytes;
+    double saved = 8;  // Work, in fresh computations. It starts with enough for two builds.
   };
   struct Note {
     LastAsked asked;

@@ -65,6 +65,9 @@ class TopKCache {
   // Best ceiling first.
   [[nodiscard]] std::span<const Ranked> candidates() const { return candidates_; }
   [[nodiscard]] std::size_t depth() const { return depth_; }
+  [[nodiscard]] std::size_t bytes() const {
+    return (candidates_.capacity() * sizeof(Ranked)) + ceilings_.bytes();
+  }
 
   // How far it has followed the nodes touched by the vector, and by its dead-end vector if it has one.
   TouchedNodes::Mark own_mark = 0;

@@ -32,6 +32,8 @@ class Seeds(NamedTuple):
 
 
 EVERY_NODE = Seeds(np.empty(0, np.uint32), np.empty(0))
+_ONE_WEIGHT = np.ones(1)
+_ONE_WEIGHT.flags.writeable = False
 
 
 class SeedRequest(NamedTuple):
@@ -49,7 +51,7 @@ class SeedRequest(NamedTuple):
 
 
 def one_seed(table: LabelTable, node: Hashable) -> Seeds:
-    return Seeds(np.array([table.id_of(node)], np.uint32), np.ones(1))
+    return Seeds(np.array([table.id_of(node)], np.uint32), _ONE_WEIGHT)
 
 
 def seed_request(seeds: Any, graph: KnownNodes) -> SeedRequest:

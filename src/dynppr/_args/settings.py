@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 from dynppr import _core
@@ -39,6 +40,7 @@ class Settings(NamedTuple):
             method, options.teleport, dangling, options.eps or None, options.tol or None, options.walks
         )
 
+    @lru_cache(maxsize=64)  # noqa: B019 - making one takes as long as a ranking that is kept live.
     def for_core(self) -> _core.Options:
         method, dangling = _core.Method[self.method.upper()], _core.Dangling[self.dangling.upper()]
         return _core.Options(

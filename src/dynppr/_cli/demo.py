@@ -4,7 +4,7 @@ import math
 from argparse import Namespace
 from collections.abc import Callable, Hashable
 from time import perf_counter
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,12 +19,12 @@ _MEMBERS = 20_000
 _FRIENDSHIPS = 100_000
 _CHURN = 1_000  # Friendships that begin, and as many that end.
 _FRIENDS = 5  # Of the member whom we follow.
-_EPS = 1e-7
+_RTOL = 0.01  # The default of `Graph.top`.
 _REFERENCE_ERROR = 1e-9
 _ROUNDING = 1e-14  # A step of power iteration may never move the scores by less.
 _TIMINGS = {
-    "update_seconds": f"Updating, mean of {2 * _CHURN:,} changes",
-    "recompute_seconds": "Recomputing by push, to the same eps",
+    "update_seconds": f"Updating and asking, mean of {2 * _CHURN:,}",
+    "recompute_seconds": "Recomputing by push, to the same accuracy",
     "power_iteration_seconds": "Power iteration, for the exact scores",
 }
 
@@ -41,12 +41,12 @@ def run(args: Namespace) -> None:
     )
     demo.show("At the start")
 
-    for suggested, _ in demo.feed.top(1, exclude_neighbors=True):
+    for suggested, _ in demo.suggest()[:1]:
         graph.add_edge(member, suggested)
         demo.show(f"They befriend {suggested}, the first suggestion")
 
     strangers = (node for node in reversed(range(_MEMBERS)) if len(graph.neighbors(node)) == 2)
-    stranger = min((next(strangers) for _ in range(10)), key=demo.feed.__getitem__)
+    stranger = min((next(strangers) for _ in range(10)), key=graph.ppr(member).__getitem__)
     graph.add_edge(member, stranger)
     demo.show(f"They befriend {stranger}, from another community")
     graph.remove_edge(member, stranger)
@@ -54,7 +54,10 @@ def run(args: Namespace) -> None:
 
     def churn() -> None:
         for begun, ended in zip(future.tolist(), present[:_CHURN].tolist(), strict=True):
-            graph.update([begun, ended], [1, 0], settle_every=1)
+            graph.add_edge(*begun)
+            demo.suggest()
+            graph.remove_edge(*ended)
+            demo.suggest()
 
     update_seconds = _seconds(churn) / (2 * _CHURN)
     demo.show(f"{_CHURN:,} friendships begin and {_CHURN:,} end, all over the graph", update_seconds)
@@ -66,27 +69,42 @@ class _Demo:
         self._graph = graph
         self._member = member
         self._k = args.k
-        self._settings: dict[str, Any] = {"eps": _EPS} | given_settings(args)
+        self._settings: dict[str, Any] = given_settings(args)
         self._printer = Printer(args.format)
         self._ranks: dict[Hashable, int] | None = None
-        self.feed = graph.track_source(member, **self._settings)
+        # With --eps it follows a tracked vector instead of asking for proved rankings.
+        self._feed = graph.track_source(member, **self._settings) if args.eps else None
+
+    def suggest(self) -> list[tuple[Hashable, float]]:
+        if self._feed is not None:
+            return self._feed.top(self._k, exclude_neighbors=True)
+        return self._graph.top(self._member, self._k, exclude_neighbors=True, **self._settings)
+
+    def _time_to_recompute(self) -> float:
+        if self._feed is not None:
+            return _seconds(lambda: self._graph.ppr(self._member, **self._settings))
+        self._graph.cache = 0
+        return _seconds(self.suggest)
 
     def say(self, text: str) -> None:
         if self._printer.style == "table":
             console.write(text + "\n")
 
     def show(self, step: str, update_seconds: float | None = None) -> None:
-        top, bound = self.feed.top(self._k, exclude_neighbors=True), self.feed.error_bound
+        top = self.suggest()
+        total = sum(score for _, score in top)
+        bound = _RTOL / (1 - _RTOL) * total if self._feed is None else self._feed.error_bound
+        teleport = self._settings.get("teleport", 0.15)
         ends = self._graph._to_table().ends
         start = perf_counter()
-        exact = _power_iteration(ends, self._member, self.feed.teleport, min(_REFERENCE_ERROR, bound / 1000))
+        exact = _power_iteration(ends, self._member, teleport, min(_REFERENCE_ERROR, bound / 1000))
         power_seconds = perf_counter() - start
-        error = float(np.abs(self.feed.to_numpy() - exact).sum())
+        error = float(sum(abs(score - exact[cast(int, node)]) for node, score in top))
         times = {}
         if update_seconds is not None:
             times = {
                 "update_seconds": update_seconds,
-                "recompute_seconds": _seconds(lambda: self._graph.ppr(self._member, **self._settings)),
+                "recompute_seconds": self._time_to_recompute(),
                 "power_iteration_seconds": power_seconds,
             }
 
@@ -99,13 +117,13 @@ class _Demo:
         self._ranks = {node: rank for rank, (node, _) in enumerate(top, 1)}
         self.say(f"\n{step}:")
         self.say(table(rows, ["Rank", "Member", "Score", "Change"], ["right", "right", "right", "left"]))
-        self.say(f"Measured error {error:.2g}, summed over all members; its guaranteed bound is {bound:.2g}.")
+        self.say(f"Measured error {error:.2g}, summed over these; its proved bound is {bound:.2g}.")
         if update_seconds is not None:
             costs = [
                 (_TIMINGS[key], f"{seconds * 1e3:.3f} ms", f"{seconds / update_seconds:,.0f}x")
                 for key, seconds in times.items()
             ]
-            headers = ["Fresh scores after one change", "Time", "Ratio"]
+            headers = ["Suggestions after one change", "Time", "Ratio"]
             self.say("\n" + table(costs, headers, ["left", "right", "right"]))
 
     def _move(self, node: Hashable, rank: int) -> str:
