@@ -12,7 +12,7 @@ import dynppr.dask
 
 PAGE = Path(__file__).with_name("api.md")
 _SECTION = re.compile(r"(Args|Raises|Returns|References|Warns):\n")
-_CLASSES = ("Graph", "Vector", "Collection")
+_CLASSES = ("Graph", "Vector", "Collection", "Features")
 
 
 def members(cls: type) -> dict[str, Any]:

@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "src" / "dynppr"
 CPP_LAYERS = [
     *("base", "text", "containers", "graph", "time", "vector", "bounds", "push", "solve", "read", "live"),
-    *("monte_carlo", "proof", "ranking", "engine", "snapshot", "bindings"),
+    *("monte_carlo", "features", "proof", "ranking", "engine", "snapshot", "bindings"),
 ]
 
 
@@ -43,7 +43,7 @@ def test_nothing_is_public_by_accident():
         assert [name for name in vars(instance) if not name.startswith("_")] == []
 
 
-@pytest.mark.parametrize("kind", [dynppr.Vector, dynppr.Collection])
+@pytest.mark.parametrize("kind", [dynppr.Vector, dynppr.Collection, dynppr.Features])
 def test_results_have_no_public_constructor(kind):
     with pytest.raises(TypeError, match="ask a Graph"):
         kind(dynppr.Graph(directed=True))

@@ -6,6 +6,7 @@ from dynppr._errors import DynPPRError, EdgeNotFound, FormatError, NodeNotFound,
 from dynppr._graph import Graph, load
 from dynppr._io.read_graph import read_graph
 from dynppr._results.collection import Collection
+from dynppr._results.features import Features
 from dynppr._results.ranking import CacheInfo
 from dynppr._results.result import Stats
 from dynppr._results.vector import Vector
@@ -15,6 +16,7 @@ __all__ = [
     "Collection",
     "DynPPRError",
     "EdgeNotFound",
+    "Features",
     "FormatError",
     "Graph",
     "NodeNotFound",

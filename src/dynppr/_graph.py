@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, cast
 
+from numpy.typing import ArrayLike
+
 from dynppr import _interop, _snapshot
 from dynppr._args import checks
 from dynppr._args.edges import batch_from, batch_of_nodes, checked_time, checked_weight
+from dynppr._args.features import Norm, feature_settings
 from dynppr._args.nodes import labels_from
 from dynppr._args.seeds import AnySeeds
 from dynppr._args.settings import (
@@ -25,7 +28,9 @@ from dynppr._labels.membership import Membership, is_operand_of_in
 from dynppr._results.collection import Collection
 from dynppr._results.display import graph_caption, graph_html
 from dynppr._results.factory import ResultFactory
+from dynppr._results.features import Features
 from dynppr._results.ranking import CacheInfo, proved_top
+from dynppr._results.result import Result
 from dynppr._results.vector import Vector
 from dynppr._state.changes import Mode
 from dynppr._state.graph_state import GraphState
@@ -82,9 +87,7 @@ class Graph:
             batch_from(edges, weights, times)._replace(nodes=labels_from("nodes", nodes, self._state))
         )
 
-    def _attach(
-        self, state: GraphState, named: Mapping[str, Vector | Collection], threads: int | None
-    ) -> None:
+    def _attach(self, state: GraphState, named: Mapping[str, Result], threads: int | None) -> None:
         self._state = state
         self._results = ResultFactory(state, named)
         state.set_threads(threads)
@@ -516,6 +519,46 @@ class Graph:
         """
         chosen = walk_settings(teleport, dangling, seed)
         return self._results.ppr_pair(source, target, chosen, relative_error, min_score, failure_probability)
+
+    # For graph learning.
+
+    def track_features(
+        self,
+        X: ArrayLike,
+        *,
+        norm: Norm = "walk",
+        eps: float = 1e-3,
+        teleport: float = 0.15,
+        name: str | None = None,
+    ) -> Features:
+        """Live propagated features, as in APPNP: `Z = teleport * inv(I - (1 - teleport) * P) @ X`.
+
+        A node without out-edges has a zero row in `P`. One that arrives later has a zero row in `X`,
+        until `Features.set` gives it another.
+
+        Args:
+            X: Real numbers of any sign, with a row for each node in `nodes` order. It is copied.
+            norm: With weights `A` and degrees `D`, `P` is `inv(D) @ A` under `"walk"`, and
+                `D**-0.5 @ A @ D**-0.5` under `"symmetric"`, which needs an undirected graph.
+            eps: The largest error of any entry. Under `"symmetric"`, a row's errors are within `eps` times
+                the root of its weighted degree, or of 1 if that is more.
+            teleport: The chance that a walk stops at each step.
+            name: With a name it is in `tracked`, lives until `close()` and is saved with the graph.
+
+        Raises:
+            ParameterError: `X` has the wrong shape, or an entry that is not finite or is too large for
+                double precision to reach `eps`: over `5e13 * eps * teleport`.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("a", "b")], directed=True)
+        >>> f = g.track_features([[1.0, 0.0], [0.0, 1.0]], teleport=0.5)
+        >>> f["a"].round(2).tolist()
+        [0.5, 0.25]
+        >>> g.add_edge("b", "a")
+        >>> f["a"].round(2).tolist()
+        [0.67, 0.33]
+        """
+        return self._results.track_features(X, feature_settings(norm, teleport, eps, self.directed), name)
 
     # Other libraries' graphs.
 

@@ -12,14 +12,6 @@ namespace {
 
 using SharedEnginePtr = std::shared_ptr<SharedEngine>;
 
-// The handle exists before the group does, so that no failure can leave a group without one.
-template <class Open>
-std::shared_ptr<GroupHandle> open_group(const SharedEnginePtr& shared, Open open) {
-  auto handle = std::make_shared<GroupHandle>(shared, 0);
-  shared->run([&](Engine& engine) { handle->serial = open(engine.tracker()).serial; });
-  return handle;
-}
-
 void update(SharedEngine& shared, const Array<Id>& arrivals, const Array<Id>& ends,
             const Array<double>& weights, Batch::Mode mode, std::size_t settle_every,
             const std::optional<Array<double>>& times) {

@@ -14,7 +14,7 @@
 namespace dynppr::bindings {
 namespace {
 
-using AnyHandle = std::variant<VectorHandle, CollectionHandle>;
+using AnyHandle = std::variant<VectorHandle, CollectionHandle, FeaturesHandle>;
 
 Bytes bytes_of(const py::bytes& bytes) {
   const auto text = static_cast<std::string_view>(bytes);
@@ -78,6 +78,12 @@ py::list save_to_memory(SharedEngine& shared, const py::bytes& catalog,
   return in_pieces([&](const Sink& sink) { save(shared, sink, catalog, handles); });
 }
 
+AnyHandle handle_of(const Group& group, const std::shared_ptr<GroupHandle>& held) {
+  if (group.kind == Group::Kind::kCollection) return CollectionHandle{held};
+  if (group.options.is_features()) return FeaturesHandle{held};
+  return VectorHandle{.group = held, .member = group.members.begin()->first, .one_off = nullptr};
+}
+
 py::tuple load(const Source& source, std::size_t threads) {
   const auto shared = std::make_shared<SharedEngine>(false);
   SharedEngine::Call(*shared)->tracker().set_threads(threads);
@@ -86,12 +92,7 @@ py::tuple load(const Source& source, std::size_t threads) {
   for (const Serial serial : loaded.groups) {
     const Group& group = *shared->run([&](Engine& engine) { return &engine.tracker().group(serial); });
     const auto held = std::make_shared<GroupHandle>(shared, serial);
-    const AnyHandle handle =
-        group.kind == Group::Kind::kCollection
-            ? AnyHandle(CollectionHandle{held})
-            : AnyHandle(
-                  VectorHandle{.group = held, .member = group.members.begin()->first, .one_off = nullptr});
-    groups.append(py::make_tuple(handle, Options(group.options)));
+    groups.append(py::make_tuple(handle_of(group, held), Options(group.options)));
   }
   const Graph& graph = *shared->run([](Engine& engine) { return &engine.graph(); });
   const py::bytes catalog(reinterpret_cast<const char*>(loaded.catalog.data()), loaded.catalog.size());

@@ -46,7 +46,20 @@ struct VectorHandle {
   }
 };
 
+struct FeaturesHandle {
+  std::shared_ptr<GroupHandle> group;
+};
+
+// The handle exists before the group does, so that no failure can leave a group without one.
+template <class Open>
+std::shared_ptr<GroupHandle> open_group(const std::shared_ptr<SharedEngine>& shared, Open open) {
+  auto handle = std::make_shared<GroupHandle>(shared, 0);
+  shared->run([&](Engine& engine) { handle->serial = open(engine.tracker()).serial; });
+  return handle;
+}
+
 void bind_engine(pybind11::module_& module);
+void bind_features(pybind11::module_& module);
 void bind_local(pybind11::module_& module);
 void bind_ranking(pybind11::module_& module);
 void bind_snapshot(pybind11::module_& module);

@@ -123,7 +123,7 @@ class Engine {
   Timeline timeline_{graph_};
   EventQueues queues_;
   EventRouter router_{graph_, queues_};
-  Tracker tracker_{graph_, scales_, queues_};
+  Tracker tracker_{graph_, scales_, timeline_.decay(), queues_};
   DeferredCuts cuts_{graph_};
   Ranker ranker_;
 

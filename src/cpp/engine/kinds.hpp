@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "features/feature_vector.hpp"
 #include "live/push_vector.hpp"
 #include "monte_carlo/walk_vector.hpp"
 
@@ -16,10 +17,9 @@ struct RegisteredKind {
 
 // By Method.
 inline constexpr std::array kKinds{
-    RegisteredKind{"LAZY", &kLazyKind},
-    RegisteredKind{"TRACKING", &kTrackingKind},
-    RegisteredKind{"REVERSE", &kReverseKind},
-    RegisteredKind{"WALKS", &kWalkKind},
+    RegisteredKind{"LAZY", &kLazyKind},        RegisteredKind{"TRACKING", &kTrackingKind},
+    RegisteredKind{"REVERSE", &kReverseKind},  RegisteredKind{"WALKS", &kWalkKind},
+    RegisteredKind{"FEATURES", &kFeatureKind}, RegisteredKind{"SYMMETRIC_FEATURES", &kFeatureKind},
 };
 
 inline const VectorKind& kind_of(const Options& options) {

@@ -39,7 +39,7 @@ Group& Tracker::open(Group::Kind kind, const Options& options) {
 TrackedVector& Tracker::add_vector(Group& group, Seeds seeds) {
   std::unique_ptr<LiveVector> vector =
       kind_of(group.options)
-          .make({graph_, scales_, scores_of(group.dead_ends)},
+          .make({graph_, scales_, scores_of(group.dead_ends), &decay_},
                 {.options = own_part(group.options, graph_), .seeds = std::move(seeds)});
 
   const Serial serial = ++last_serial_;
@@ -55,6 +55,7 @@ TrackedVector& Tracker::add_vector(Group& group, Seeds seeds) {
     throw;
   }
   try {
+    if (kind_of(group.options).defers_pushes) deferring_.push_back(tracked.vector.get());
     for (const Seeds::Seed& seed : tracked.vector->query().seeds.listed()) {
       by_seed_.emplace(std::pair(seed.node, group.serial), &tracked);
       workspace().interrupt.tick(16);
@@ -183,6 +184,7 @@ TrackedVector* Tracker::find(const Group& collection, Id key) const {
 void Tracker::release(TrackedVector& tracked) noexcept {
   for (const Seeds::Seed& seed : tracked.vector->query().seeds.listed())
     by_seed_.erase({seed.node, tracked.group->serial});
+  std::erase(deferring_, tracked.vector.get());
   queues_.remove(tracked);
 }
 
@@ -280,11 +282,13 @@ void Tracker::settle(Group& group) {
     settle_backlogs(&group.backlog);
   } else {
     settle_one(group.only_member());
+    group.only_member().vector->finish(workspace());
   }
 }
 
 void Tracker::settle_everything() {
   settle_backlogs(nullptr);
+  finish_deferred();
   for (Group* dead_ends : all_dead_ends_) {
     if (!dead_ends->is_idle()) settled_dead_ends(dead_ends);
   }

@@ -17,8 +17,8 @@ namespace dynppr {
 // Calls that name a group or member that is gone throw Closed. A call that throws opens nothing.
 class Tracker {
  public:
-  Tracker(const Graph& graph, const ThresholdScales& scales, EventQueues& queues)
-      : graph_(graph), scales_(scales), queues_(queues), scheduler_(graph, scales, queues) {}
+  Tracker(const Graph& graph, const ThresholdScales& scales, const Decay& decay, EventQueues& queues)
+      : graph_(graph), scales_(scales), decay_(decay), queues_(queues), scheduler_(graph, scales, queues) {}
 
   void set_threads(std::size_t threads) { scheduler_.set_threads(threads); }
   Workspace& workspace() { return scheduler_.workspace(); }
@@ -53,6 +53,7 @@ class Tracker {
   // All but the vectors that are settled on demand.
   void settle_eager() {
     if (!queues_.is_idle()) settle_backlogs(nullptr);
+    finish_deferred();
   }
   void settle_everything();
   // Call after each row of a batch, so that pending events can't take memory without end.
@@ -79,12 +80,16 @@ class Tracker {
   void add_job(TrackedVector& tracked);
   void settle_one(TrackedVector& tracked);
   void settle_backlogs(Backlog* only);
+  void finish_deferred() {
+    for (LiveVector* vector : deferring_) vector->finish(workspace());
+  }
   void continue_round();
   template <class Gather>
   void run(Gather gather);
 
   const Graph& graph_;
   const ThresholdScales& scales_;
+  const Decay& decay_;
   EventQueues& queues_;
   Scheduler scheduler_;
 
@@ -92,6 +97,7 @@ class Tracker {
   std::map<Serial, Group> groups_;
   std::map<std::pair<Id, Serial>, TrackedVector*> by_seed_;  // By seed and group.
   std::vector<Group*> all_dead_ends_;                        // The one that was last released comes last.
+  std::vector<LiveVector*> deferring_;                       // Those of a kind that defers its pushes.
   CatchUpRound round_{groups_, queues_};
   std::vector<SubscriberId> jobs_;
 };

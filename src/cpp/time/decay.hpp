@@ -53,6 +53,8 @@ class Decay {
     return times_power_of_two(weight, exponent(time));
   }
   [[nodiscard]] double as_of_now(double stored) const { return stored / factor_; }
+  // The stored weight that reads as 1.
+  [[nodiscard]] double stored_unit() const { return factor_; }
   [[nodiscard]] double as_of_first_time(double stored) const {
     return times_power_of_two(stored, -exponent(state_.first_time));
   }

@@ -6,6 +6,7 @@
 
 #include "base/bytes.hpp"
 #include "base/memory.hpp"
+#include "time/decay.hpp"
 #include "vector/event.hpp"
 #include "vector/query.hpp"
 #include "vector/scores.hpp"
@@ -20,6 +21,8 @@ struct VectorContext {
   // For a reverse vector under "restart": each node's chance that a walk from it is dropped, settled
   // whenever the vector is read. Null on an undirected graph, where no walk reaches a dead end.
   const PushScores* dead_ends = nullptr;
+  // For a vector whose accuracy depends on the weights that users see.
+  const Decay* decay = nullptr;
 };
 
 // Catching up takes several steps, so that the engine can run each for several vectors in turn and
@@ -61,6 +64,8 @@ class LiveVector {
   virtual Outcome push(Workspace& /*space*/, std::span<const NodeValue> /*active*/, bool /*finishes*/) {
     return Outcome::kUnmoved;
   }
+  // For a kind that defers its pushes: does them, once it has caught up. If it throws, it stays sound.
+  virtual void finish(Workspace& /*space*/) {}
   // All the graph's weights have been rescaled, which changes no score, and there is no pending event.
   // Returns false to be rebuilt instead.
   virtual bool rescale(Rescaling /*rescaling*/) noexcept { return false; }

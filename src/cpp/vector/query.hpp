@@ -19,6 +19,8 @@ enum class Method : std::uint8_t {
   kTracking,  // Forward push, kept current by TrackingPPR.
   kReverse,   // Reverse push.
   kWalks,     // Stored random walks, from one seed.
+  kFeatures,  // Propagated features under the walk norm.
+  kSymmetricFeatures,
 };
 
 enum class Dangling : std::uint8_t { kRestart, kSink };
@@ -33,6 +35,9 @@ struct Options {
   std::uint64_t random_state = 0;  // For random walks.
 
   [[nodiscard]] bool is_reverse() const { return method == Method::kReverse; }
+  [[nodiscard]] bool is_features() const {
+    return method == Method::kFeatures || method == Method::kSymmetricFeatures;
+  }
 };
 
 // Where walks start (forward) or are counted (reverse).

@@ -18,6 +18,9 @@ struct VectorKind {
   void (*load_options)(ByteReader& in, Options& options);
   // Whether a loaded vector can have so many seeds. None stands for every node.
   bool (*allows_seeds)(const Options& options, std::size_t seeds, bool is_in_collection);
+
+  // Whether it is settled only after `LiveVector::finish`. Such a vector is never in a collection.
+  bool defers_pushes = false;
 };
 
 // For `make`.

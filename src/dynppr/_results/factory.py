@@ -4,23 +4,26 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
 from dynppr._args import checks
+from dynppr._args.features import feature_matrix
 from dynppr._args.nodes import labels_from
 from dynppr._args.seeds import EVERY_NODE, AnySeeds, Seeds, one_seed, seed_request
 from dynppr._args.settings import Settings, forward_method, settings
 from dynppr._errors import ParameterError
 from dynppr._labels.lookup import ids_of
 from dynppr._results.collection import Collection
+from dynppr._results.features import Features
+from dynppr._results.result import Result
 from dynppr._results.tracked import Tracked
 from dynppr._results.vector import Vector
 from dynppr._state.graph_state import GraphState
 from dynppr._types import Node
 
-_Live = TypeVar("_Live", bound=Vector | Collection)
+_Live = TypeVar("_Live", bound=Result)
 _DEFAULT_PAGERANK_TOL = 1e-6
 
 
 class ResultFactory:
-    def __init__(self, state: GraphState, named: Mapping[str, Vector | Collection]) -> None:
+    def __init__(self, state: GraphState, named: Mapping[str, Result]) -> None:
         self._state = state
         self.tracked = Tracked(state)
         for name, live in named.items():
@@ -62,6 +65,12 @@ class ResultFactory:
         if tol is None:
             raise ParameterError("tol must be a number, not None")
         return self._track(settings("lazy", teleport, dangling, None, tol), EVERY_NODE, name)
+
+    def track_features(self, X: object, chosen: Settings, name: str | None) -> Features:
+        state, inputs = self._state, feature_matrix(X)
+        return self.register(
+            name, lambda: Features._wrap(state, state.track_features(chosen, inputs), chosen, name)
+        )
 
     def ppr(
         self, seeds: AnySeeds | None, teleport: float, dangling: str, eps: float | None, tol: float | None

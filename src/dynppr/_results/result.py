@@ -1,14 +1,13 @@
-"""What vectors and collections have in common."""
+"""What vectors, collections and features have in common."""
 
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
-from dynppr import _core
 from dynppr._args.settings import Settings
 from dynppr._errors import DynPPRError
 from dynppr._labels.frozen import FrozenLabels
 from dynppr._labels.table import LabelTable
-from dynppr._state.graph_state import GraphState
+from dynppr._state.graph_state import GraphState, Handle
 from dynppr._state.read_write_lock import ReadLock, WriteLock
 
 _Self = TypeVar("_Self", bound="Result")
@@ -30,7 +29,7 @@ class Result(ABC):
     _state: GraphState
     _reading: ReadLock | WriteLock
     _labels: LabelTable | FrozenLabels
-    _handle: _core.Vector | _core.Collection
+    _handle: Handle
     _settings: Settings
     _name: str | None
 
@@ -41,7 +40,7 @@ class Result(ABC):
     def _wrap(
         cls: type[_Self],
         state: GraphState,
-        handle: _core.Vector | _core.Collection,
+        handle: Handle,
         settings: Settings,
         name: str | None = None,
     ) -> _Self:
@@ -104,7 +103,7 @@ class Result(ABC):
             "top(); or track it with a name, pickle or copy its graph, and find it in that graph's `tracked`"
         )
 
-    def _handle_to_save(self) -> _core.Vector | _core.Collection:
+    def _handle_to_save(self) -> Handle:
         return self._handle
 
     @abstractmethod

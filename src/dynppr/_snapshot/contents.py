@@ -10,20 +10,28 @@ from dynppr import _core
 from dynppr._args.settings import Settings
 from dynppr._errors import FormatError, ParameterError, show
 from dynppr._results.collection import Collection
+from dynppr._results.features import Features
+from dynppr._results.result import Result
 from dynppr._results.vector import Vector
 from dynppr._snapshot import catalog, streams
 from dynppr._snapshot.atomic import replace_file, replaceable_name
-from dynppr._state.graph_state import GraphState
+from dynppr._state.graph_state import GraphState, Handle
 from dynppr._types import Labels
 
 Place: TypeAlias = str | bytes | os.PathLike[Any] | IO[bytes]
-Named: TypeAlias = Mapping[str, Vector | Collection]
+Named: TypeAlias = Mapping[str, Result]
 Pickled: TypeAlias = tuple[bytes, list[Hashable] | None]
+
+_CLASS_OF_HANDLE: dict[type, type[Result]] = {
+    _core.Vector: Vector,
+    _core.Collection: Collection,
+    _core.Features: Features,
+}
 
 
 class Contents(NamedTuple):
     state: GraphState
-    named: dict[str, Vector | Collection]
+    named: dict[str, Result]
 
 
 def save(state: GraphState, tracked: Named, place: Place) -> None:
@@ -102,7 +110,7 @@ def _labels_of(state: GraphState) -> list[Hashable]:
     return state.labels.labels_of(state.labels.order())
 
 
-def _describe(labels: list[Hashable], named: Named) -> tuple[bytes, list[_core.Vector | _core.Collection]]:
+def _describe(labels: list[Hashable], named: Named) -> tuple[bytes, list[Handle]]:
     names = [str.__str__(name) for name in named]  # The text of a str subclass.
     return catalog.encode(labels) + catalog.encode(names), [live._handle_to_save() for live in named.values()]
 
@@ -129,8 +137,7 @@ def _assemble(loaded: "_core._Loaded", labels_beside: Labels | None = None) -> C
     if not len(set(texts)) == len(names) == len(groups):
         raise catalog.malformed("it does not have one distinct name for each vector or collection")
 
-    named: dict[str, Vector | Collection] = {}
+    named: dict[str, Result] = {}
     for name, (handle, options) in zip(texts, groups, strict=True):
-        kind: type[Vector | Collection] = Collection if isinstance(handle, _core.Collection) else Vector
-        named[name] = kind._wrap(state, handle, Settings.from_core(options), name)
+        named[name] = _CLASS_OF_HANDLE[type(handle)]._wrap(state, handle, Settings.from_core(options), name)
     return Contents(state, named)

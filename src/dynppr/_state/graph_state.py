@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,8 @@ from dynppr._state.commit import Committer
 from dynppr._state.locks import fork_safe_locks
 from dynppr._state.row_errors import row_error
 from dynppr._types import Ids, Node, Values
+
+Handle: TypeAlias = _core.Vector | _core.Collection | _core.Features
 
 _EDGES_AT_ONCE = 4096
 _NO_SPAN = "this graph has no use for times: make it with half_life= or window="
@@ -264,6 +266,13 @@ class GraphState:
     def track_each(self, settings: Settings, keys: Ids) -> _core.Collection:
         return self._engine.track_each(settings.for_core(), keys)
 
+    def track_features(self, settings: Settings, inputs: NDArray[np.floating]) -> _core.Features:
+        if len(inputs) != self.labels.size:
+            raise ParameterError(
+                f"X must have a row for each of the graph's {self.labels.size:,} nodes, not {len(inputs):,}"
+            )
+        return _core.track_features(self._engine, settings.for_core(), inputs)
+
     def one_off(self, settings: Settings, seeds: Seeds) -> _core.Vector:
         return self._engine.one_off(settings.for_core(), *seeds)
 
@@ -288,12 +297,10 @@ class GraphState:
     def sweep_cut(self, vector: _core.Vector) -> tuple[Ids, float]:
         return _core.community(self._engine, vector)
 
-    def save_to_file(
-        self, descriptor: int, catalog: bytes, handles: list[_core.Vector | _core.Collection]
-    ) -> None:
+    def save_to_file(self, descriptor: int, catalog: bytes, handles: list[Handle]) -> None:
         _core.save_to_file(self._engine, descriptor, catalog, handles)
 
-    def save_to_memory(self, catalog: bytes, handles: list[_core.Vector | _core.Collection]) -> list[bytes]:
+    def save_to_memory(self, catalog: bytes, handles: list[Handle]) -> list[bytes]:
         return _core.save_to_memory(self._engine, catalog, handles)
 
 
