@@ -47,7 +47,7 @@ def _first_asks(work: Workload, users: list[int]) -> tuple[Any, list[Any]]:
 
 
 def _busy_users(work: Workload, users: list[int]) -> tuple[Any, list[Any]]:
-    """Each time includes the edges before the ask. A user's first two asks, which fill the cache, are left out."""
+    """Each time includes the edges before the ask. The two rounds that fill the cache are left out."""
     asked = users[:BUSY_USERS] * min(ROUNDS, work.half // (BUSY_USERS * EDGES_BETWEEN_ASKS))
     start = len(work.edges) - len(asked) * EDGES_BETWEEN_ASKS
     graph, seconds = work.graph(work.edges[:start]), []

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
+from checks import check_proved
+from oracle import Model
 
 import dynppr
 from dynppr._cli.node_names import did_you_mean
@@ -80,7 +82,6 @@ def test_a_word_names_the_node_that_prints_as_it(cli):
     [
         ("", "required"),
         ("tpo", "invalid choice"),
-        ("top g.csv", "--source"),
         ("top g.csv --source ada --target bob", "not allowed"),
         ("top g.csv --source bob Adda", "'Adda' is not in the graph; did you mean 'ada'?"),
         ("top g.csv --source ada -k -1", "-k"),
@@ -194,6 +195,26 @@ def test_demo_as_a_table(cli):
     assert all(text in outcome.out for text in ["100,000 friendships", "Measured error", "Recomputing"])
 
 
+@pytest.mark.parametrize("options", ["", "--eps 0.3 --rtol 0.01"])
+@pytest.mark.parametrize("command", ["top", "stream"])
+@pytest.mark.parametrize("role", ["source", "target"])
+def test_rankings_are_proved(cli, command, role, options):
+    model = Model(True, EDGES)
+    exact = model.forward({"ada": 1}) if role == "source" else model.reverse("ada")
+    (line,) = cli.json(f"{command} g.csv --{role} ada {options}")
+    check_proved(line["top"], dict(zip(model.nodes, exact, strict=True)))
+
+
+def test_global_pagerank(cli):
+    (line,) = cli.json("top g.csv --plot all.png")
+    assert line["source"] is None
+    check_proved(line["top"], nx.pagerank(reference(), tol=1e-12))
+    assert cli("top g.csv").out.startswith("Global PageRank (")
+    assert cli("top g.csv --format csv --eps 1e-4").out.splitlines()[1].startswith(",1,")
+    assert "--source" in cli.refusal("top g.csv --exclude-neighbors")
+    assert "from 1e-6 to 1" in cli.refusal("top g.csv --rtol 2")
+
+
 def flags_in(text):
     return set(re.findall(r"(?<![\w-])(?:--[a-z][a-z-]+|-k)\b", text))
 
@@ -204,7 +225,7 @@ def test_the_flags_are_pinned_and_documented(cli):
     reading = """--directed --source-column --target-column --weight --weight-column --no-weight --header
         --no-header --repeats --bipartite --no-bipartite --sep --encoding
         --input-format --negative --missing"""
-    ranking = "--source --target -k --exclude-neighbors --plot --teleport --eps --dangling --threads"
+    ranking = "--source --target -k --exclude-neighbors --plot --teleport --eps --rtol --dangling --threads"
     times = "--half-life --window --time-column --time-format"
     expected = {
         "demo": f"{common} -k --seed --teleport --eps",

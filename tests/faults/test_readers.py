@@ -137,7 +137,8 @@ def test_a_forked_child_works_whatever_the_readers_were_doing():
             while True:
                 call()
 
-        for call in [lambda: g.top(0, rtol=1e-5), lambda: g.ppr_to(1), lambda: g.add_edge(*rng.integers(0, 2000, 2))] * 2:
+        reads = [lambda: g.top(0, rtol=1e-5), lambda: g.ppr_to(1)]
+        for call in [*reads, lambda: g.add_edge(*rng.integers(0, 2000, 2))] * 2:
             threading.Thread(target=repeat, args=[call], daemon=True).start()
         for _ in range(5):
             if (child := os.fork()) == 0:

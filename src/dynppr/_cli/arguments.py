@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from dynppr._args.times import span_from
+from dynppr._args.top import checked_rtol
 from dynppr._errors import ParameterError
 from dynppr._io.options import FORMATS, format_named
 
@@ -13,7 +14,7 @@ from dynppr._io.options import FORMATS, format_named
 _USAGE = {
     "demo": "dynppr demo [options]",
     "info": "dynppr info GRAPH [options]",
-    "top": "dynppr top GRAPH (--source NODE... | --target NODE...) [options]",
+    "top": "dynppr top GRAPH [--source NODE... | --target NODE...] [options]",
     "stream": "dynppr stream UPDATES [--graph GRAPH] (--source NODE... | --target NODE...) [options]",
 }
 _EXAMPLES = {
@@ -117,22 +118,22 @@ def _parser() -> argparse.ArgumentParser:
         "--seed", type=_count(0), default=0, metavar="N", help="for generating the graph (default: 0)"
     )
     demo.add_argument("--undirected", action="store_true", help="as its graph always is")
-    _add_accuracy(demo, default_eps="1e-7")
+    _add_accuracy(demo, default_eps="none, and rankings are proved")
 
     info = command("info", "count a graph's nodes and edges")
     info.add_argument("graph", metavar="GRAPH", help=_GRAPH_HELP)
     _add_reading(info)
     info.set_defaults(half_life=None, window=None, time_column=None, time_format=None)
 
-    top = command("top", "rank nodes from a source, or for a target")
+    top = command("top", "rank nodes from a source, for a target, or by global PageRank")
     top.add_argument("graph", metavar="GRAPH", help=_GRAPH_HELP)
-    _add_ranking(top, "draw the top nodes and the edges among them", required=True)
+    _add_ranking(top, "draw the top nodes and the edges among them", "0.01, unless --eps is given")
     _add_times(top)
     _add_reading(top)
 
     stream = command("stream", "keep rankings current under a stream of updates", _STREAM_DESCRIPTION)
     _add_streaming(stream)
-    _add_ranking(stream, "draw the top nodes' scores over time", required=False)
+    _add_ranking(stream, "draw the top nodes' scores over time", "none")
     _add_times(stream)
     _add_reading(stream)
     return parser
@@ -159,8 +160,8 @@ def _add_times(parser: argparse.ArgumentParser) -> None:
     add("--time-format", metavar="PATTERN", help="for strptime, such as '%%d/%%m/%%Y' (default: detected)")
 
 
-def _add_ranking(parser: argparse.ArgumentParser, plot_help: str, required: bool) -> None:
-    ends = parser.add_mutually_exclusive_group(required=required)
+def _add_ranking(parser: argparse.ArgumentParser, plot_help: str, default_rtol: str) -> None:
+    ends = parser.add_mutually_exclusive_group()
     for flag, text in (
         ("--source", "rank all nodes as seen from each of these"),
         ("--target", "rank all nodes by the score that they give to each of these"),
@@ -170,6 +171,7 @@ def _add_ranking(parser: argparse.ArgumentParser, plot_help: str, required: bool
     add("-k", type=_count(1), default=10, metavar="N", help="nodes per ranking (default: 10)")
     add("--exclude-neighbors", action="store_true", help="leave out the node itself and its neighbours")
     add("--plot", type=_file, metavar="FILE", help=f"{plot_help}, as .png, .svg or .pdf")
+    add("--rtol", type=_rtol, help=f"prove each ranking to this relative error (default: {default_rtol})")
     _add_accuracy(parser, default_eps="1e-6")
     add("--dangling", choices=["restart", "sink"], help="what a walk does at a dead end (default: restart)")
     add("--threads", type=_count(1), metavar="N", help="threads to use (default: one per core)")
@@ -247,6 +249,13 @@ def _fraction(word: str) -> float:
     if not 0 < value < 1:
         raise argparse.ArgumentTypeError(f"must be a number strictly between 0 and 1, not {word!r}")
     return value
+
+
+def _rtol(word: str) -> float:
+    try:
+        return checked_rtol(float(word))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be a number from 1e-6 to 1, not {word!r}") from None
 
 
 def _file(word: str) -> str:

@@ -26,6 +26,7 @@ class LiveRankings:
             graph.add_node(node)
         self.vectors = _track(graph, self.role, self.nodes, given_settings(args))
         self._k: int = args.k
+        self._rtol: float | None = args.rtol
         self._exclude_neighbors: bool = args.exclude_neighbors
         self._places = {node: place for place, node in enumerate(self.nodes)}
         self._orders: dict[Hashable, list[Hashable]] = {}
@@ -33,8 +34,11 @@ class LiveRankings:
             self._orders = {ranking.node: _order(ranking) for ranking in self.rankings()}
 
     def ranking(self, node: Hashable, k: int | None = None) -> Ranking:
+        """A ranking with a `k` of its own is for a plot, and needs no proof."""
         vector = self.vectors[node]
-        top = vector.top(k or self._k, exclude_neighbors=self._exclude_neighbors)
+        top = vector.top(
+            k or self._k, exclude_neighbors=self._exclude_neighbors, rtol=None if k else self._rtol
+        )
         return Ranking(self.role, node, top, vector.error_bound)
 
     def rankings(self) -> Iterator[Ranking]:

@@ -30,7 +30,8 @@ class Printer:
             text = _csv([*header, *([node, *row, bound, *context.values()] for row in rows)])
         else:
             notes = [f"{key} {value:,}" for key, value in context.items()] + [f"error bound {bound:.2g}"]
-            title = f"{role.capitalize()} {printable(node)} ({', '.join(notes)})"
+            subject = "Global PageRank" if node is None else f"{role.capitalize()} {printable(node)}"
+            title = f"{subject} ({', '.join(notes)})"
             cells = [(rank, label, f"{score:#.4g}") for rank, label, score in rows]
             body = table(cells, ["Rank", "Node", "Score"], ["right", "left", "left"])
             text = ("\n" if self._started else "") + f"{title}\n{body}\n"
@@ -70,7 +71,7 @@ def _readable(value: int | float | str) -> str:
 def _json_label(label: object) -> object:
     if isinstance(label, tuple):
         return [_json_label(part) for part in label]
-    if isinstance(label, int | str) or (isinstance(label, float) and math.isfinite(label)):
+    if label is None or isinstance(label, int | str) or (isinstance(label, float) and math.isfinite(label)):
         return label
     return str(label)
 
@@ -82,6 +83,8 @@ def _csv(rows: Iterable[Sequence[object]]) -> str:
 
 
 def _csv_cell(value: object) -> object:
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):

@@ -125,10 +125,12 @@ def _draw_neighborhood(axes: Any, graph: Graph, ranking: Ranking) -> None:
     widest = min(34.0, 1100 / reach / max(1, len(scores)))
     best = max(scores.values(), default=1.0)
 
-    name = _short(ranking.node)
-    box = {"boxstyle": "round,pad=0.5", "facecolor": "moccasin", "edgecolor": "tab:orange"}
-    axes.text(0, 0, name, ha="center", va="center", bbox=box, zorder=4)
-    spots = {ranking.node: _Spot(0, 0, 3 * len(name) + 6)}
+    spots = {}
+    if ranking.node is not None:
+        name = _short(ranking.node)
+        box = {"boxstyle": "round,pad=0.5", "facecolor": "moccasin", "edgecolor": "tab:orange"}
+        axes.text(0, 0, name, ha="center", va="center", bbox=box, zorder=4)
+        spots[ranking.node] = _Spot(0, 0, 3 * len(name) + 6)
     for rank, (node, score) in enumerate(scores.items()):
         angle = math.pi / 2 - 2 * math.pi * rank / len(scores)
         radius = max(2.0, widest / 2 * math.sqrt(score / best))
@@ -185,6 +187,8 @@ def _label(axes: Any, name: str, score: str, spot: _Spot, crowded: bool) -> None
 
 
 def _title(ranking: Ranking) -> str:
+    if ranking.node is None:
+        return "Top nodes by global PageRank"
     return f"Top nodes {'from source' if ranking.role == 'source' else 'for target'} {_short(ranking.node)}"
 
 

@@ -9,7 +9,7 @@ Role: TypeAlias = Literal["source", "target"]
 
 class Ranking(NamedTuple):
     role: Role
-    node: Hashable
+    node: Hashable  # None for global PageRank.
     top: list[tuple[Hashable, float]]
     error_bound: float
 
