@@ -42,12 +42,16 @@ def entries() -> Iterator[tuple[int, str, Any]]:
             else:
                 yield 3, f"{class_name}.{name}{signature(getattr(cls, name))}", getattr(cls, name)
     for module, prefix in ((dynppr, ""), (dynppr.dask, "dask.")):
-        things = [(name, getattr(module, name)) for name in module.__all__ if name not in _CLASSES]
+        names = [*module.__all__, *(["open"] if module is dynppr else [])]
+        things = [(name, getattr(module, name)) for name in names if name not in _CLASSES]
         for name, thing in sorted(things, key=lambda pair: inspect.isclass(pair[1])):
             if inspect.isclass(thing) and issubclass(thing, Exception):
                 yield 2, f"{name}({', '.join(base.__name__ for base in thing.__bases__)})", thing
             else:
                 yield 2, prefix + name + signature(thing), thing
+    for name, member in members(inspect.signature(dynppr.open).return_annotation).items():
+        if name not in members(dynppr.Graph):
+            yield 3, f"open(...).{name}{'' if isinstance(member, property) else signature(member)}", member
     sharded = inspect.signature(dynppr.dask.track_sources).return_annotation
     for name, member in members(sharded).items():
         if name not in members(dynppr.Collection):

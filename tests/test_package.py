@@ -34,7 +34,9 @@ def test_public_names_and_signatures_are_pinned(reference):
 
 
 def test_nothing_is_public_by_accident():
-    assert {name for name in vars(dynppr) if not name.startswith("_")} - {"dask"} == set(dynppr.__all__)
+    assert {name for name in vars(dynppr) if not name.startswith("_")} - {"dask", "open"} == set(
+        dynppr.__all__
+    )
     assert [module.name for module in pkgutil.iter_modules([str(PACKAGE)]) if module.name[0] != "_"] == [
         "dask"
     ]
@@ -81,7 +83,7 @@ LAYERS = [
     {"_results"},
     {"_interop", "_snapshot"},
     {"_graph"},
-    {"_io", "_sharding"},
+    {"_io", "_sharding", "_store"},
     {"dask"},
     {"__init__"},
     {"_cli", "_nx_backend"},

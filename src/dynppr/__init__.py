@@ -10,7 +10,9 @@ from dynppr._results.features import Features
 from dynppr._results.ranking import CacheInfo
 from dynppr._results.result import Stats
 from dynppr._results.vector import Vector
+from dynppr._store.stored_graph import open as open
 
+# `open` is left out, or `from dynppr import *` would hide Python's own.
 __all__ = [
     "CacheInfo",
     "Collection",

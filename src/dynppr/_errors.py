@@ -34,6 +34,12 @@ class ParameterError(DynPPRError, ValueError):
     __module__ = "dynppr"
 
 
+class DiskError(DynPPRError, OSError):
+    """A graph's folder can't be read or written."""
+
+    __str__ = OSError.__str__
+
+
 class NotOffered(DynPPRError, AttributeError):
     """This kind of vector or collection has no such read call."""
 

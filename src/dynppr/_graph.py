@@ -10,6 +10,7 @@ from dynppr._args import checks
 from dynppr._args.edges import batch_from, batch_of_nodes, checked_time, checked_weight
 from dynppr._args.features import Norm, feature_settings
 from dynppr._args.nodes import labels_from
+from dynppr._args.offsets import offset_from
 from dynppr._args.seeds import AnySeeds
 from dynppr._args.settings import (
     Dangling,
@@ -219,6 +220,7 @@ class Graph:
         accumulate: bool = False,
         settle_every: int | None = None,
         times: Times | None = None,
+        offset: tuple[str, int] | None = None,
     ) -> None:
         """Apply many changes, in order. If it raises, for any reason, nothing has changed.
 
@@ -232,6 +234,8 @@ class Graph:
                 last. By default that waits for a read, which is faster and just as right.
             times: One time, or one for each edge, on a graph with a half-life or a window. A time is a
                 number, a `datetime`, a `date` or a `numpy.datetime64`. The default is the graph's `time`.
+            offset: A name and a whole number from 0 up, which `offsets` records with the batch, all or
+                nothing. If the number is not above the one recorded, the batch is skipped.
 
         Raises:
             ParameterError: A row or a time is malformed, or a weight is or would become negative or not
@@ -245,7 +249,20 @@ class Graph:
         """
         mode = Mode.ACCUMULATE if checks.flag("accumulate", accumulate) else Mode.SET
         batch = batch_from(edges, weights, times, accumulate=accumulate)
-        self._state.update(batch, mode, checks.settle_interval(settle_every))
+        self._state.update(batch, mode, checks.settle_interval(settle_every), offset=offset_from(offset))
+
+    @property
+    def offsets(self) -> dict[str, int]:
+        """By name, the highest `offset` that `update` has recorded. It is a copy, and they are saved.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph(directed=True)
+        >>> for _ in range(2):
+        ...     g.update([("a", "b")], accumulate=True, offset=("queue", 17))
+        >>> g.offsets, g.weight("a", "b")
+        ({'queue': 17}, 1.0)
+        """
+        return self._state.offsets()
 
     def add_edges(
         self,

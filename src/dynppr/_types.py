@@ -15,3 +15,4 @@ Values: TypeAlias = NDArray[np.float64]
 
 # Labels as the label table takes them.
 Labels: TypeAlias = list[Hashable] | NDArray[np.int64]
+Offset: TypeAlias = tuple[str, int]  # How far a consumer has read: its name and a number.

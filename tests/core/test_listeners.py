@@ -46,7 +46,7 @@ def test_every_listener_gets_every_change_with_its_labels(g):
         added, batch, removed, removal = listener.committed
         assert (added, removed, removal) == (EdgeChange(1, 2, 2.0), EdgeChange(0, 1, 0.0), NodeRemoval(0))
         assert [array.tolist() for array in batch[:3]] == [[3], [2, 3], [3.0]]
-        assert batch[3:] == (Mode.ACCUMULATE, 5, None)
+        assert batch[3:] == (Mode.ACCUMULATE, 5, None, None)
         assert listener.seen == [["b", "c"], ["c", "d"], ["a", "b"], ["a"]]
         assert (listener.failed, listener.settles) == ([], 1)
 

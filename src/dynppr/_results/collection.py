@@ -1,6 +1,7 @@
 """A live vector for each of many nodes."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import islice, pairwise
 from typing import Any
 
@@ -51,7 +52,9 @@ class Collection(Result, Mapping[Any, Vector]):
         handle = self._find(node)
         if handle is None:
             raise NodeNotFound(f"node {show(node)} is not a key of this collection")
-        return self._vector_type._wrap(self._state, handle, self._settings)
+        vector = self._vector_type._wrap(self._state, handle, self._settings)
+        vector._collection = self
+        return vector
 
     def __contains__(self, node: object) -> bool:
         return self._find(node if self._state.has_node(node) else None) is not None
@@ -67,13 +70,14 @@ class Collection(Result, Mapping[Any, Vector]):
     def add(self, node: Node) -> None:
         """Track this node too, if it is not a key yet. Raises `NodeNotFound` if it is not in the graph."""
         with self._state.writing:
-            self._handle.add(ids_of(self._state.labels, [node]))
+            ids = ids_of(self._state.labels, [node])
+            self._change("add", partial(self._handle.add, ids), ids)
 
     def discard(self, node: Node) -> None:
         """Stop tracking this node, if it is a key."""
         with self._state.writing:
             if (handle := self._find(node)) is not None:
-                handle.close()
+                self._change("discard", handle.close, ids_of(self._state.labels, [node]))
 
     @where_offered
     def changed(self) -> list[Any]:

@@ -1,6 +1,7 @@
 """Makes a graph's vectors and collections. Each method is documented by its namesake in `Graph`."""
 
 from collections.abc import Callable, Iterable, Mapping
+from time import perf_counter
 from typing import TypeVar
 
 from dynppr._args import checks
@@ -8,13 +9,14 @@ from dynppr._args.features import feature_matrix
 from dynppr._args.nodes import labels_from
 from dynppr._args.seeds import EVERY_NODE, AnySeeds, Seeds, one_seed, seed_request
 from dynppr._args.settings import Settings, forward_method, settings
-from dynppr._errors import ParameterError
+from dynppr._errors import ParameterError, show
 from dynppr._labels.lookup import ids_of
 from dynppr._results.collection import Collection
 from dynppr._results.features import Features
 from dynppr._results.result import Result
 from dynppr._results.tracked import Tracked
 from dynppr._results.vector import Vector
+from dynppr._state.changes import ResultChange
 from dynppr._state.graph_state import GraphState
 from dynppr._types import Node
 
@@ -59,7 +61,10 @@ class ResultFactory:
                 state, state.track_each(chosen, ids_of(state.labels, labels)), chosen, name
             )
 
-        return self.register(name, make)
+        def describe(name: str) -> ResultChange:
+            return ResultChange(name, "track_each", ids_of(state.labels, labels), options=chosen)
+
+        return self.register(name, make, describe)
 
     def track_pagerank(self, teleport: float, dangling: str, tol: float, name: str | None) -> Vector:
         if tol is None:
@@ -106,16 +111,33 @@ class ResultFactory:
             ends = state.labels.id_of(source), state.labels.id_of(target)
             return state.pair_score(chosen, *ends, error, least or 1 / state.labels.size, risk)
 
-    def register(self, name: str | None, make: Callable[[], _Live]) -> _Live:
-        """Calls `make` with the lock held, unless the name is taken, and keeps the result if it has one."""
+    def register(
+        self,
+        name: str | None,
+        make: Callable[[], _Live],
+        describe: Callable[[str], ResultChange] | None = None,
+    ) -> _Live:
+        """Calls `make` with the lock held, unless the name is taken, and keeps the result if it has one.
+
+        `describe` gets the name, and tells a graph's log how to make the result again.
+        """
         with self._state.writing:
             if name is None:
                 return make()
             self.tracked._check_free(name)
+            committer = self._state.committer
+            if committer.log is not None and describe is None:
+                raise ParameterError(f"a graph on disk can't store {show(name)}: track it without a name")
+            start = perf_counter()
             live = make()
-            self.tracked._add(name, live)
+            committer.seconds += perf_counter() - start
+            self.tracked._add(name, live, describe(name) if describe and committer.log else None)
             return live
 
     def _track(self, chosen: Settings, seeds: Seeds, name: str | None) -> Vector:
         state = self._state
-        return self.register(name, lambda: Vector._wrap(state, state.track(chosen, seeds), chosen, name))
+        return self.register(
+            name,
+            lambda: Vector._wrap(state, state.track(chosen, seeds), chosen, name),
+            lambda name: ResultChange(name, "track", *seeds, chosen),
+        )

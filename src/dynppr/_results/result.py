@@ -1,12 +1,14 @@
 """What vectors, collections and features have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from dynppr._args.settings import Settings
 from dynppr._errors import DynPPRError
 from dynppr._labels.frozen import FrozenLabels
 from dynppr._labels.table import LabelTable
+from dynppr._state.changes import ResultAction, ResultChange
 from dynppr._state.graph_state import GraphState, Handle
 from dynppr._state.read_write_lock import ReadLock, WriteLock
 
@@ -89,7 +91,19 @@ class Result(ABC):
     def close(self) -> None:
         """Stop tracking and free the memory. Leaving a `with` block does the same."""
         with self._state.writing:
-            self._handle.close()
+            self._change("close", self._handle.close)
+
+    def _change(self, action: ResultAction, apply: Callable[[], object], *fields: Any) -> None:
+        """Calls `apply`, once a named result's change is in the graph's log, if it has one. Hold the lock.
+
+        `fields` are the rest of a `ResultChange`. `apply` is one call into the core, which either makes the
+        change or raises: Ctrl-C could stop Python code after the change, and the log would take it back.
+        """
+        committer = self._state.committer
+        if self._name is None or committer.log is None or self.closed:
+            apply()
+        else:
+            committer.change_result(ResultChange(self._name, action, *fields), apply)
 
     def __enter__(self: _Self) -> _Self:
         return self

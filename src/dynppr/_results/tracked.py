@@ -1,11 +1,13 @@
 """The mapping that `Graph.tracked` gives."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from dynppr._errors import NameNotFound, ParameterError, show
 from dynppr._results.result import Result
+from dynppr._state.changes import ResultChange
 from dynppr._state.graph_state import GraphState
 
 
@@ -47,9 +49,13 @@ class Tracked(Mapping[str, Any]):
         if name in self:
             raise ParameterError(f"the name {show(name)} is taken: close what `tracked` has under it first")
 
-    def _add(self, name: str, result: Result) -> None:
+    def _add(self, name: str, result: Result, change: ResultChange | None = None) -> None:
+        """`change` is for the graph's log, and says how to make the result again."""
         if len(self._results) >= self._prune_at:
             self._results = self._open()
             self._prune_at = 2 * len(self._results) + 16
         self._results.pop(name, None)
-        self._results[name] = result
+        if change is None:
+            self._results[name] = result
+        else:
+            self._state.committer.change_result(change, partial(self._results.__setitem__, name, result))

@@ -38,6 +38,7 @@ class Vector(Result):
     __module__ = "dynppr"
     _handle: _core.Vector
     _one_off_seeds: Seeds | None = None
+    _collection: Result | None = None  # That it is a member of.
 
     @classmethod
     def _one_off(cls, state: GraphState, settings: Settings, seeds: Seeds) -> "Vector":
@@ -55,6 +56,14 @@ class Vector(Result):
             self._require_open()  # That is the first thing to report.
             self._state.labels.id_of(node)
             return 0.0  # It came after this one-off result.
+
+    def close(self) -> None:
+        """Stop tracking and free the memory. Leaving a `with` block does the same."""
+        with self._state.writing:
+            if self._collection is None or self._state.committer.log is None or self.closed:
+                super().close()
+            else:
+                self._collection._change("discard", self._handle.close, self._handle.seeds()[0])
 
     def _require_open(self) -> None:
         self._handle.stats()  # The cheapest read.

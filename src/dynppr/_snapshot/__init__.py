@@ -1,5 +1,23 @@
 """Snapshots: a graph with its named vectors, as a file or as bytes. docs/snapshots.md has the format."""
 
-from dynppr._snapshot.contents import Contents, Place, from_pickle, load, save, to_pickle
+from dynppr._snapshot.contents import (
+    Contents,
+    Place,
+    from_pickle,
+    load,
+    load_checkpoint,
+    save,
+    save_checkpoint,
+    to_pickle,
+)
 
-__all__ = ["Contents", "Place", "from_pickle", "load", "save", "to_pickle"]
+__all__ = [
+    "Contents",
+    "Place",
+    "from_pickle",
+    "load",
+    "load_checkpoint",
+    "save",
+    "save_checkpoint",
+    "to_pickle",
+]

@@ -56,10 +56,10 @@ def replace_file(path: str, write: Callable[[int], None]) -> None:
         with suppress(OSError):
             os.unlink(draft)
         raise
-    _sync_folder(folder)
+    sync_folder(folder)
 
 
-def _sync_folder(folder: str) -> None:
+def sync_folder(folder: str) -> None:
     """Makes the new name last. Some folders can't be opened, and some file systems can't sync one."""
     try:
         descriptor = os.open(folder, os.O_RDONLY)

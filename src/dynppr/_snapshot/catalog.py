@@ -5,12 +5,13 @@ a tag for each label.
 """
 
 import struct
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from enum import IntEnum
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynppr._errors import FormatError, ParameterError, show
 from dynppr._types import Labels
@@ -53,14 +54,31 @@ def encode(labels: Sequence[Hashable]) -> bytes:
     return b"".join([_COUNT.pack(len(starts)), *(_encode_block(labels[i : i + _BLOCK_SIZE]) for i in starts)])
 
 
+def encode_entries(entries: Mapping[str, Sequence[Hashable]]) -> bytes:
+    return b"".join(encode([key]) + encode(values) for key, values in entries.items())
+
+
+def as_list(labels: Labels) -> list[Any]:
+    """What `Decoder.labels` gives, as Python values."""
+    return labels.tolist() if isinstance(labels, np.ndarray) else labels
+
+
+def as_integers(integers: Sequence[Any]) -> NDArray[np.int64] | None:
+    """None if one does not fit."""
+    try:
+        return np.fromiter(integers, np.int64, len(integers))
+    except OverflowError:
+        return None
+
+
 def _sized(code: int, size: int, content: bytes) -> bytes:
     return struct.pack("<BQ", code, size) + content
 
 
 def _encode_block(labels: Sequence[Any]) -> bytes:
     types = set(map(type, labels))
-    if types == {int} and min(labels) >= -(2**63) and max(labels) < 2**63:
-        return _sized(_Block.INTEGERS, len(labels), np.array(labels, "<i8").tobytes())
+    if types == {int} and (integers := as_integers(labels)) is not None:
+        return _sized(_Block.INTEGERS, len(labels), integers.astype("<i8", copy=False).tobytes())
     if types == {str} and max(lengths := list(map(len, labels))) < 2**32:
         text = "".join(labels).encode(*_TEXT)
         head = np.array(lengths, "<u4").tobytes() + _COUNT.pack(len(text))
@@ -128,6 +146,11 @@ class Decoder:
                 raise malformed("an entry of its catalog has no key of its own")
             entries[key] = self.labels()
         return entries
+
+    def array(self, kind: str, count: int) -> NDArray[Any]:
+        """So many numbers of a little-endian type, such as "<u4"."""
+        stored = np.dtype(kind)
+        return np.frombuffer(self._take(stored.itemsize * count), stored).astype(stored.newbyteorder("="))
 
     def _take(self, size: int) -> bytes:
         start, self._at = self._at, self._at + size

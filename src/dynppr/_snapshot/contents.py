@@ -3,7 +3,7 @@
 import io
 import os
 import stat
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import IO, Any, NamedTuple, TypeAlias
 
 from dynppr import _core
@@ -39,11 +39,11 @@ def save(state: GraphState, tracked: Named, place: Place) -> None:
 
     def to_file(descriptor: int) -> None:
         with state.writing:
-            state.save_to_file(descriptor, *_describe(_labels_of(state), tracked))
+            state.save_to_file(descriptor, *_describe(state, _labels_of(state), tracked))
 
     def to_memory() -> list[bytes]:
         with state.writing:
-            return state.save_to_memory(*_describe(_labels_of(state), tracked))
+            return state.save_to_memory(*_describe(state, _labels_of(state), tracked))
 
     if not isinstance(place, str | bytes | os.PathLike):
         streams.write_all(_binary(place, "write"), to_memory())
@@ -73,14 +73,28 @@ def load(place: Place, threads: int) -> Contents:
         raise _naming(path, error) from None
 
 
+def save_checkpoint(state: GraphState, tracked: Named, path: str, position: Sequence[Hashable]) -> None:
+    """A snapshot that also holds its position in a log. The caller keeps writers away."""
+    described = _describe(state, _labels_of(state), tracked, position)
+    replace_file(
+        replaceable_name(path) or path, lambda descriptor: state.save_to_file(descriptor, *described)
+    )
+
+
+def load_checkpoint(path: str, threads: int) -> tuple[Contents, list[Any]]:
+    """With the position, which is empty for any other snapshot."""
+    with open(path, "rb") as file:
+        return _assemble_with_position(_core.load_from_file(file.fileno(), threads))
+
+
 def to_pickle(state: GraphState, tracked: Named) -> Pickled:
     """Labels that the format can't hold travel beside it, so any that can be pickled will do."""
     with state.writing:
         labels = _labels_of(state)
         try:
-            described, beside = _describe(labels, tracked), None
+            described, beside = _describe(state, labels, tracked), None
         except catalog.Unstorable:
-            described, beside = _describe([], tracked), labels
+            described, beside = _describe(state, [], tracked), labels
         pieces = state.save_to_memory(*described)
     return b"".join(pieces), beside
 
@@ -110,21 +124,44 @@ def _labels_of(state: GraphState) -> list[Hashable]:
     return state.labels.labels_of(state.labels.order())
 
 
-def _describe(labels: list[Hashable], named: Named) -> tuple[bytes, list[Handle]]:
+def _describe(
+    state: GraphState, labels: list[Hashable], named: Named, position: Sequence[Hashable] = ()
+) -> tuple[bytes, list[Handle]]:
     names = [str.__str__(name) for name in named]  # The text of a str subclass.
-    return catalog.encode(labels) + catalog.encode(names), [live._handle_to_save() for live in named.values()]
+    entries = {"offsets": list(state.offsets().items()), "log": position}
+    encoded = catalog.encode(labels) + catalog.encode(names)
+    encoded += catalog.encode_entries({key: values for key, values in entries.items() if values})
+    return encoded, [live._handle_to_save() for live in named.values()]
+
+
+def _offsets_from(entry: Labels) -> dict[str, int]:
+    pairs = catalog.as_list(entry)
+    if all(type(pair) is tuple and list(map(type, pair)) == [str, int] and pair[1] >= 0 for pair in pairs):
+        offsets = dict(pairs)
+        if len(offsets) == len(pairs):
+            return offsets
+    raise catalog.malformed("its offsets are not distinct names with whole numbers")
 
 
 def _assemble(loaded: "_core._Loaded", labels_beside: Labels | None = None) -> Contents:
+    return _assemble_with_position(loaded, labels_beside)[0]
+
+
+def _assemble_with_position(
+    loaded: "_core._Loaded", labels_beside: Labels | None = None
+) -> tuple[Contents, list[Any]]:
     engine, directed, node_count, encoded, groups = loaded
     decoder = catalog.Decoder(encoded)
     labels, names = decoder.labels(), decoder.labels()
-    if unknown := list(decoder.entries()):
+    entries = decoder.entries()
+    offsets, position = _offsets_from(entries.pop("offsets", [])), entries.pop("log", [])
+    if unknown := list(entries):
         raise FormatError(
             f"the snapshot is newer than this dynppr: it has the unknown entry {show(unknown[0])}"
         )
 
     state = GraphState(directed, engine)
+    state.committer.offsets.update(offsets)
     if labels_beside is not None:
         labels = labels_beside
     try:
@@ -140,4 +177,4 @@ def _assemble(loaded: "_core._Loaded", labels_beside: Labels | None = None) -> C
     named: dict[str, Result] = {}
     for name, (handle, options) in zip(texts, groups, strict=True):
         named[name] = _CLASS_OF_HANDLE[type(handle)]._wrap(state, handle, Settings.from_core(options), name)
-    return Contents(state, named)
+    return Contents(state, named), catalog.as_list(position)

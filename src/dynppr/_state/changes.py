@@ -7,11 +7,14 @@ from the times, and have no records. Under a half-life a batch must be replayed 
 have decayed to nothing are dropped between batches.
 """
 
-from typing import NamedTuple, Protocol, TypeAlias
+from collections.abc import Hashable
+from typing import Literal, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
 
 from dynppr._core import Mode as Mode
 from dynppr._labels.table import LabelTable
-from dynppr._types import Ids, Values
+from dynppr._types import Ids, Offset, Values
 
 
 class BatchChange(NamedTuple):
@@ -23,6 +26,7 @@ class BatchChange(NamedTuple):
     mode: Mode
     settle_every: int  # 0 for never.
     times: Values | None = None  # As the weights. One for all moves the clock even if there is no row.
+    offset: Offset | None = None  # Recorded with the batch.
 
 
 class EdgeChange(NamedTuple):
@@ -47,6 +51,21 @@ class ClockMove(NamedTuple):
 
 
 Change: TypeAlias = BatchChange | EdgeChange | NodeRemoval | ClockMove
+
+ResultAction: TypeAlias = Literal["track", "track_each", "add", "discard", "close"]
+
+
+class ResultChange(NamedTuple):
+    """A named vector or collection is made, changed or closed. Only a `Log` is told.
+
+    Each action has a function in `_store/replay.py` that does it again from these fields.
+    """
+
+    name: str
+    action: ResultAction
+    nodes: Ids = np.empty(0, np.uint32)
+    values: Values = np.empty(0)  # In one dimension.
+    options: tuple[Hashable, ...] = ()  # None, bool, int, float, str, bytes, and tuples of those.
 
 
 class Listener(Protocol):
@@ -74,3 +93,12 @@ class Listener(Protocol):
 
     def after_settle(self) -> None:
         """`Graph.settle` has done all deferred pushes."""
+
+
+class Log(Protocol):
+    """Keeps a graph on disk. It is called as the last `Listener` is, and for named results too."""
+
+    committed: list[Change | ResultChange]
+
+    def before_change(self, change: Change | ResultChange, labels: LabelTable) -> None: ...
+    def change_failed(self, change: Change | ResultChange) -> None: ...

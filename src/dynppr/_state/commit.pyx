@@ -6,6 +6,7 @@ core's return to the labels' commit. Not even Ctrl-C can then leave the three in
 """
 
 from functools import partial
+from time import perf_counter
 
 from dynppr._state.changes import BatchChange, ClockMove, EdgeChange, NodeRemoval
 
@@ -15,6 +16,9 @@ cdef class Committer:
 
     cdef object engine, labels
     cdef list listeners
+    cdef readonly dict offsets
+    cdef public object log
+    cdef public double seconds  # Spent on applying changes while there is a listener or a log.
     # Bound once, since `set_edge` is short enough for attribute look-ups to show.
     cdef object acquire, release, add_pair_and_call, core_set_edge, core_set_edge_at
 
@@ -23,6 +27,7 @@ cdef class Committer:
         self.acquire, self.release = lock.acquire, lock.release
         self.add_pair_and_call, self.core_set_edge = labels.add_pair_and_call, engine.set_edge
         self.core_set_edge_at = engine.set_edge_at
+        self.offsets = {}
 
     def set_edge(self, u, v, weight):
         self.acquire()
@@ -42,22 +47,54 @@ cdef class Committer:
     def move_clock(self, time):
         self.acquire()
         try:
-            apply = self.announcing(ClockMove, self.engine.move_clock)
-            # By way of the labels, which refuse a change in the middle of another.
-            self.labels.add_and_call([], [], None, _apply_to_time, apply, time)
+            self.call_as_change(self.announcing(ClockMove, self.engine.move_clock), time)
         finally:
             self.release()
 
-    def update(self, batch, mode, settle_every):
+    def change_result(self, change, apply):
+        """`apply` takes no arguments, and runs no Python code once it has made the change."""
+        self.acquire()
+        try:
+            if self.log is None:
+                apply()
+            else:
+                self.call_as_change(self.announce, [], change, apply, ())
+        finally:
+            self.release()
+
+    def call_as_change(self, apply, *arguments):
+        """By way of the labels, which refuse a change in the middle of another. Hold the lock."""
+        self.labels.add_and_call([], [], None, _apply_without_ids, apply, arguments)
+
+    def update(self, batch, mode, settle_every, offset):
         nodes = [] if batch.nodes is None else batch.nodes
         self.acquire()
         try:
-            apply = self.announcing(BatchChange, self.engine.update)
+            if offset is not None and offset[1] <= self.offsets.get(offset[0], -1):
+                return
+            apply = self.announcing(BatchChange, self.apply_batch)
             self.labels.add_and_call(
-                nodes, batch.ends, batch.positions, apply, batch.weights, mode, settle_every, batch.times
+                nodes, batch.ends, batch.positions, apply, batch.weights, mode, settle_every, batch.times, offset
             )
         finally:
             self.release()
+
+    def apply_batch(self, new_nodes, ends, weights, mode, settle_every, times, offset):
+        if offset is None:
+            self.engine.update(new_nodes, ends, weights, mode, settle_every, times)
+            return
+        # Recorded first, since a new name can fail for lack of memory and taking one back can't.
+        name, number = offset
+        before = self.offsets.get(name)
+        self.offsets[name] = number
+        try:
+            self.engine.update(new_nodes, ends, weights, mode, settle_every, times)
+        except BaseException:
+            if before is None:
+                del self.offsets[name]
+            else:
+                self.offsets[name] = before
+            raise
 
     def remove_node(self, node):
         self.acquire()
@@ -69,31 +106,37 @@ cdef class Committer:
 
     cdef inline object announcing(self, record_type, apply):
         """`apply`, made to tell the listeners if there are any. A record's fields are its arguments."""
-        if not self.listeners:
+        if not self.listeners and self.log is None:
             return apply
-        return partial(_apply_and_announce, self.listeners, self.labels, record_type, apply)
+        return partial(_apply_and_announce, self, record_type, apply)
+
+    def announce(self, list listeners, change, apply, tuple arguments):
+        cdef list asked = [], queues = [], queue
+        cdef double start
+        try:
+            # A copy, as one may remove itself.
+            for listener in listeners + ([] if self.log is None else [self.log]):
+                asked.append(listener)
+                listener.before_change(change, self.labels)
+                queues.append(<list?>listener.committed)
+            start = perf_counter()
+            apply(*arguments)
+        except BaseException:
+            for listener in reversed(asked):
+                listener.change_failed(change)
+            raise
+        for queue in queues:
+            queue.append(change)
+        self.seconds += <double>perf_counter() - start
 
 
 def _apply_timed(u, v, tuple rest):
     rest[0](u, v, rest[1], rest[2])
 
 
-def _apply_to_time(new_nodes, ends, apply, time):
-    apply(time)
+def _apply_without_ids(new_nodes, ends, apply, tuple arguments):
+    apply(*arguments)
 
 
-def _apply_and_announce(list listeners, labels, record_type, apply, *arguments):
-    change = record_type(*arguments)
-    cdef list asked = [], queues = [], queue
-    try:
-        for listener in listeners[:]:  # One may remove itself.
-            asked.append(listener)
-            listener.before_change(change, labels)
-            queues.append(<list?>listener.committed)
-        apply(*arguments)
-    except BaseException:
-        for listener in asked:
-            listener.change_failed(change)
-        raise
-    for queue in queues:
-        queue.append(change)
+def _apply_and_announce(Committer committer, record_type, apply, *arguments):
+    committer.announce(committer.listeners, record_type(*arguments), apply, arguments)

@@ -26,7 +26,7 @@ from dynppr._state.changes import Listener, Mode
 from dynppr._state.commit import Committer
 from dynppr._state.locks import fork_safe_locks
 from dynppr._state.row_errors import row_error
-from dynppr._types import Ids, Node, Values
+from dynppr._types import Ids, Node, Offset, Values
 
 Handle: TypeAlias = _core.Vector | _core.Collection | _core.Features
 
@@ -87,6 +87,15 @@ class GraphState:
     def wait_unlocked(self, seconds: float) -> None:
         """Lets go of the lock, which the caller holds, so that other threads can use the graph meanwhile."""
         threading.Condition(cast(Any, self.writing)).wait(seconds)
+
+    @property
+    def committer(self) -> Committer:
+        """For the offsets, the log, and changes to named results."""
+        return self._committer
+
+    def offsets(self) -> dict[str, int]:
+        with self.reading:
+            return dict(self._committer.offsets)
 
     def add_listener(self, listener: Listener) -> None:
         with self.writing:
@@ -175,12 +184,13 @@ class GraphState:
         mode: Mode = Mode.SET,
         settle_every: int = 0,
         row_numbers: NDArray[np.intp] | None = None,
+        offset: Offset | None = None,
     ) -> None:
         """`row_numbers` are what an error calls the rows, if not by their positions."""
         if batch.times is not None and not self.has_span:
             raise ParameterError(_NO_SPAN)
         try:
-            self._committer.update(batch, mode, settle_every)
+            self._committer.update(batch, mode, settle_every, offset)
         except BadRow as error:
             row, rule, value = error.args
             number = row if row_numbers is None else int(row_numbers[row])

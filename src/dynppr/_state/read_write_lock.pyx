@@ -19,7 +19,9 @@ from cpython.pythread cimport (
 from libcpp.list cimport list as linked_list
 from libcpp.vector cimport vector
 
-from cython.operator cimport dereference
+from cython.operator cimport dereference, preincrement
+
+from dynppr._errors import DynPPRError
 
 cdef extern from "pythread.h":
     unsigned long current_thread "PyThread_get_thread_ident"() noexcept
@@ -29,11 +31,14 @@ cdef extern from "pythread.h":
 cdef extern from *:
     """
     #include <chrono>
+    #include <thread>
+    static void dynppr_pause() { std::this_thread::sleep_for(std::chrono::microseconds(200)); }
     static double dynppr_now() {
       return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
     }
     """
     double now "dynppr_now"() noexcept
+    void pause "dynppr_pause"() noexcept nogil
 
 cdef double PASSING_TIME = 0.001
 cdef long long MICROSECONDS_BETWEEN_SIGNAL_CHECKS = 50_000
@@ -59,6 +64,7 @@ cdef class ReadWriteLock:
     cdef linked_list[Waiter] queue
     cdef double first_since  # When the first in the queue became that.
     cdef unsigned long in_handler  # The thread that is running signal handlers as it waits, or 0.
+    cdef bint admits_readers  # The writer is only reading for now. See `call_beside_readers`.
     cdef object before_upgrade
 
     def __init__(self, before_upgrade):
@@ -72,10 +78,22 @@ cdef class ReadWriteLock:
         return NULL
 
     cdef inline bint is_free(self, bint to_write) noexcept:
-        return self.writer.depth == 0 and not (to_write and not self.readers.empty())
+        if to_write:
+            return self.writer.depth == 0 and self.readers.empty()
+        return self.writer.depth == 0 or self.admits_readers
 
     cdef inline bint may_take(self, bint to_write) noexcept:
-        return self.is_free(to_write) and (self.queue.empty() or now() - self.first_since < PASSING_TIME)
+        return self.is_free(to_write) and (
+            self.queue.empty() or self.admits_readers or now() - self.first_since < PASSING_TIME
+        )
+
+    cdef void wake_all(self) noexcept:
+        cdef linked_list[Waiter].iterator place = self.queue.begin()
+        while place != self.queue.end():
+            if not dereference(place).was_woken:
+                dereference(place).was_woken = True
+                PyThread_release_lock(dereference(place).wakeup)
+            preincrement(place)
 
     cdef inline void wake_first(self) noexcept:
         if not self.queue.empty() and not self.queue.front().was_woken:
@@ -98,7 +116,7 @@ cdef class ReadWriteLock:
             place = self.queue.insert(self.queue.begin() if is_first else self.queue.end(), Waiter(wakeup, False))
             while True:
                 is_first = place == self.queue.begin()
-                if is_first and self.is_free(to_write):
+                if (is_first or self.admits_readers) and self.is_free(to_write):
                     self.leave_queue(place)
                     return 1
                 if timeout >= 0 and now() >= deadline:
@@ -175,13 +193,15 @@ cdef class WriteLock:
         cdef ReadWriteLock lock = self.lock
         cdef unsigned long me = current_thread()
         if lock.writer.depth != 0 and lock.writer.thread == me:
+            if lock.admits_readers:
+                raise DynPPRError("the graph is being saved on this thread, so it can't be changed yet")
             lock.writer.depth += 1
             return True
         if lock.reader(me) == NULL:
             if not lock.may_take(True) and not lock.wait(True, timeout, True):
                 return False
             lock.writer = Hold(me, 1)
-        elif lock.readers.size() == 1:
+        elif lock.readers.size() == 1 and lock.writer.depth == 0:
             lock.writer = Hold(me, 1)
         else:
             lock.before_upgrade()
@@ -202,6 +222,21 @@ cdef class WriteLock:
     def __exit__(self, *exception):
         self.release()
 
+    def call_beside_readers(self, task):
+        """Calls `task`, which only reads, and admits other readers meanwhile, past any writers that wait."""
+        cdef ReadWriteLock lock = self.lock
+        if not self._is_owned():
+            raise RuntimeError("this thread does not hold the lock")
+        lock.admits_readers = True
+        lock.wake_all()
+        try:
+            task()
+        finally:
+            lock.admits_readers = False
+            while lock.readers.size() > (0 if lock.reader(current_thread()) == NULL else 1):
+                with nogil:
+                    pause()
+
     def forget_waiters(self):
         """For a forked child, which has none of the other threads."""
         self.lock.queue.clear()
@@ -213,12 +248,12 @@ cdef class WriteLock:
         """Lets go of all that this thread holds. Returns how deep that was, as a writer and as a reader."""
         cdef ReadWriteLock lock = self.lock
         cdef Hold* hold = lock.reader(current_thread())
-        cdef Py_ssize_t writing = lock.writer.depth, reading = 0
+        cdef Py_ssize_t writing = lock.writer.depth if self._is_owned() else 0, reading = 0
         if hold != NULL:
             reading = hold.depth
             hold[0] = lock.readers.back()
             lock.readers.pop_back()
-        lock.writer.depth = 0
+        lock.writer.depth -= writing
         lock.wake_first()
         return writing, reading
 

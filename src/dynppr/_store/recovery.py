@@ -1,0 +1,100 @@
+"""Rebuilds a graph from its folder. Nothing there is written to until all of it has been read."""
+
+import os
+from contextlib import closing
+from time import perf_counter
+
+import numpy as np
+
+from dynppr import _snapshot
+from dynppr._args.threads import thread_count
+from dynppr._args.times import Spans
+from dynppr._errors import DynPPRError, FormatError, show
+from dynppr._graph import Graph
+from dynppr._state.graph_state import GraphState
+from dynppr._store import records
+from dynppr._store.database import Damaged, Database, Header
+from dynppr._store.folder import Folder
+from dynppr._store.log import DiskLog
+from dynppr._store.replay import LoggedIds, is_known, replay
+
+
+def recover(graph: Graph, folder: Folder, database: Database, header: Header, threads: int | None) -> DiskLog:
+    """Fills `graph`, which is blank, and returns the log that now follows it."""
+    start = perf_counter()
+    contents, last, ids = _load_snapshot(folder, header, threads)
+    graph._attach(*contents, threads)
+    log = DiskLog(folder, database, header, graph._state, graph.tracked)
+    if last:
+        log.schedule.restart(os.path.getsize(folder.snapshot), perf_counter() - start, graph.tracked)
+        if last > max(header.checkpoint, database.last_row()):
+            raise Damaged("its snapshot is later than its log")
+
+    refused: range | None = None
+    problem = ""
+    with closing(database.records(after=last)) as stored:
+        for rows, data in stored:
+            if refused is not None:
+                raise Damaged(f"row {refused[0]} of its log can't be applied: {problem}")
+            start = perf_counter()
+            try:
+                if data:
+                    replay(graph, _decode(folder, data), ids)
+                last = rows[-1]
+            except FormatError:
+                raise
+            except DynPPRError as error:  # The call failed in the same way, and was cut short.
+                refused, problem = rows, str(error)
+            except (ValueError, TypeError, LookupError, AttributeError) as error:
+                raise Damaged(f"row {rows[0]} of its log is malformed: {error}") from None
+            log.schedule.add(len(data), perf_counter() - start)
+    if (written := folder.last_written() or 0) > (last if refused is None else refused[-1]):
+        raise Damaged(f"its log had reached row {written}, but now ends at row {last}")
+
+    has_own_ids = ids.are_those_of(graph._state.labels)
+    database.start_writing()
+    folder.tidy()
+    log.start(last, refused, has_own_ids)
+    return log
+
+
+def _decode(folder: Folder, data: bytes) -> records.Record:
+    try:
+        record = records.decode(data)
+    except FormatError:
+        raise ValueError("it can't be decoded") from None
+    if not is_known(record.kind):
+        raise FormatError(
+            f"{folder.path} is newer than this dynppr: its log has a change of the kind {show(record.kind)}"
+        )
+    return record
+
+
+def _load_snapshot(
+    folder: Folder, header: Header, threads: int | None
+) -> tuple[_snapshot.Contents, int, LoggedIds]:
+    """With the number of the last row that it covers. Before the first checkpoint it is an empty graph."""
+    ids = LoggedIds()
+    try:
+        contents, position = _snapshot.load_checkpoint(folder.snapshot, thread_count(threads))
+    except FileNotFoundError:
+        if header.checkpoint:
+            raise Damaged("its snapshot is missing") from None
+        state = GraphState(header.directed, spans=Spans(header.half_life, header.window))
+        return _snapshot.Contents(state, {}), 0, ids
+    except FormatError as error:
+        if "newer" in str(error):
+            raise FormatError(f"{folder.snapshot}: {error}") from None
+        raise Damaged(f"{os.path.basename(folder.snapshot)}: {error}") from None
+
+    labels = contents.state.labels
+    match position:
+        case [header.identity, int(last), None]:
+            ids.define_all(labels.order(), labels)
+        case [header.identity, int(last), bytes(stored)] if len(stored) == 4 * labels.size:
+            ids.define_all(np.frombuffer(stored, "<u4"), labels)
+        case _:
+            raise Damaged("its snapshot does not belong to its log")
+    if last < header.checkpoint:
+        raise Damaged("its snapshot is older than its log")
+    return contents, last, ids

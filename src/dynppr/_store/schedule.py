@@ -1,0 +1,75 @@
+"""When a checkpoint is due: once the folder is too large for the graph, or its log too slow to replay."""
+
+from collections.abc import Iterable
+
+from dynppr._state.graph_state import GraphState
+
+LEAST_BYTES = 2 << 20
+LEAST_SECONDS = 0.25
+_SIZE_RATIO = 3  # Of the folder to a new snapshot.
+_TIME_RATIO = 5  # Of replaying to making a checkpoint, which so adds a fifth to the time of changes.
+_ROW_BYTES = 16  # What SQLite adds to a record.
+_RECORD_SECONDS = 5e-5  # To read and decode one.
+
+
+class Schedule:
+    def __init__(self, state: GraphState) -> None:
+        self._state = state
+        self.restart(0, 0.0, [])
+
+    def restart(self, snapshot_bytes: int, seconds: float, names: Iterable[str]) -> None:
+        """The log is empty, after a snapshot with these named results that took so long to save or load."""
+        self._snapshot_bytes, self._snapshot_seconds = snapshot_bytes, seconds
+        self._graph_bytes_then = self._graph_bytes()
+        self._names = set(names)
+        self._name_count = len(self._names)
+        self._log_bytes = 0
+        self._seconds = -self._state.committer.seconds
+        self._is_forced = False
+        self._retry_at = 0.0
+
+    def add(self, size: int, seconds: float = _RECORD_SECONDS) -> None:
+        """A record is in the log. The committer counts the time that it takes to apply."""
+        self._log_bytes += size + _ROW_BYTES
+        self._seconds += seconds
+
+    def note_closed(self, name: str) -> None:
+        self._names.discard(name)
+
+    def force(self) -> None:
+        self._is_forced = True
+
+    def postpone(self) -> None:
+        """A checkpoint has failed. Waiting ever longer keeps a full disk from slowing every change."""
+        self._is_forced = False
+        self._retry_at = self._overrun() * 1.5
+
+    def is_due(self) -> bool:
+        return self._is_forced or self._overrun() > max(1, self._retry_at)
+
+    def is_due_on_closing(self) -> bool:
+        """Then it is a matter of leaving the folder small and quick to open."""
+        return self._is_forced or self._overrun(least_bytes=1 << 14, size_ratio=1.5, time_ratio=1) > 1
+
+    def room(self) -> int:
+        """About the most that the log will hold before the next checkpoint."""
+        return LEAST_BYTES + _SIZE_RATIO * self._snapshot_bytes
+
+    def _overrun(
+        self, least_bytes: int = LEAST_BYTES, size_ratio: float = _SIZE_RATIO, time_ratio: float = _TIME_RATIO
+    ) -> float:
+        """The larger of the folder's size and the time to replay, each as a share of its limit."""
+        graph_bytes = self._graph_bytes()
+        kept = min(
+            1,
+            graph_bytes / self._graph_bytes_then,
+            len(self._names) / self._name_count if self._name_count else 1,
+        )
+        most_bytes = least_bytes + size_ratio * max(graph_bytes, kept * self._snapshot_bytes)
+        most_seconds = max(LEAST_SECONDS, time_ratio * self._snapshot_seconds)
+        seconds = self._seconds + self._state.committer.seconds
+        return max((self._snapshot_bytes + self._log_bytes) / most_bytes, seconds / most_seconds)
+
+    def _graph_bytes(self) -> int:
+        """The least that a snapshot takes."""
+        return 64 + 8 * self._state.num_edges() + 12 * self._state.num_nodes()

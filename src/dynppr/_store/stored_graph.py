@@ -1,0 +1,161 @@
+"""`dynppr.open`, and the graph that it gives."""
+
+import copyreg
+import os
+import weakref
+from typing import Any, NoReturn, TypeVar, cast
+
+from dynppr import _snapshot
+from dynppr._args import checks
+from dynppr._args.sizes import byte_count
+from dynppr._args.threads import thread_count
+from dynppr._args.times import Span, Spans, spans_from
+from dynppr._edge_table import EdgeTable
+from dynppr._errors import ParameterError, show
+from dynppr._graph import Graph
+from dynppr._store.database import Damaged, Database, Header
+from dynppr._store.folder import Folder
+from dynppr._store.log import DiskLog, closed_error, reporting_damage
+from dynppr._store.recovery import recover
+
+_Self = TypeVar("_Self", bound="StoredGraph")
+
+
+class StoredGraph(Graph):
+    """A `Graph` from `open`. A copy or a pickle of it is a plain `Graph`, in memory."""
+
+    _folder: Folder
+    _release: "weakref.finalize[Any, Any]"
+
+    def __init__(self, *_args: NoReturn, **_keywords: NoReturn) -> None:
+        raise TypeError("a graph on disk can't be made directly: use dynppr.open")
+
+    @property
+    def closed(self) -> bool:
+        """Whether its calls now raise `DynPPRError`."""
+        return isinstance(self._state, _Closed)
+
+    def close(self) -> None:
+        """Release the folder. Leaving a `with` block does the same. Every change is on disk already."""
+        state = self._state
+        if isinstance(state, _Closed):
+            return
+        log = cast(DiskLog, state.committer.log)
+        try:
+            log.close(with_checkpoint=True)
+        finally:
+            if not log.is_open:
+                self._release.detach()
+                self._state = self._results = cast(Any, _Closed(self._folder))
+
+    def __enter__(self: _Self) -> _Self:
+        if self.closed:
+            raise closed_error(self._folder)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def save(self, path: _snapshot.Place) -> None:
+        """As for any graph. This is the way to back up a folder that is open."""
+        if isinstance(path, str | bytes | os.PathLike) and self._folder.owns(os.fsdecode(path)):
+            raise ParameterError(f"{os.fsdecode(path)} is one of the graph's own files: save it elsewhere")
+        super().save(path)
+
+    @classmethod
+    def _from_table(cls, table: EdgeTable) -> Graph:
+        return Graph._from_table(table)
+
+    def __reduce_ex__(self, _protocol: object) -> tuple[Any, ...]:
+        state = self.__getstate__()
+        del state["attributes"]["_folder"], state["attributes"]["_release"]
+        return copyreg._reconstructor, (Graph, object, None), state  # type: ignore[attr-defined]
+
+    def __repr__(self) -> str:
+        caption = "<Graph: closed" if self.closed else super().__repr__()[:-1]
+        return f"{caption}, in {self._folder.path}>"
+
+
+class _Closed:
+    """Stands in for the parts of a closed graph."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise AttributeError(name) if name.startswith("__") else closed_error(self._folder)
+
+
+def open(
+    folder: str | bytes | os.PathLike[Any],
+    *,
+    directed: bool | None = None,
+    half_life: Span | None = None,
+    window: Span | None = None,
+    threads: int | None = None,
+    cache: int | str = "512MB",
+) -> StoredGraph:
+    """The graph in a folder, on which every change, named vectors included, is on disk when its call returns.
+
+    A folder that is absent or empty gets a new graph, for which `directed` is required. Otherwise the
+    settings may be left out. They are as for `Graph`. The graph's `close()`, or leaving a `with` block,
+    releases the folder.
+
+    Raises:
+        DynPPRError: The folder is open already, in this process or another.
+        FormatError: It is damaged, of a newer version, or holds something else. It says which.
+        ParameterError: A setting contradicts the stored one.
+
+    >>> import dynppr, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     with dynppr.open(folder, directed=True) as g:
+    ...         g.add_edge("a", "b")
+    ...     with dynppr.open(folder) as g:
+    ...         list(g.edges())
+    [('a', 'b', 1.0)]
+    """
+    if not isinstance(folder, str | bytes | os.PathLike) or not os.fspath(folder):
+        raise ParameterError(f"folder must be a path, not {show(folder)}")
+    directed = None if directed is None else checks.flag("directed", directed)
+    spans, cache_bytes = spans_from(half_life, window), byte_count("cache", cache)
+    thread_count(threads)
+    place = Folder(os.fsdecode(folder))
+    graph = StoredGraph.__new__(StoredGraph)
+    with reporting_damage(place):
+        if not place.has_log():
+            _new_header(place, directed, spans)
+            place.make()
+        database = Database(place.log)
+        try:
+            log = recover(graph, place, database, _header(place, database, directed, spans), threads)
+            graph.cache = cache_bytes
+            graph._folder = place
+            graph._release = weakref.finalize(graph, log.close, with_checkpoint=False)
+        except BaseException:
+            database.abandon()
+            raise
+    graph._release.atexit = False  # Other exit handlers may still make changes.
+    return graph
+
+
+open.__module__ = "dynppr"
+
+
+def _new_header(folder: Folder, directed: bool | None, spans: Spans) -> Header:
+    if directed is None:
+        raise ParameterError(f"there is no graph in {folder.path}: give directed=True or False to make one")
+    return Header(os.urandom(16).hex(), directed, *spans, checkpoint=0)
+
+
+def _header(folder: Folder, database: Database, directed: bool | None, spans: Spans) -> Header:
+    """The stored one, if the settings agree with it, or else a new one."""
+    if (header := database.header()) is None:
+        if os.path.exists(folder.progress) or os.path.exists(folder.snapshot):
+            raise Damaged("its log is empty")
+        database.create(header := _new_header(folder, directed, spans))
+    for name, given in {"directed": directed, **spans._asdict()}.items():
+        if given is not None and given != (stored := getattr(header, name)):
+            raise ParameterError(
+                f"{name}={show(given)} contradicts the graph in {folder.path}, which has {name}={stored!r}"
+            )
+    return header
