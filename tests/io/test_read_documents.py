@@ -128,6 +128,7 @@ def test_json_lines():
     text = '{"to": "b", "from": "a"}\n\n{"from": "b", "to": 7, "weight": 2.5, "tags": []}\n'
     assert read(text).edges == read(pieces_of(text.encode(), 5)).edges == {("a", "b"): 1, ("b", "7"): 2.5}
     assert pairs("[1, 2]\n[2, 3]\n") == [(1, 2), (2, 3)]
+    assert [row[1:4] for row in updates('["+", 1, 2]\n["-", 1, 2]\n')] == [("set", 1, 2), ("remove", 1, 2)]
     assert pairs('{"u": 1, "v": 2}') == [(1, 2)]
 
 

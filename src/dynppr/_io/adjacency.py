@@ -3,17 +3,21 @@
 import re
 
 _AFTER_NODE = (r"\s*:(?:\s+|$)", r"\s*-+>\s*", r"\s*\t\s*", r"\s*;\s*", r"\s*,\s*(?=[\"\[])", r"\s+(?=\[)")
+_has_one_comma = re.compile(r"[^,\s;|:]+,[^,\t]*").fullmatch
+_has_list_after_comma = re.compile(r",\s*[^\s;|]+[ ;|]+\S").search
 
 
 def split_lists(lines: list[str], separator: str | None = None) -> tuple[list[list[str]], bool]:
     """Each line's labels, and whether the node is set apart by another mark than its neighbours are.
 
-    Lines may be like `1 2 3`, `1,2,3`, `1: 2 3`, `1 -> 2, 3`, `1<tab>2,3` or `1,"[2, 3]"`.
+    Lines may be like `1 2 3`, `1,2,3`, `1: 2 3`, `1 -> 2, 3`, `1<tab>2,3`, `1,2;3` or `1,"[2, 3]"`.
     """
     lines = [line.strip() for line in lines]
     if separator is not None:
         return [_split(line, separator) for line in lines], False
     long_lines = [line for line in lines if re.search(r"[\s,;]|->", line)]
+    if long_lines and all(map(_has_one_comma, long_lines)) and any(map(_has_list_after_comma, long_lines)):
+        lines = long_lines = [line.replace(",", ": ") if "," in line else f"{line}:" for line in lines]
     for mark in map(re.compile, _AFTER_NODE):
         # Where lists are quoted, one of a single neighbour need not be.
         is_plain = re.compile(r"[^,]*,[^,]*" if "," in mark.pattern else "$").fullmatch

@@ -49,7 +49,7 @@ _ROLES |= _words("next previous prev contact peer target source src dst from to"
 _IDS = _words("id key no number uuid pk")
 _AMOUNTS = _words("count rating ratings score value amount price cost distance length duration capacity")
 _AMOUNTS |= _words("frequency freq quantity stars strength size total sum weight weights")
-_OPERATIONS = _words("op operation action change event")
+_OPERATIONS = _words("op operation action change event deleted removed")
 # What a table of nodes has beside their ids.
 _ATTRIBUTES = _words(
     "label labels name title description type kind class group community cluster color colour"
@@ -238,7 +238,7 @@ def is_rating(name: str) -> bool:
 
 
 def is_operation(name: str) -> bool:
-    words = set(words_of(name)) - {"type"}
+    words = set(words_of(name)) - {"type", "is"}
     return len(words) == 1 and words <= _OPERATIONS
 
 

@@ -42,7 +42,10 @@ def is_operation(word: str) -> bool:
 
 def holds_operations(name: str, values: Sequence[str]) -> bool:
     """Whether a column's first values, none of them empty, are operations."""
-    marks = list(map(vocabulary_for(name).mark_of, values))
+    vocabulary = vocabulary_for(name)
+    if not any(map(vocabulary.mark_of, values[:20])):
+        return column_names.is_operation(name) and not values
+    marks = list(map(vocabulary.mark_of, values))
     if None in marks:  # A few unknown words among additions and removals are errors, to be reported as such.
         return ADDITION in marks and REMOVAL in marks and 2 * marks.count(None) < len(marks)
     # Dashes alone stand for missing values.

@@ -151,5 +151,6 @@ def _separator_score(sample: Sequence[SampleRow], prior: float) -> float:
     split = sum(len(row.fields) >= 2 for row in rows)
     integers = sum(row.starts_with_integers for row in rows)
     attributes = sum(len(row.fields) > 2 and row.fields[-1].startswith(("{'", "{}")) for row in rows)
-    header = any(len(row.fields) == width and usual_ends(row.fields) for row in sample[:20])
+    headers = (row for row in sample[:20] if len(row.fields) == width and not row.starts_with_integers)
+    header = any(usual_ends(row.fields) for row in headers)
     return (prior * (even + split) / 2 + 0.3 * integers + 0.5 * attributes) / len(rows) + header

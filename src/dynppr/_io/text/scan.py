@@ -115,7 +115,15 @@ class TextReader(Reader):
                 yield self._unfold_matrix(rows._replace(ends=rows.ends.reshape(-1, 2)))
             if error := scanner.error():
                 code, line, text, found, expected = error
-                raise report.error(line, describe(report, code, text, found, expected))
+                problem = describe(report, code, text, found, expected)
+                if (
+                    code == "short row"
+                    and scanner.entries == 0
+                    and text.replace(" ", "").isdecimal()
+                    and not self._layout.matrix
+                ):
+                    problem += f"; if it counts the nodes or edges, pass {report.spell('header', True)}"
+                raise report.error(line, problem)
             if finished:
                 return
             before_words()

@@ -13,7 +13,7 @@ from dynppr._io.sniffing import SAMPLE_ROWS, Lookahead, data_rows
 from dynppr._io.text.header import Header
 
 _WIDE = 8  # A square table of numbers with this many columns is no edge list.
-_is_two_words = re.compile(r"\w+[\t ,;]\w+").fullmatch
+_has_one_separator = re.compile(r"[\w.-]+([\t ,;])[\w.-]+(?:\1[\w.-]+)*").fullmatch
 
 
 def refuse_other_shapes(header: Header, ahead: Lookahead, updates: bool, report: Reporter) -> None:
@@ -48,13 +48,16 @@ def refuse_other_shapes(header: Header, ahead: Lookahead, updates: bool, report:
 
 def _is_lgl(text: bytes, rows: Sample) -> bool:
     """`# ann` stands above ann's neighbours, one on a line, each with an optional weight."""
-    nodes = re.findall(rb"(?m)^# (\S+)\n(?=[^#\n]|# \S+\n|\Z)", text[: 1 << 16])
-    if not text.startswith(b"# ") or (len(nodes) != text.count(b"#", 0, 1 << 16) and len(nodes) < 20):
+    if not text.startswith(b"# "):
+        return False
+    text = text[: 1 << 16]
+    nodes = re.findall(rb"\n# (\S+)(?=\n)", b"\n" + text)
+    if len(nodes) < min(20, text.count(b"#")):
         return False
     if not all(len(row) == 1 or (len(row) == 2 and is_number(row[1])) for row in rows):
         return False
     labels = {node.decode("utf-8", "replace") for node in nodes}
-    is_below_a_row = re.search(rb"(?m)^[^#\n]+\n# ", text[: 1 << 16]) is not None
+    is_below_a_row = re.search(rb"(?m)^[^#\n]+\n# ", text) is not None
     return all(len(row) == 1 for row in rows) or (
         is_below_a_row and not labels.isdisjoint(values_of(rows, 0))
     )
@@ -128,7 +131,7 @@ def _is_ragged(rows: Sample) -> bool:
 
 def _has_lists_in_cells(lines: list[str]) -> bool:
     """Lines such as `1: 2 3` and `1<tab>2,3`, which set a node apart from its list of neighbours."""
-    if all(map(_is_two_words, lines)):
+    if all(map(_has_one_separator, lines)):
         return False
     lists, is_set_apart = split_lists(lines)
     nodes = {row[0] for row in lists if row}

@@ -6,19 +6,21 @@ from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 from dynppr._io import column_names
+from dynppr._io.operations import is_operation
 from dynppr._io.reporter import Reporter, excerpt
 from dynppr._io.typed.table import Batch, Table, Text, batch_of_records
 
 _LINKS = ("links", "edges")
 _WRAPPERS = ("elements", "graph")  # As Cytoscape and the JSON Graph Format have around nodes and edges.
 _ATTRIBUTES = ("data", "attributes", "metadata", "properties")  # Objects that hold an item's own keys.
-_ARRAY_NAMES = ("source", "target")
 
 
 def holds_a_graph(value: Any) -> bool:
     """Whether a JSON value is more than one edge."""
     if isinstance(value, list):
         return bool(value) and isinstance(value[0], list | dict)
+    if column_names.usual_ends(list(value)):
+        return False
     inner = (value.get(key) for key in (*_LINKS, *_WRAPPERS, "nodes", "graphs"))
     return any(isinstance(item, list | dict) for item in inner) or all(
         isinstance(item, list | dict) for item in value.values()
@@ -26,7 +28,7 @@ def holds_a_graph(value: Any) -> bool:
 
 
 def _as_record(item: Any) -> Mapping[str, Any] | None:
-    """An object with its attributes beside its other keys, or an array `[u, v, weight]` as such an object."""
+    """An object with its attributes beside its other keys, or an array such as `[u, v]` as such an object."""
     if isinstance(item, dict):
         for key in _ATTRIBUTES:
             if isinstance(item.get(key), dict):
@@ -36,7 +38,9 @@ def _as_record(item: Any) -> Mapping[str, Any] | None:
         return None
     if len(item) == 3 and isinstance(item[2], dict):
         return {**item[2], "source": item[0], "target": item[1]}
-    return dict(zip(itertools.chain(_ARRAY_NAMES, map(str, range(2, len(item)))), item, strict=False))
+    is_update = len(item) > 2 and isinstance(item[0], str) and is_operation(item[0])
+    names = ["op"] * is_update + ["source", "target"]
+    return dict(zip([*names, *map(str, range(len(names), len(item)))], item, strict=True))
 
 
 def _problem(error: Exception) -> str:
