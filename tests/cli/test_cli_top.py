@@ -246,7 +246,7 @@ def test_advice_on_columns_names_the_flags_for_columns(cli):
 
 
 def test_help_puts_the_file_before_the_nodes(cli):
-    assert cli("top --help").out.startswith("usage: dynppr top GRAPH (--source")
+    assert cli("top --help").out.startswith("usage: dynppr top GRAPH [--source")
     assert "--alpha 0.8 (see `dynppr top --help`)" in cli.refusal("top g.csv --source ada --alpha 0.8")
 
 
