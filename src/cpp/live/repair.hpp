@@ -7,6 +7,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "push/local_push.hpp"
@@ -33,10 +34,15 @@ class Repair {
   // `u` has lost a predecessor, perhaps the only one to which the vector subscribes. This keeps the
   // subscription rule of vector/event.hpp, and makes up for the events at u that the vector has missed.
   DYNPPR_NOINLINE void ensure_subscribed(Id u, std::uint32_t position) {
-    if (vector.residual.get(u) == 0 && vector.estimate.get(u) == 0) return;
-    vector.subscribe(u);
-    if (events.recomputed_after(u, position) || Push::predecessors(vector.graph, u).empty())
-      space.to_recompute.push_back(u);
+    const double residual = vector.residual.get(u);
+    if (residual == 0 && vector.estimate.get(u) == 0) return;
+    const bool must_recompute =
+        events.recomputed_after(u, position) || Push::predecessors(vector.graph, u).empty();
+    // By the invariant, a residual that is more than rounding has come from some other predecessor,
+    // where the vector has an estimate. Needless subscriptions would bring it ever more events.
+    const bool has_other = vector.kIsForward && std::abs(residual) > 2 * vector.totals.rounding_error;
+    if (must_recompute || !has_other) vector.subscribe(u);
+    if (must_recompute) space.to_recompute.push_back(u);
     vector.recheck(u);
   }
 
