@@ -75,6 +75,7 @@ void PushState::load(Workspace& space, ByteReader& in) {
     space.interrupt.tick(1);
     if (!query.seeds.is_global()) space.subscribed.push_back(u);
   });
+  schedule_size_check();
 }
 
 }  // namespace dynppr

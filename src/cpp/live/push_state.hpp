@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <memory>
 
@@ -23,6 +24,13 @@ struct PushState {
 
   VectorRef<NodeTable> ref() { return {query, totals, estimate, residual, touched.get()}; }
 
+  // The size is checked eight times in each doubling, at points that follow from the size alone.
+  [[nodiscard]] bool is_due_for_size_check() const { return residual.size() > next_size_check; }
+  void schedule_size_check() {
+    const auto entries = static_cast<std::uint32_t>(residual.size());
+    next_size_check = entries | (std::bit_floor((entries / 8) | 1U) - 1);
+  }
+
   // As for LiveVector.
   void save(ByteWriter& out, const Graph& graph, SavedIds saved_ids) const;
   void load(Workspace& space, ByteReader& in);
@@ -31,8 +39,9 @@ struct PushState {
   NodeTable residual;                     // Has an entry wherever the estimates do.
   std::unique_ptr<TouchedNodes> touched;  // Null until a TopKCache needs them.
   Totals totals;
-  bool moved = false;        // By the repair that is being settled.
-  bool lost_weight = false;  // As in RepairResult, since the support was last checked.
+  bool moved = false;                 // By the repair that is being settled.
+  bool lost_weight = false;           // As in RepairResult, since the support was last checked.
+  std::uint32_t next_size_check = 0;  // In entries.
   Query query;
   Baseline baseline;
   std::unique_ptr<TopKCache> top_cache;

@@ -143,7 +143,8 @@ class PushVector final : public LiveVector {
   DYNPPR_INLINE Outcome end_round(LocalPush<Push, NodeTable>& vector) {
     const std::span<const NodeValue> active = vector.activated();
     if (active.empty()) {
-      if (state_.lost_weight || !Push::Accuracy::is_plainly_met(state_.query, state_.totals))
+      if (state_.lost_weight || state_.is_due_for_size_check() ||
+          !Push::Accuracy::is_plainly_met(state_.query, state_.totals))
         return finish(vector);
       return state_.moved ? Outcome::kMoved : Outcome::kUnmoved;
     }

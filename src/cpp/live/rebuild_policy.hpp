@@ -23,6 +23,7 @@ std::uint32_t support_size(const PushState& state, const Workspace& space) {
 // Call when the vector has just been computed from scratch, with so much work.
 template <class Push>
 void set_baseline(PushState& state, const Workspace& space, std::uint64_t work) {
+  state.schedule_size_check();
   state.lost_weight = false;
   state.baseline = {.work = work,
                     .entries = static_cast<std::uint32_t>(state.residual.size()),
@@ -63,6 +64,18 @@ bool has_too_many_entries(PushState& state, const Workspace& space) {
   return support < (is_small ? 1.0 : 0.7) * baseline.support;
 }
 
+// Updates leave entries that a fresh vector would not have, even if they only insert edges. The support
+// tells how far a fresh one would have grown or shrunk, so mere growth of the graph costs no rebuild.
+template <class Push>
+bool has_piled_up(PushState& state, const Workspace& space) {
+  constexpr double kMostTimesFresh = 1.5;
+  state.schedule_size_check();
+  if (state.query.seeds.is_global()) return false;
+  const PushState::Baseline& baseline = state.baseline;
+  const double fresh = baseline.entries * (support_size<Push>(state, space) + 1.0) / (baseline.support + 1.0);
+  return static_cast<double>(state.residual.size()) > (kMostTimesFresh * fresh) + 16;
+}
+
 // For a vector that has just been settled.
 template <class Push>
 bool should_rebuild(PushState& state, const Workspace& space) {
@@ -70,6 +83,7 @@ bool should_rebuild(PushState& state, const Workspace& space) {
   if (Push::kDirection == Direction::kForward &&
       Push::Accuracy::error_bound(state.query, state.totals, space.graph) > 1 + 1e-6)
     return true;
+  if (state.is_due_for_size_check() && has_piled_up<Push>(state, space)) return true;
   return state.lost_weight && has_too_many_entries<Push>(state, space);
 }
 
