@@ -90,7 +90,7 @@ foreach(module _args/edge_rows _labels/table _state/commit _state/read_write_loc
   set(source ${CMAKE_CURRENT_SOURCE_DIR}/src/dynppr/${module}.pyx)
   add_custom_command(
     OUTPUT ${name}.cpp
-    DEPENDS ${source} src/dynppr/_labels/keys.pxi
+    DEPENDS ${source} src/dynppr/_labels/keys.pxi src/dynppr/_labels/slots.pxi
     COMMAND Python::Interpreter -m cython --cplus --module-name dynppr.${folder}.${name} ${source} -o ${name}.cpp
     VERBATIM)
   python_add_library(cython_${name} MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)

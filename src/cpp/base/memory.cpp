@@ -179,6 +179,31 @@ void free_block(void* block, std::size_t bytes) noexcept {
   }
 }
 
+void* grow_block(void* block, std::size_t bytes, std::size_t new_bytes) {
+  void* larger = new_bytes >= kHugePage ? map_pages(new_bytes, kHugePage) : allocate_block(new_bytes);
+#ifdef MREMAP_FIXED
+  if (bytes >= kHugePage) {
+    // NOLINTNEXTLINE(cppcoreguidelines-pro-type-vararg)
+    if (mremap(block, whole_pages(bytes), whole_pages(new_bytes), MREMAP_MAYMOVE | MREMAP_FIXED, larger) ==
+        larger)
+      return larger;
+    // The failed call may have unmapped `larger` already, so it is no longer ours to use or to free.
+    larger = map_pages(new_bytes, kHugePage);
+  }
+#endif
+  if (bytes != 0) std::memcpy(larger, block, bytes);
+  free_growing(block, bytes);
+  return larger;
+}
+
+void free_growing(void* block, std::size_t bytes) noexcept {
+  if (bytes >= kHugePage) {
+    unmap_pages(block, bytes);
+  } else if (bytes != 0) {
+    free_block(block, bytes);
+  }
+}
+
 void* allocate_zeros(std::size_t bytes) {
   return bytes >= kSmallestMappedZeros ? map_pages(bytes, kHugePage)
                                        : std::memset(allocate_block(bytes), 0, bytes);
@@ -202,6 +227,13 @@ void* allocate_block(std::size_t bytes) { return ::operator new(bytes, std::alig
 void free_block(void* block, std::size_t /*bytes*/) noexcept {
   ::operator delete(block, std::align_val_t{kCacheLine});
 }
+void* grow_block(void* block, std::size_t bytes, std::size_t new_bytes) {
+  void* larger = allocate_block(new_bytes);
+  if (bytes != 0) std::memcpy(larger, block, bytes);
+  free_block(block, bytes);
+  return larger;
+}
+void free_growing(void* block, std::size_t bytes) noexcept { free_block(block, bytes); }
 void* allocate_zeros(std::size_t bytes) { return std::memset(allocate_block(bytes), 0, bytes); }
 void free_zeros(void* block, std::size_t bytes) noexcept { free_block(block, bytes); }
 

@@ -16,6 +16,11 @@ namespace dynppr {
 void* allocate_block(std::size_t bytes);
 void free_block(void* block, std::size_t bytes) noexcept;
 
+// Returns a larger block with the same content, or throws and leaves the old one. The first has no bytes
+// and is null. Where the system can, a large one is not copied: its pages are given new addresses.
+void* grow_block(void* block, std::size_t bytes, std::size_t new_bytes);
+void free_growing(void* block, std::size_t bytes) noexcept;
+
 // Pages that read as zero and cost nothing until they are touched.
 void* allocate_zeros(std::size_t bytes);
 void free_zeros(void* block, std::size_t bytes) noexcept;

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include "base/memory.hpp"
+#include "base/growing_array.hpp"
 #include "vector/event.hpp"
 #include "vector/query.hpp"
 
@@ -23,13 +23,13 @@ class EventLog {
   [[nodiscard]] LogView view() const { return {events_.data(), first_}; }
 
   // Makes sure that appending so many can't fail.
-  void reserve(std::size_t count) { make_room(events_, events_.size() + count); }
+  void reserve(std::size_t count) { events_.reserve(events_.size() + count); }
   // Returns the event's position.
   std::uint32_t append(const Event& event) noexcept {
     events_.push_back(event);
     return static_cast<std::uint32_t>(end() - 1);
   }
-  void drop_last() noexcept { events_.pop_back(); }
+  void drop_last() noexcept { events_.truncate(events_.size() - 1); }
 
   // Call after a kRecompute for the node, whether or not any vector got it.
   void record_recompute(Direction direction, Id u) {
@@ -44,7 +44,7 @@ class EventLog {
 
   // No vector has an event pending whose number is below this.
   void drop_before(std::uint64_t number) {
-    events_.erase(events_.begin(), events_.begin() + static_cast<std::ptrdiff_t>(number - first_));
+    events_.drop_first(number - first_);
     first_ = number;
     for (NodeTable& table : recomputed_at_) {
       NodeTable later;
@@ -56,7 +56,7 @@ class EventLog {
   }
 
   void clear() noexcept {
-    events_.clear();
+    events_.truncate(0);
     first_ = kFirst;
     for (NodeTable& table : recomputed_at_) {
       if (table.size() != 0) table = {};
@@ -67,7 +67,7 @@ class EventLog {
   // Positions wrap around at once, so that code which can't cope with that fails in any test.
   static constexpr std::uint64_t kFirst = (std::uint64_t{1} << 32U) - 3;
 
-  BlockVector<Event> events_;
+  GrowingArray<Event> events_;
   std::uint64_t first_ = kFirst;
   std::array<NodeTable, 2> recomputed_at_;  // By direction. See PendingEvents.
 };

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <limits>
 
-#include "base/memory.hpp"
+#include "base/growing_array.hpp"
 #include "base/types.hpp"
 #include "containers/id_list.hpp"
 
@@ -16,13 +16,11 @@ constexpr SubscriberId kNoSubscriber = std::numeric_limits<SubscriberId>::max();
 // From a node to the vectors of one direction that subscribe to it. A vector that leaves is not
 // looked for: its id stays in the lists until they are next read or filtered.
 struct SubscriberIndex {
-  BlockVector<IdList> by_node;  // Empty until there is a subscriber.
-  IdList global;                // Those that get every event.
+  GrowingArray<IdList> by_node;  // Empty until there is a subscriber.
+  IdList global;                 // Those that get every event.
   std::size_t subscribers = 0;
 
-  void reserve_ids(Id limit) {
-    if (by_node.size() < limit) by_node.resize(limit);
-  }
+  void reserve_ids(Id limit) { by_node.grow_to(limit); }
 
   [[nodiscard]] bool has_subscribers(Id u) const { return !by_node[u].empty() || !global.empty(); }
 

@@ -4,7 +4,7 @@
 
 namespace dynppr {
 
-Graph::Graph(bool directed, BlockVector<Adjacency> out, BlockVector<Adjacency> in, std::size_t edges)
+Graph::Graph(bool directed, GrowingArray<Adjacency> out, GrowingArray<Adjacency> in, std::size_t edges)
     : directed_(directed),
       num_edges_(edges),
       out_(std::move(out)),
@@ -28,9 +28,9 @@ std::vector<Id> Graph::nodes_by_arrival() const {
 
 void Graph::reserve_ids(Id limit) {
   if (limit <= id_limit()) return;
-  out_.resize(limit);
-  if (directed_) in_.resize(limit);
-  arrival_.resize(limit);
+  out_.grow_to(limit);
+  if (directed_) in_.grow_to(limit);
+  arrival_.grow_to(limit);
 }
 
 void Graph::add_node(Id u) noexcept {
@@ -86,7 +86,7 @@ void Graph::rescale(Id u, Rescaling rescaling) noexcept {
 
 void Graph::reserve_edges(std::span<const Edge> edges, bool weighted, InterruptCheck& interrupt) {
   BlockVector<std::uint32_t> sizes(id_limit());
-  const auto reserve = [&](BlockVector<Adjacency>& lists, bool sources, bool targets) {
+  const auto reserve = [&](GrowingArray<Adjacency>& lists, bool sources, bool targets) {
     for (const Edge edge : edges) {
       if (sources) ++sizes[edge.u];
       if (targets) ++sizes[edge.v];

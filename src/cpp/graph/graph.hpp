@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "base/growing_array.hpp"
 #include "base/interrupt_check.hpp"
 #include "base/memory.hpp"
 #include "base/types.hpp"
@@ -39,7 +40,7 @@ class Graph {
  public:
   explicit Graph(bool directed) : directed_(directed) {}
   // `in` is empty if undirected, and the two ends of each edge agree. It has no nodes until they are added.
-  Graph(bool directed, BlockVector<Adjacency> out, BlockVector<Adjacency> in, std::size_t edges);
+  Graph(bool directed, GrowingArray<Adjacency> out, GrowingArray<Adjacency> in, std::size_t edges);
 
   [[nodiscard]] bool directed() const { return directed_; }
   [[nodiscard]] std::size_t num_nodes() const { return num_nodes_; }
@@ -100,9 +101,9 @@ class Graph {
   std::size_t num_arcs_ = 0;
   std::uint64_t arrivals_ = 0;
   Hubs hubs_;
-  BlockVector<Adjacency> out_;
-  BlockVector<Adjacency> in_;           // Empty if undirected.
-  BlockVector<std::uint64_t> arrival_;  // 0 for a free id.
+  GrowingArray<Adjacency> out_;
+  GrowingArray<Adjacency> in_;           // Empty if undirected.
+  GrowingArray<std::uint64_t> arrival_;  // 0 for a free id.
 };
 
 }  // namespace dynppr

@@ -26,12 +26,13 @@ void History::record(const Graph& graph, Edge edge, double weight, const IsWante
 }
 
 History::NodeChanges& History::changes_of(Id u) {
-  double& place = places_[u];
+  places_.grow_to(std::size_t{u} + 1);
+  std::uint32_t& place = places_[u];
   if (place == 0) {
     nodes_.push_back({.node = u, .changes = {}});
-    place = static_cast<double>(nodes_.size());
+    place = static_cast<std::uint32_t>(nodes_.size());
   }
-  return nodes_[static_cast<std::size_t>(place) - 1];
+  return nodes_[place - 1];
 }
 
 // A moment needs an arc's first change after it, unless the weight has been the same at each later one.
@@ -58,15 +59,14 @@ void History::shrink() noexcept {
   constexpr int kNodesAtOnce = 64;
   for (int left = kNodesAtOnce; left > 0 && !nodes_.empty(); --left) {
     size_ -= nodes_.back().changes.size();
-    places_.at(nodes_.back().node) = 0;
+    places_[nodes_.back().node] = 0;
     nodes_.pop_back();
   }
-  if (nodes_.empty()) places_ = {};
 }
 
 std::vector<History::Arc> History::changed_since(Moment moment, Id u) const {
   std::vector<Arc> arcs;
-  const auto place = static_cast<std::size_t>(places_.get(u));
+  const std::uint32_t place = u < places_.size() ? places_[u] : 0;
   if (place == 0) return arcs;
   const std::vector<Change>& changes = nodes_[place - 1].changes;
   for (auto at = std::ranges::lower_bound(changes, moment, {}, &Change::moment); at != changes.end(); ++at)

@@ -8,7 +8,7 @@
 #include <functional>
 #include <vector>
 
-#include "containers/node_table.hpp"
+#include "base/growing_array.hpp"
 #include "graph/graph.hpp"
 
 namespace dynppr {
@@ -54,7 +54,7 @@ class History {
   void drop_unwanted(const Graph& graph, NodeChanges& of, const IsWanted& is_wanted);
 
   std::deque<NodeChanges> nodes_;
-  NodeTable places_;  // In `nodes_`, from 1.
+  GrowingArray<std::uint32_t> places_;  // By id: in `nodes_`, from 1.
   Moment now_ = 0;
   std::size_t size_ = 0;
 };

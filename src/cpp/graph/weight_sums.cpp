@@ -30,9 +30,10 @@ std::uint64_t WeightSums::key(const Graph& graph, Edge edge) {
 }
 
 WeightSums::Sum WeightSums::get(std::uint64_t key, double weight) const {
-  if (weight != 0 && !inexact_.empty()) {
-    const auto found = inexact_.find(key);
-    if (found != inexact_.end() && found->second.sum.value == weight) return found->second;
+  if (weight != 0 && !parts_.empty()) {
+    const Part& part = parts_[part_of(key)];
+    const auto found = part.find(key);
+    if (found != part.end() && found->second.sum.value == weight) return found->second;
   }
   return {.sum = {.value = weight, .remainder = 0}, .peak = weight};
 }
@@ -40,9 +41,10 @@ WeightSums::Sum WeightSums::get(std::uint64_t key, double weight) const {
 void WeightSums::put(std::uint64_t key, const Sum& running) {
   const double weight = running.sum.value;
   if (running.sum.remainder != 0 || (running.peak != weight && !is_exact_integer(weight))) {
-    inexact_.insert_or_assign(key, running);
-  } else if (!inexact_.empty()) {
-    inexact_.erase(key);
+    parts_.resize(std::size_t{1} << kPartBits);
+    parts_[part_of(key)].insert_or_assign(key, running);
+  } else if (!parts_.empty()) {
+    erase(key);
   }
 }
 

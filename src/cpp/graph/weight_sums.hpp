@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <unordered_map>
+#include <vector>
 
 #include "base/sum.hpp"
 #include "graph/graph.hpp"
@@ -28,14 +29,26 @@ class WeightSums {
   [[nodiscard]] Sum get(std::uint64_t key, double weight) const;
   void put(std::uint64_t key, const Sum& running);
   void forget(const Graph& graph, Edge edge) noexcept {
-    if (!inexact_.empty()) inexact_.erase(key(graph, edge));
+    if (!parts_.empty()) erase(key(graph, edge));
   }
 
-  // By key. One that differs from its edge's weight is out of date.
-  [[nodiscard]] const std::unordered_map<std::uint64_t, Sum>& inexact() const { return inexact_; }
+  // Calls visit(key, sum) for each inexact sum. One that differs from its edge's weight is out of date.
+  template <class Visit>
+  void for_each_inexact(Visit visit) const {
+    for (const Part& part : parts_) {
+      for (const auto& [key, running] : part) visit(key, running);
+    }
+  }
 
  private:
-  std::unordered_map<std::uint64_t, Sum> inexact_;
+  // A hash map stops to move all its entries when it grows, so the sums are spread over many small ones.
+  using Part = std::unordered_map<std::uint64_t, Sum>;
+  static constexpr std::uint32_t kPartBits = 8;
+  static std::size_t part_of(std::uint64_t key) { return (key * 0x9E3779B97F4A7C15ULL) >> (64 - kPartBits); }
+
+  void erase(std::uint64_t key) noexcept { parts_[part_of(key)].erase(key); }
+
+  std::vector<Part> parts_;  // None until a sum is inexact.
 };
 
 }  // namespace dynppr

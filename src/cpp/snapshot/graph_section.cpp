@@ -48,7 +48,7 @@ class ArcBalance {
 
 // Calls visit(node, neighbour, weight) for each entry.
 template <class Visit>
-void load_adjacencies(ByteReader& in, BlockVector<Adjacency>& lists, Visit visit) {
+void load_adjacencies(ByteReader& in, GrowingArray<Adjacency>& lists, Visit visit) {
   const auto limit = static_cast<Id>(lists.size());
   std::vector<std::uint64_t> listed((limit / 64) + 1);  // A bit for each node in the adjacency at hand.
   for (Id u = 0; u < limit; ++u) {
@@ -83,8 +83,8 @@ LoadedGraph load_graph(ByteReader& in) {
   const bool directed = in.flag();
   const std::size_t nodes = in.count(kLeastAdjacencyBytes);
   require(nodes <= kMaxNodes, "a graph can have at most 2,147,483,647 nodes");
-  BlockVector<Adjacency> out_arcs(nodes);
-  BlockVector<Adjacency> in_arcs(directed ? nodes : 0);
+  GrowingArray<Adjacency> out_arcs(nodes);
+  GrowingArray<Adjacency> in_arcs(directed ? nodes : 0);
 
   ArcBalance balance;
   std::size_t edges = 0;
@@ -103,13 +103,13 @@ LoadedGraph load_graph(ByteReader& in) {
 
 void save_weight_sums(ByteWriter& out, const WeightSums& sums, const Graph& graph, SavedIds saved_ids) {
   std::vector<std::pair<Edge, WeightSums::Sum>> current;
-  for (const auto& [key, running] : sums.inexact()) {
+  sums.for_each_inexact([&](std::uint64_t key, const WeightSums::Sum& running) {
     const auto [u, v] = WeightSums::edge_of(key);
     const bool is_current = graph.contains(u) && graph.contains(v) && graph.weight(u, v) == running.sum.value;
     if (is_current && running.sum.value != 0)
       current.emplace_back(WeightSums::edge_of(WeightSums::key(graph, {saved_ids[u], saved_ids[v]})),
                            running);
-  }
+  });
   out.count(current.size());
   for (const auto& [edge, running] : current) {
     out.u32(edge.u);

@@ -12,7 +12,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "base/memory.hpp"
+#include "base/growing_array.hpp"
 #include "graph/graph.hpp"
 
 namespace dynppr {
@@ -61,14 +61,14 @@ class ThresholdScales {
   [[nodiscard]] bool weighted() const { return weighted_; }
 
   void reserve_ids(Id limit) {
-    if (weighted_ && limit > weight_.size()) weight_.resize(limit, 1);
-    if (limit > degree_.size()) degree_.resize(limit, encode(1));
+    if (weighted_) weight_.grow_to(limit, 1.0);
+    degree_.grow_to(limit, encode(1));
   }
 
   // Call before the first weight other than 1. Until then the two scales are one.
   void admit_weights() {
     if (weighted_) return;
-    weight_.resize(degree_.size());
+    weight_.grow_to(degree_.size());
     std::ranges::transform(degree_, weight_.begin(), [](std::uint8_t code) { return kDecoded[code]; });
     weighted_ = true;
   }
@@ -126,8 +126,8 @@ class ThresholdScales {
   // Numbers the ranges [2, 32), [32, 512) and so on.
   static std::uint64_t band(double scale) { return std::bit_cast<std::uint64_t>(scale) >> 54U; }
 
-  BlockVector<std::uint8_t> degree_;
-  BlockVector<double> weight_;
+  GrowingArray<std::uint8_t> degree_;
+  GrowingArray<double> weight_;
   bool weighted_ = false;
 };
 

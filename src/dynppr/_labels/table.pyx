@@ -12,7 +12,9 @@ The caller holds the graph's lock.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memmove
 
 import numpy as np
 
@@ -20,6 +22,7 @@ from dynppr._errors import DynPPRError, NodeNotFound, ParameterError, show
 from dynppr._labels.spellings import common_form, is_missing, is_same, unwrapped
 
 include "keys.pxi"
+include "slots.pxi"
 
 cdef extern from *:
     """
@@ -37,30 +40,29 @@ cdef enum:
     MAX_NODES = 2147483647
     RECENT = 256
 
-cdef struct Slot:
-    int64_t hash
-    uint32_t id
-    uint32_t kind
-
 cdef struct Record:
     int64_t value  # An integer label, or an object's hash.
     uint64_t arrival  # Counts from 1. It is 0 for an id that is free or staged.
 
 
-cdef void* address_of(array) except NULL:
-    cdef uint8_t[::1] raw = array.reshape(-1).view(np.uint8)
-    return &raw[0]
+cdef void* reallocated(void* block, size_t size) except NULL:
+    """The system moves a large block's pages, where NumPy would copy them."""
+    block = PyMem_Realloc(block, size)
+    if block == NULL:
+        raise MemoryError
+    return block
 
 
 cdef class LabelTable:
-    # NumPy owns the memory, because it asks for huge pages.
-    cdef object slot_array, record_array, spare_array
-    cdef Slot* slots
+    cdef Slots slots
+    # The hash table that will take over. It has the labels whose home in `slots` is below `copied`.
+    cdef Slots next_slots
+    cdef Py_ssize_t copied
+    cdef object slot_array, next_slot_array  # NumPy owns their memory, because it asks for huge pages.
     cdef Record* records
     cdef uint32_t* spare  # The free ids from 0 up to `free`, and the staged ids from the end down.
     cdef list objects  # By id, as far as needed. None for an integer.
-    cdef Py_ssize_t slot_count, id_room, free, staged
-    cdef int shift
+    cdef Py_ssize_t id_room, free, staged
     cdef uint32_t recent[RECENT]  # The ids of the latest arrivals, by arrival modulo its size.
     cdef bint is_changing
     cdef readonly bint has_removed
@@ -70,8 +72,12 @@ cdef class LabelTable:
 
     def __cinit__(self):
         self.objects = []
-        self.resize_slots(16)
+        self.slot_array = make_slots(&self.slots, 16)
         self.resize_ids(8)
+
+    def __dealloc__(self):
+        PyMem_Free(self.records)
+        PyMem_Free(self.spare)
 
     # Looking up.
 
@@ -128,7 +134,12 @@ cdef class LabelTable:
 
     def arrival_array(self):
         """A copy of each id's arrival number, which is 0 for a free id."""
-        return self.record_array[: self.id_limit, 1].copy()
+        result = np.empty(self.id_limit, np.int64)
+        cdef int64_t[::1] arrivals = result
+        cdef Py_ssize_t id
+        for id in range(arrivals.shape[0]):
+            arrivals[id] = self.records[id].arrival
+        return result
 
     def order(self):
         """The ids in order of arrival."""
@@ -139,7 +150,7 @@ cdef class LabelTable:
     def arrived_after(self, uint64_t arrival):
         """The end of `order`: the ids of the nodes that have a later arrival."""
         if self.arrivals - arrival > RECENT:
-            arrivals = self.record_array[: self.id_limit, 1]
+            arrivals = self.arrival_array()
             later = np.flatnonzero(arrivals > arrival)
             return later[np.argsort(arrivals[later], kind="stable")].astype(np.uint32)
         cdef list ids = []
@@ -176,7 +187,8 @@ cdef class LabelTable:
         try:
             node_ids = self.stage_all(nodes)
             end_ids = self.stage_all(ends) if positions is None else node_ids[positions]
-            arguments = (self.spare_array[self.id_room - self.staged :][::-1].copy(), end_ids, *arguments)
+            self.prepare_to_grow()
+            arguments = (self.staged_ids(), end_ids, *arguments)
             apply(*arguments)
         except BaseException:
             self.withdraw()
@@ -188,10 +200,11 @@ cdef class LabelTable:
         cdef Key first, second
         make_key(u, &first, self.is_literal)
         make_key(v, &second, self.is_literal)
-        prefetch(self.slots + self.home(second.hash))
+        prefetch(self.slots.items + home(&self.slots, second.hash))
         self.begin()
         try:
             tail, head = self.stage(u, &first), self.stage(v, &second)
+            self.prepare_to_grow()
             apply(tail, head, weight)
         except BaseException:
             self.withdraw()
@@ -243,6 +256,14 @@ cdef class LabelTable:
                 self.free -= 1
         self.is_changing = False
 
+    cdef object staged_ids(self):
+        result = np.empty(self.staged, np.uint32)
+        cdef uint32_t[::1] ids = result
+        cdef Py_ssize_t i
+        for i in range(ids.shape[0]):
+            ids[i] = self.spare[self.id_room - 1 - i]
+        return result
+
     cdef object stage_all(self, labels):
         result = np.empty(len(labels), np.uint32)
         cdef uint32_t[::1] ids = result
@@ -277,7 +298,7 @@ cdef class LabelTable:
         cdef Key key
         for i in range(first, last):
             if i + 16 < last:
-                prefetch(self.slots + self.home(key_of_integer(labels[i + 16]).hash))
+                prefetch(self.slots.items + home(&self.slots, key_of_integer(labels[i + 16]).hash))
             key = key_of_integer(labels[i])
             found = self.probe_integer(&key)
             if found == NEEDS_GIL or (found == ABSENT and self.is_full()):
@@ -300,13 +321,7 @@ cdef class LabelTable:
             self.objects[found] = label
         return found
 
-    # The hash table: linear probing, at most half full, with no tombstones.
-
-    cdef inline Py_ssize_t home(self, int64_t hashed) noexcept nogil:
-        return (<uint64_t>hashed * 0x9E3779B97F4A7C15ULL) >> self.shift
-
-    cdef inline Py_ssize_t after(self, Py_ssize_t at) noexcept nogil:
-        return (at + 1) & (self.slot_count - 1)
+    # The hash table.
 
     cdef inline object label(self, uint32_t id):
         if id < len(self.objects) and self.objects[id] is not None:
@@ -322,16 +337,16 @@ cdef class LabelTable:
         return found
 
     cdef inline int64_t probe_integer(self, Key* key) noexcept nogil:
-        cdef Py_ssize_t at = self.home(key.hash)
+        cdef Py_ssize_t at = home(&self.slots, key.hash)
         cdef Slot* slot
-        while self.slots[at].kind != EMPTY:
-            slot = self.slots + at
+        while self.slots.items[at].kind != EMPTY:
+            slot = self.slots.items + at
             if slot.hash == key.hash:
                 if slot.kind == OBJECT:
                     return NEEDS_GIL
                 if slot.kind == <uint32_t>key.kind and (key.kind == SMALL or self.records[slot.id].value == key.value):
                     return slot.id
-            at = self.after(at)
+            at = after(&self.slots, at)
         return ABSENT
 
     cdef inline int64_t probe(self, label, Key* key) except -3:
@@ -339,26 +354,20 @@ cdef class LabelTable:
         if found != NEEDS_GIL:
             return found
         cdef uint64_t version = self.version
-        cdef void* slots = self.slots
-        cdef Py_ssize_t at = self.home(key.hash)
+        cdef void* slots = self.slots.items
+        cdef Py_ssize_t at = home(&self.slots, key.hash)
         cdef Slot slot
         cdef bint is_equal
-        while self.slots[at].kind != EMPTY:
-            slot = self.slots[at]
+        while self.slots.items[at].kind != EMPTY:
+            slot = self.slots.items[at]
             if slot.hash == key.hash:
                 is_equal = are_equal(self.label(slot.id), label, self.is_literal)
-                if version != self.version or slots != <void*>self.slots:
+                if version != self.version or slots != <void*>self.slots.items:
                     raise DynPPRError(f"the graph's nodes changed while {show(label)} was being compared")
                 if is_equal:
                     return slot.id
-            at = self.after(at)
+            at = after(&self.slots, at)
         return ABSENT
-
-    cdef inline void place(self, Slot slot) noexcept nogil:
-        cdef Py_ssize_t at = self.home(slot.hash)
-        while self.slots[at].kind != EMPTY:
-            at = self.after(at)
-        self.slots[at] = slot
 
     cdef inline uint32_t insert(self, Key* key) noexcept nogil:
         cdef uint32_t id = self.id_limit
@@ -367,7 +376,9 @@ cdef class LabelTable:
             id = self.spare[self.free]
         else:
             self.id_limit += 1
-        self.place(Slot(key.hash, id, key.kind))
+        place(&self.slots, Slot(key.hash, id, key.kind))
+        if home(&self.slots, key.hash) < self.copied:
+            place(&self.next_slots, Slot(key.hash, id, key.kind))
         self.records[id] = Record(key.value, 0)
         self.staged += 1
         self.spare[self.id_room - self.staged] = id
@@ -376,17 +387,10 @@ cdef class LabelTable:
     cdef object release(self, uint32_t id):
         label = self.objects[id] if id < len(self.objects) else None
         cdef int64_t value = self.records[id].value
-        cdef Py_ssize_t gap = self.home(key_of_integer(value).hash if label is None else value)
-        cdef Py_ssize_t mask = self.slot_count - 1
-        while self.slots[gap].id != id:
-            gap = self.after(gap)
-        cdef Py_ssize_t at = self.after(gap)
-        while self.slots[at].kind != EMPTY:
-            if (at - self.home(self.slots[at].hash)) & mask >= (at - gap) & mask:
-                self.slots[gap] = self.slots[at]
-                gap = at
-            at = self.after(at)
-        self.slots[gap].kind = EMPTY
+        cdef int64_t hashed = key_of_integer(value).hash if label is None else value
+        erase(&self.slots, hashed, id)
+        if home(&self.slots, hashed) < self.copied:
+            erase(&self.next_slots, hashed, id)
         self.records[id].arrival = 0
         self.spare[self.free] = id
         self.free += 1
@@ -400,33 +404,29 @@ cdef class LabelTable:
     cdef int grow(self) except -1:
         if self.size + self.staged >= MAX_NODES:
             raise ParameterError("a graph can have at most 2,147,483,647 nodes")
-        self.resize_slots(4 * self.id_room)
+        self.copy_slots(self.slots.count)
         self.resize_ids(2 * self.id_room)
+        self.slots, self.copied = self.next_slots, 0
+        self.slot_array, self.next_slot_array = self.next_slot_array, None
         return 0
 
-    cdef int resize_slots(self, Py_ssize_t count) except -1:
-        larger = np.zeros((count, 2), np.int64)
-        cdef Slot* old = self.slots
-        cdef Py_ssize_t i, old_count = self.slot_count
-        cdef int shift = 65 - (<object>count).bit_length()
-        self.slots = <Slot*>address_of(larger)
-        self.slot_count = count
-        self.shift = shift
-        for i in range(old_count):
-            if old[i].kind != EMPTY:
-                self.place(old[i])
-        self.slot_array = larger
+    cdef inline int prepare_to_grow(self) except -1:
+        """Fills the next hash table while the last eighth of this one's room is taken, so that no call does it all."""
+        cdef Py_ssize_t left = self.id_room - self.size - self.staged
+        if self.slots.count - 16 * left > self.copied:
+            self.copy_slots(self.slots.count - 16 * left)
+        return 0
+
+    cdef int copy_slots(self, Py_ssize_t until) except -1:
+        if self.next_slot_array is None:
+            self.next_slot_array = make_slots(&self.next_slots, 2 * self.slots.count)
+        copy_homes(&self.slots, &self.next_slots, self.copied, until)
+        self.copied = until
         return 0
 
     cdef int resize_ids(self, Py_ssize_t room) except -1:
-        records = np.zeros((room, 2), np.int64)
-        spare = np.empty(room, np.uint32)
-        if self.id_room:
-            records[: self.id_room] = self.record_array
-            spare[: self.free] = self.spare_array[: self.free]
-            spare[room - self.staged :] = self.spare_array[self.id_room - self.staged :]
-        cdef Record* new_records = <Record*>address_of(records)
-        self.spare = <uint32_t*>address_of(spare)
-        self.records = new_records
-        self.record_array, self.spare_array, self.id_room = records, spare, room
+        self.records = <Record*>reallocated(self.records, room * sizeof(Record))
+        self.spare = <uint32_t*>reallocated(self.spare, room * sizeof(uint32_t))
+        memmove(self.spare + room - self.staged, self.spare + self.id_room - self.staged, self.staged * sizeof(uint32_t))
+        self.id_room = room
         return 0
