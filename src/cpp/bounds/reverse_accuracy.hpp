@@ -30,7 +30,17 @@ struct ReverseAccuracy {
     return options.eps - std::min(options.eps / 2, rounding::kReverseHeadroom * kRounding / options.teleport);
   }
 
-  static bool tighten(const Query& /*query*/, Totals& /*totals*/, const Graph& /*graph*/) { return false; }
+  // The other way round.
+  static double eps_for(double threshold, double teleport) {
+    return threshold + std::min(threshold, rounding::kReverseHeadroom * kRounding / teleport);
+  }
+
+  // Follows an eps that has been lowered.
+  static bool tighten(const Query& query, Totals& totals, const Graph& graph) {
+    if (totals.threshold <= query.options.eps) return false;
+    totals.threshold = first_threshold(query, graph);
+    return true;
+  }
 
   static double tolerable_rounding_error(const Query& query, const Totals& totals, const Graph& /*graph*/) {
     const double room = query.options.eps - ((1 - query.options.teleport) * totals.threshold);
@@ -38,7 +48,8 @@ struct ReverseAccuracy {
   }
 
   static bool is_plainly_met(const Query& query, const Totals& totals) {
-    return 2 * totals.scale_fall * totals.rounding_error < query.options.teleport * totals.threshold;
+    return totals.threshold <= query.options.eps &&
+           2 * totals.scale_fall * totals.rounding_error < query.options.teleport * totals.threshold;
   }
 };
 

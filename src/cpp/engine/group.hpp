@@ -60,7 +60,8 @@ struct Group {
   std::vector<Serial> moved;  // In a source collection: those that `changed` has yet to report.
   Backlog backlog;            // Of a collection.
   Group* dead_ends = nullptr;
-  std::size_t users = 0;  // Of a kDeadEnds group.
+  std::size_t users = 0;       // Of a kDeadEnds group.
+  bool has_lower_eps = false;  // Likewise: its vector has yet to be settled to it.
 
   TrackedVector& member(Serial which) {
     const auto found = members.find(which);

@@ -43,14 +43,18 @@ Reader::~Reader() {
 }
 
 std::unique_ptr<StaticResult> Reader::one_off(const Options& options, Seeds seeds) const {
-  const Query query{.options = Tracker::own_part(options, graph()), .seeds = std::move(seeds)};
+  const Query query{.options = eps_shares::own_part(options, graph()), .seeds = std::move(seeds)};
   Totals totals;
   options.is_reverse() ? solve<ReversePush>(*space_, query, totals)
                        : solve<ForwardPush>(*space_, query, totals);
-  if (!Tracker::needs_dead_ends(options, graph()))
+  if (!eps_shares::needs_dead_ends(options, graph()))
     return std::make_unique<StaticResult>(*space_, query, totals, nullptr);
   const TrackerLock held(engine_);
-  return std::make_unique<StaticResult>(*space_, query, totals, engine_.tracker().dead_ends_for(options));
+  Tracker& tracker = engine_.tracker();
+  for (;;) {
+    auto result = std::make_unique<StaticResult>(*space_, query, totals, tracker.dead_ends_for(options));
+    if (!tracker.refine_dead_ends_for(options, result->error_bound())) return result;
+  }
 }
 
 }  // namespace dynppr

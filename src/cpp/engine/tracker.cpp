@@ -7,11 +7,16 @@
 namespace dynppr {
 namespace {
 
-constexpr double kOwnShareOfEps = 0.75;
-constexpr double kDeadEndsShareOfEps = 0.125;
-
 // So many dead-end vectors that nothing uses are kept for the next query or vector that needs them.
 constexpr std::ptrdiff_t kIdleDeadEnds = 3;
+
+double& eps_of(Group& dead_ends) { return dead_ends.only_member().vector->query().options.eps; }
+
+void lower_eps(Group& dead_ends, double eps) {
+  if (eps >= eps_of(dead_ends)) return;
+  eps_of(dead_ends) = eps;
+  dead_ends.has_lower_eps = true;
+}
 
 const PushScores* scores_of(Group* dead_ends) {
   return dead_ends != nullptr ? static_cast<const PushScores*>(dead_ends->only_member().vector->scores())
@@ -29,6 +34,8 @@ Group& Tracker::open(Group::Kind kind, const Options& options) {
     opened.kind = kind;
     opened.options = options;
     opened.dead_ends = dead_ends;
+    if (dead_ends != nullptr && kind == Group::Kind::kCollection)
+      lower_eps(*dead_ends, eps_shares::enough_for_any_target(options));
     return opened;
   } catch (...) {
     release_dead_ends(dead_ends);
@@ -40,7 +47,7 @@ TrackedVector& Tracker::add_vector(Group& group, Seeds seeds) {
   std::unique_ptr<LiveVector> vector =
       kind_of(group.options)
           .make({graph_, scales_, scores_of(group.dead_ends), &decay_},
-                {.options = own_part(group.options, graph_), .seeds = std::move(seeds)});
+                {.options = eps_shares::own_part(group, graph_), .seeds = std::move(seeds)});
 
   const Serial serial = ++last_serial_;
   TrackedVector& tracked =
@@ -108,28 +115,32 @@ void Tracker::add_keys(Group& collection, std::span<const Id> keys) {
   }
 }
 
-// In an undirected graph only isolated nodes are dead ends, and no other node reaches them.
-bool Tracker::needs_dead_ends(const Options& options, const Graph& graph) {
-  return options.is_reverse() && options.dangling == Dangling::kRestart && graph.directed();
-}
-
-Options Tracker::own_part(Options options, const Graph& graph) {
-  if (needs_dead_ends(options, graph)) options.eps *= kOwnShareOfEps;
-  return options;
-}
-
 const PushScores* Tracker::dead_ends_for(const Options& options) {
   Group* dead_ends = acquire_dead_ends(options);
   release_dead_ends(dead_ends);  // It is kept for a while.
   return settled_dead_ends(dead_ends);
 }
 
+bool Tracker::refine_dead_ends_for(const Options& options, double error_bound) {
+  Group* dead_ends = acquire_dead_ends(options);
+  release_dead_ends(dead_ends);
+  return refine_dead_ends(*dead_ends, options, eps_shares::own_part(options, graph_).eps, error_bound);
+}
+
+bool Tracker::refine_dead_ends(Group& dead_ends, const Options& user, double own_eps, double error_bound) {
+  const double eps = eps_shares::refined(eps_of(dead_ends), user, own_eps, error_bound);
+  if (eps >= eps_of(dead_ends)) return false;
+  lower_eps(dead_ends, eps);
+  settled_dead_ends(&dead_ends);
+  return true;
+}
+
 Group* Tracker::acquire_dead_ends(const Options& options) {
-  if (!needs_dead_ends(options, graph_)) return nullptr;
+  if (!eps_shares::needs_dead_ends(options, graph_)) return nullptr;
   const Options wanted{.method = Method::kReverse,
                        .dangling = Dangling::kSink,
                        .teleport = options.teleport,
-                       .eps = options.eps * kDeadEndsShareOfEps};
+                       .eps = eps_shares::coarsest(options)};
   for (Group* dead_ends : all_dead_ends_) {
     if (dead_ends->options.teleport != wanted.teleport || dead_ends->options.eps != wanted.eps) continue;
     ++dead_ends->users;
@@ -161,7 +172,10 @@ void Tracker::release_dead_ends(Group* dead_ends) noexcept {
 }
 
 const PushScores* Tracker::settled_dead_ends(Group* dead_ends) {
-  if (dead_ends != nullptr) settle_one(dead_ends->only_member());
+  if (dead_ends == nullptr) return nullptr;
+  if (dead_ends->has_lower_eps) run([&] { add_job(dead_ends->only_member()); });
+  dead_ends->has_lower_eps = false;
+  settle_one(dead_ends->only_member());
   return scores_of(dead_ends);
 }
 
@@ -276,12 +290,22 @@ void Tracker::settle_backlogs(Backlog* only) {
   }
 }
 
+void Tracker::settle_single(Group& single) {
+  settled_dead_ends(single.dead_ends);
+  settle_one(single.only_member());
+  LiveVector& vector = *single.only_member().vector;
+  for (bool is_refining = single.dead_ends != nullptr; is_refining;) {
+    is_refining = refine_dead_ends(*single.dead_ends, single.options, vector.query().options.eps,
+                                   static_cast<const PushScores*>(vector.scores())->error_bound());
+  }
+}
+
 void Tracker::settle(Group& group) {
-  settled_dead_ends(group.dead_ends);
   if (group.kind == Group::Kind::kCollection) {
+    settled_dead_ends(group.dead_ends);
     settle_backlogs(&group.backlog);
   } else {
-    settle_one(group.only_member());
+    settle_single(group);
     group.only_member().vector->finish(workspace());
   }
 }
@@ -313,8 +337,12 @@ void Tracker::rescale(Rescaling rescaling) noexcept {
 
 LiveVector& Tracker::read(Group& group, Serial member) {
   TrackedVector& tracked = group.member(member);
-  settled_dead_ends(group.dead_ends);
-  settle_one(tracked);
+  if (group.kind == Group::Kind::kCollection) {
+    settled_dead_ends(group.dead_ends);
+    settle_one(tracked);
+  } else {
+    settle_single(group);
+  }
   return *tracked.vector;
 }
 

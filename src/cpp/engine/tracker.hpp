@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/catch_up_round.hpp"
+#include "engine/eps_shares.hpp"
 #include "engine/event_queues.hpp"
 #include "engine/group.hpp"
 #include "engine/scheduler.hpp"
@@ -29,11 +30,11 @@ class Tracker {
   // Keys that the collection has already are left as they are.
   void add_keys(Group& collection, std::span<const Id> keys);
 
-  // A reverse score under "restart" is the quotient of two vectors, which share eps between them.
-  static bool needs_dead_ends(const Options& options, const Graph& graph);
-  static Options own_part(Options options, const Graph& graph);
-  // The other of the two, settled, for a one-off query. It is valid until the next call.
+  // The dead-end vector for a one-off query, settled. It is valid until the next call.
   const PushScores* dead_ends_for(const Options& options);
+  // Makes that vector more accurate if it leaves the query with too large an error bound. Returns whether it
+  // did.
+  bool refine_dead_ends_for(const Options& options, double error_bound);
 
   Group& group(Serial serial);
   [[nodiscard]] bool is_open(Serial group, Serial member) const;
@@ -76,6 +77,9 @@ class Tracker {
   Group* acquire_dead_ends(const Options& options);
   void release_dead_ends(Group* dead_ends) noexcept;
   const PushScores* settled_dead_ends(Group* dead_ends);
+
+  bool refine_dead_ends(Group& dead_ends, const Options& user, double own_eps, double error_bound);
+  void settle_single(Group& single);
 
   void add_job(TrackedVector& tracked);
   void settle_one(TrackedVector& tracked);

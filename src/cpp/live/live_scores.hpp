@@ -20,7 +20,9 @@ class LiveScores final : public PushScores {
   Sparse top(const TopRequest& request) override;
   [[nodiscard]] Sparse estimates() const override;
   [[nodiscard]] Sparse residuals() const override;
-  [[nodiscard]] double error_bound() const override { return view().error_bound(); }
+  [[nodiscard]] double error_bound() const override {
+    return view().error_bound([this](Id u) { return score(u); });
+  }
   [[nodiscard]] Stats stats() const override {
     return {.residual_updates = state_.totals.residual_updates,
             .pushes = state_.totals.pushes,

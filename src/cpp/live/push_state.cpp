@@ -3,6 +3,8 @@
 
 #include <algorithm>
 
+#include "bounds/reverse_accuracy.hpp"
+
 namespace dynppr {
 namespace {
 
@@ -61,6 +63,12 @@ void PushState::load(Workspace& space, ByteReader& in) {
   require(totals.threshold > 0 && totals.rounding_error >= 0 && totals.recomputed_rounding_error >= 0 &&
               totals.scale_fall >= 1 && totals.residual_updates >> 63U == 0,
           "a vector's totals are out of range");
+  // The dead-end vector's eps is what its users have needed so far.
+  if (query.seeds.kind() == Seeds::Kind::kDeadEnds) {
+    Options& options = query.options;
+    options.eps = std::min(options.eps,
+                           ReverseAccuracy::eps_for(std::max(totals.threshold, kRounding), options.teleport));
+  }
   baseline.work = in.u64();
   baseline.entries = in.u32();
   baseline.support = in.u32();

@@ -39,7 +39,10 @@ class ScoreView<ForwardPush> {
     return out_weight(graph_.out(u)) * estimate * factor_;
   }
   [[nodiscard]] double paper_residual(Id /*u*/, double residual) const { return residual * factor_; }
-  [[nodiscard]] double error_bound() const { return ForwardAccuracy::error_bound(query_, totals_, graph_); }
+  template <class ScoreOf>
+  [[nodiscard]] double error_bound(ScoreOf /*score_of*/) const {
+    return ForwardAccuracy::error_bound(query_, totals_, graph_);
+  }
 
  private:
   const Graph& graph_;
@@ -77,12 +80,23 @@ class ScoreView<ReversePush> {
     return residual / out_weight(graph_.out(u));
   }
 
-  // Both vectors' errors are in proportion to z(u), so dividing by it does not magnify them.
-  [[nodiscard]] double error_bound() const {
+  // Both vectors' errors are in proportion to z(u), so dividing by it does not magnify them. That of
+  // z(u) itself counts only in proportion to the score. `score_of(u)` is the vector's score for u.
+  template <class ScoreOf>
+  [[nodiscard]] double error_bound(ScoreOf score_of) const {
     const double own = ReverseAccuracy::error_bound(query_, totals_, graph_);
     if (dead_ends_ == nullptr) return own;
     const double of_z = dead_ends_->error_bound();
-    return of_z < 1 ? (own + of_z) / (1 - of_z) : 1;
+    if (of_z >= 1) return 1;
+    const auto bound_for = [&](double largest_score) { return (own + (largest_score * of_z)) / (1 - of_z); };
+    const std::span<const Seeds::Seed> targets = query_.seeds.listed();
+    if (targets.size() != 1) return bound_for(1);
+
+    // No node scores more than the target. If that is a dead end its own score is exact, and a walk from
+    // another node, which reaches it with chance h <= 1 - a, gives at most h / (1 + h).
+    const Id target = targets.front().node;
+    if (graph_.out(target).empty()) return bound_for((1 - teleport()) / (2 - teleport()));
+    return bound_for(std::min(score_of(target) + bound_for(1), 1.0));
   }
   [[nodiscard]] ErrorModel error_model() const {
     return ErrorModel::reverse(ReverseAccuracy::error_bound(query_, totals_, graph_),

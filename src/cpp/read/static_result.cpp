@@ -34,7 +34,7 @@ void StaticResult::copy(Workspace& space, const Query& query, const Totals& tota
     seeds_and_neighbors_.push_back(seed.node);
     seeds_and_neighbors_.insert(seeds_and_neighbors_.end(), neighbors.begin(), neighbors.end());
   }
-  error_bound_ = view.error_bound();
+  error_bound_ = view.error_bound([this](Id u) { return score(u); });
   if constexpr (Push::kDirection == Direction::kReverse) {
     error_model_ = view.error_model();
   } else {
