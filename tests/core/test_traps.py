@@ -224,3 +224,13 @@ def test_changed_lists_every_key_whose_scores_differ_at_all(directed, method):
         g.add_edge(u, v, 0 if rng.random() < 0.75 else rng.choice([1, 0.3]))
         changed = feeds.changed()
         assert all(key in changed or feed.to_dict() == before[key] for key, feed in feeds.items())
+
+
+@pytest.mark.parametrize("settle_every", [1, 500])
+def test_entries_do_not_pile_up_under_insertions(settle_every):
+    rng = np.random.default_rng(0)
+    edges = rng.integers(20_000, size=(120_000, 2))
+    g = dynppr.Graph(edges[:20_000], directed=False)
+    kept = g.track_sources(g.nodes[:30], eps=1e-3)
+    g.update(edges[20_000:], settle_every=settle_every)
+    assert kept.stats.entries < 1.6 * g.track_sources(g.nodes[:30], eps=1e-3).stats.entries
