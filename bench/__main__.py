@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import memory, peers, proved, ranking, updates
+from bench import latency, memory, peers, proved, ranking, updates
 from bench.workload import Workload
 
 
@@ -12,6 +12,8 @@ def main() -> None:
         "proved": proved.run,
         "peers": lambda work: peers.run(work, options.chart),
         "updates": updates.run,
+        "latency": latency.run,
+        "targets": latency.run_targets,
         "ranking": ranking.run,
         "memory": memory.run,
         "every-node": memory.run_every_node,

@@ -92,13 +92,15 @@ def _churn(work: Workload) -> list[str]:
 def _every_node(work: Workload) -> list[str]:
     graph = work.graph(work.edges[: work.half], threads=None)
     building, vectors = timed(lambda: graph.track_sources(graph.nodes, teleport=TELEPORT, eps=EPS))
-    rows = work.edges[work.half :][:20_000]
-    seconds, _ = timed(lambda: (graph.update(rows), graph.settle()))
+    rows = work.edges[work.half :]
+    batches = np.array_split(rows, max(len(rows) // 1000, 1))
+    seconds, _ = timed(lambda: ([graph.update(batch) for batch in batches], graph.settle()))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
     accuracy = sample_accuracy(graph, vectors)
     return [
         f"All {work.size:,} nodes as sources, on {work.half:,} edges and then {len(rows):,} more",
-        f"{peak / 1e9:.2f} GB at the peak; computed in {show_time(building)}; "
+        f"{peak / 1e9:.2f} GB at the peak; {vectors.stats.entries / work.size:,.0f} entries each; "
+        f"computed in {show_time(building)}; "
         f"{len(rows) / seconds:,.0f} updates a second on {graph.threads} threads; "
         f"l1 error {accuracy.error:.2f}, and {accuracy.share:.0%} of the top 10 found",
     ]
