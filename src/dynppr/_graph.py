@@ -148,6 +148,21 @@ class Graph:
         """The nodes that `u` has an edge to. Raises `NodeNotFound` if it is not a node."""
         return self._state.neighbors(u)
 
+    def predecessors(self, u: Node) -> list[Any]:
+        """The nodes that have an edge to `u`. Raises `NodeNotFound` if it is not a node."""
+        return self._state.neighbors(u, incoming=True)
+
+    def degree(self, u: Node, weighted: bool = False) -> float:
+        """The number of edges from `u`, or the sum of their weights. A self-loop counts once.
+
+        Raises `NodeNotFound` if it is not a node.
+        """
+        return self._state.degree(u, weighted=checks.flag("weighted", weighted))
+
+    def in_degree(self, u: Node, weighted: bool = False) -> float:
+        """`degree` for the edges to `u`. On an undirected graph the two are the same."""
+        return self._state.degree(u, weighted=checks.flag("weighted", weighted), incoming=True)
+
     def edges(self) -> Iterator[tuple[Any, Any, float]]:
         """Yield `(u, v, weight)` for each edge that there is now; an undirected edge once."""
         return self._state.edges()

@@ -59,20 +59,33 @@ CollectionHandle track_each(const SharedEnginePtr& shared, const Options& option
                      [&](Tracker& tracker) -> Group& { return tracker.track_each(options, view(keys)); })};
 }
 
-VectorHandle one_off(SharedEngine& shared, const Options& options, const Array<Id>& nodes,
+VectorHandle one_off(const SharedEnginePtr& shared, const Options& options, const Array<Id>& nodes,
                      const Array<double>& weights) {
   VectorHandle vector;
-  const SharedEngine::ReadCall engine(shared);
+  const SharedEngine::ReadCall engine(*shared);
+  vector.origin = shared;
+  vector.edge_changes = engine->edge_changes();
   vector.one_off = engine.one_off(options, seeds_from(view(nodes), view(weights)));
   if (!options.is_reverse() && !engine->graph().directed()) vector.cut = engine->cuts().defer(vector.one_off);
   return vector;
 }
 
-Array<Id> neighbors(SharedEngine& shared, Id u) {
+const Adjacency& arcs_at(const Graph& graph, Id u, bool incoming) {
+  return incoming ? graph.in(u) : graph.out(u);
+}
+
+Array<Id> neighbors(SharedEngine& shared, Id u, bool incoming) {
   return to_array(shared.read([&](const Reader& engine) {
-    const std::span<const Id> ids = engine.graph().out(u).ids();
+    const std::span<const Id> ids = arcs_at(engine.graph(), u, incoming).ids();
     return std::vector<Id>(ids.begin(), ids.end());
   }));
+}
+
+// The number of arcs, and the sum of their weights as of now.
+std::pair<std::uint32_t, double> degree(SharedEngine& shared, Id u, bool incoming) {
+  const SharedEngine::ReadCall engine(shared);
+  const Adjacency& arcs = arcs_at(engine.graph(), u, incoming);
+  return {arcs.size(), arcs.empty() ? 0 : engine->timeline().decay().as_of_now(arcs.total())};
 }
 
 py::tuple edges(SharedEngine& shared) {
@@ -113,7 +126,8 @@ void bind_engine(py::module_& module) {
       .def("weight", weight_as_of_now)
       .def("num_edges",
            [](SharedEngine& shared) { return SharedEngine::ReadCall(shared).graph().num_edges(); })
-      .def("neighbors", neighbors)
+      .def("neighbors", neighbors, arg("u"), arg("incoming") = false)
+      .def("degree", degree)
       .def("edges", edges)
       .def("track", track)
       .def("track_each", track_each)

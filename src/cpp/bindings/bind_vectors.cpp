@@ -5,6 +5,7 @@
 #include "bindings/arrays.hpp"
 #include "bindings/handles.hpp"
 #include "engine/group_reads.hpp"
+#include "read/explanation.hpp"
 
 namespace dynppr::bindings {
 namespace {
@@ -28,6 +29,27 @@ py::tuple seeds(const VectorHandle& vector) {
       shares.push_back(seed.node, seed.share);
     }
     return shares;
+  }));
+}
+
+// For a forward vector.
+py::tuple explain(const VectorHandle& handle, Id u, std::size_t k, double teleport) {
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): a signal handler may close the original.
+  const VectorHandle vector = handle;
+  if (vector.group != nullptr) {
+    return bindings::to_arrays(CollectionHandle{vector.group}.run([&](Engine& engine, Group& group) {
+      const Scores& scores = *engine.tracker().read(group, vector.member).scores();
+      return largest_inflows(engine.graph(), scores, teleport, u, k, engine.interrupt());
+    }));
+  }
+  if (vector.one_off == nullptr) throw Closed();
+  return bindings::to_arrays(vector.origin->read([&](const SharedEngine::ReadCall& engine) {
+    if (engine->edge_changes() != vector.edge_changes) {
+      throw InvalidParameter(
+          "the graph's edges have changed since this one-off result was computed, and explain() needs them "
+          "as they were: call ppr again, or explain a vector from track_source");
+    }
+    return largest_inflows(engine.graph(), *vector.one_off, teleport, u, k, engine.workspace().interrupt);
   }));
 }
 
@@ -70,6 +92,7 @@ void bind_vector(py::module_& module) {
              return to_tuple(vector.read([](const Scores& scores) { return scores.stats(); }));
            })
       .def("seeds", seeds)
+      .def("explain", explain)
       .def("is_open",
            [](const VectorHandle& vector) {
              return vector.group != nullptr ? is_open(*vector.group, vector.member)

@@ -27,6 +27,9 @@ struct VectorHandle {
   Serial member = 0;
   std::shared_ptr<StaticResult> one_off;
   std::shared_ptr<DeferredCut> cut = nullptr;  // Of a forward one-off result on an undirected graph.
+  // The graph of a one-off result, and its count of changes to edges when that was computed.
+  std::shared_ptr<SharedEngine> origin = nullptr;
+  std::uint64_t edge_changes = 0;
 
   // Returns task(scores), once they are settled.
   template <class Task>

@@ -209,6 +209,7 @@ void Engine::change_edge(Edge edge, double before, double after) {
   const OutArcs arcs_of_u(graph_.out(edge.u));
   const OutArcs arcs_of_v(graph_.out(graph_.directed() ? edge.u : edge.v));
   graph_.change_edge(edge, before, after);
+  ++edge_changes_;
 
   const auto arc_changed = [&](Id u, Id v, OutArcs old_arcs) {
     const ThresholdScales::Fall fall = scales_.follow(u, old_arcs, graph_.out(u));

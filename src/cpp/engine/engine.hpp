@@ -69,6 +69,12 @@ class Engine {
     return cuts_;
   }
 
+  // Grows with each change to an edge.
+  std::uint64_t edge_changes() {
+    recover();
+    return edge_changes_;
+  }
+
   Ranker& ranker() {
     recover();
     return ranker_;
@@ -126,6 +132,7 @@ class Engine {
   Tracker tracker_{graph_, scales_, timeline_.decay(), queues_};
   DeferredCuts cuts_{graph_};
   Ranker ranker_;
+  std::uint64_t edge_changes_ = 0;
 
   // What the call in progress, or one that failed, has done.
   BlockVector<Undo> undo_;

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from dynppr import _core
+from dynppr._args import checks
 from dynppr._args.seeds import Seeds
 from dynppr._args.settings import Settings
 from dynppr._args.top import EVERYTHING, Among, TopRequest, top_request
@@ -159,6 +160,32 @@ class Vector(Result):
     def residuals(self) -> dict[Any, float]:
         """The paper's R, where it is not zero."""
         return self._sparse(self._handle.residuals)
+
+    def explain(self, node: Node, k: int = 10) -> Ranking:
+        """Up to `k` nodes whose edges pass `node` the most score, each with its amount, largest first.
+
+        A node passes on `1 - teleport` times its own score, shared out by its edges' weights. All the
+        amounts, with what restarts at `node` if it is a seed, add up to its score within `error_bound`.
+        Amounts of 0 are left out. It costs as much as `node` has predecessors.
+
+        Raises:
+            NodeNotFound: `node` is not in the graph.
+            ParameterError: This is a reverse vector, or a one-off result whose graph's edges have changed.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("me", "ada", 3), ("me", "bob"), ("ada", "cy"), ("bob", "cy")], directed=True)
+        >>> [(friend, round(amount, 3)) for friend, amount in g.track_source("me").explain("cy")]
+        [('ada', 0.211), ('bob', 0.07)]
+        """
+        if self._settings.is_reverse:
+            raise ParameterError("explain() needs a forward vector, from track_source or ppr")
+        count = min(checks.count("k", k, 0), EVERYTHING)
+        with self._reading:
+            node_id = self._labels.find(node)
+            if node_id >= 0:
+                return self._pairs(*self._handle.explain(node_id, count, self.teleport))
+            self[node]  # Raises, unless it came after this one-off result.
+            return []
 
     def community(self) -> tuple[set[Any], float]:
         """The sweep cut of Andersen, Chung and Lang, as a set of nodes and its conductance.

@@ -108,13 +108,16 @@ class VectorHandle:
     def bounds(self, u: int) -> Any:
         return self._ask_about("bounds", u)
 
-    def _ask_about(self, method: str, u: int) -> Any:
+    def explain(self, u: int, k: int, teleport: float) -> Any:
+        return self._ask_about("explain", u, k, teleport)
+
+    def _ask_about(self, method: str, u: int, *more: object) -> Any:
         still = _present_filter(self._manager)
 
-        def arguments() -> tuple[int]:
+        def arguments() -> tuple[object, ...]:
             if len(still(np.array([u], np.uint32))) == 0:
                 raise NodeNotFound("the node was removed while its score was being read")
-            return (u,)
+            return u, *more
 
         return self._ask(method, arguments)
 

@@ -141,9 +141,14 @@ class GraphState:
         with self.reading:
             return self._engine.weight(self.labels.id_of(u), self.labels.id_of(v))
 
-    def neighbors(self, u: Node) -> list[Any]:
+    def neighbors(self, u: Node, *, incoming: bool = False) -> list[Any]:
         with self.reading:
-            return self.labels.labels_of(self._engine.neighbors(self.labels.id_of(u)))
+            return self.labels.labels_of(self._engine.neighbors(self.labels.id_of(u), incoming))
+
+    def degree(self, u: Node, *, weighted: bool, incoming: bool = False) -> float:
+        with self.reading:
+            count, weight = self._engine.degree(self.labels.id_of(u), incoming)
+            return weight if weighted else count
 
     def edges(self) -> Iterator[tuple[Any, Any, float]]:
         with self.reading:
