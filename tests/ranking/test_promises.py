@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from checks import check_proved
-from hard_graphs import FAMILIES, random_change, reachable, rows_of
+from hard_graphs import FAMILIES, popular_items, random_change, reachable, rows_of
 from oracle import Model, power_iteration, shared_file
 
 import dynppr
@@ -89,6 +89,40 @@ def test_live_vectors_and_their_bounds(family, directed, dangling):
             question = random_question(model, rng)
             check(vector.top(**question), model, exact, seeds, question, reverse)
             check_bounds(vector, model, exact)
+
+
+@both_rules
+def test_bounds_hold_for_any_residuals_of_that_size(dangling):
+    """Real errors seldom come near the bound, so this checks its premise while the degrees change."""
+    g, model, rng = start(popular_items, True, dangling)
+    vector = g.track_source(0, eps=1e-5, dangling=dangling)
+    for _ in range(25):
+        walk = 0.85 * model.transitions()
+        stops = 0.15 * np.linalg.inv(np.eye(len(walk)) - walk)
+        sizes = np.abs(model.dense(vector.residuals()))
+        worst = (sizes / model.degrees()).max() * model.degrees()
+        error = np.minimum(worst @ stops @ walk, 0.85 * sizes.sum())
+        dropped = min(worst @ (1 - stops.sum(axis=1)), 0.85 * sizes.sum()) if dangling == "restart" else 0
+        high = np.array([vector.bounds(u)[1] for u in model.nodes])
+        assert (high >= (vector.to_numpy() + error) / (1 - dropped) - 1e-14).all()
+        assert (high <= (vector.to_numpy() + 4 * error + 1e-4) * (1 + 4 * dropped)).all()
+        # Nodes that the seed can't reach gain arcs, and all of those lead to a few nodes that it can.
+        for row in [
+            (int(u), int(v))
+            for u, v in np.c_[1000 + rng.integers(50, size=50), 200 + rng.integers(40, size=50)]
+        ]:
+            g.add_edge(*row)
+            model.add_edge(*row)
+
+
+def test_a_hub_that_loses_its_edges_passes_on_what_it_held_back():
+    rows = [("hub", 0), ("hub", "me"), *(("me", f"friend {i}") for i in range(60))]
+    g = dynppr.Graph([*rows, *(("hub", leaf) for leaf in range(1, 3000))], directed=False)
+    for part in np.array_split(np.arange(2999, 0, -1), 100):
+        g.update([("hub", leaf, 0) for leaf in part.tolist()])
+        listed = g.top("me", 1, among=["me"])
+    check_proved(listed, {"me": Model(False, rows, ["me"]).forward({"me": 1})[0]}, 1)
+    assert g.cache_info().hits > 50
 
 
 def check_bounds(vector, model, exact):
