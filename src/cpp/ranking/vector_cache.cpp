@@ -8,7 +8,8 @@
 namespace dynppr {
 namespace {
 
-constexpr std::uint64_t kNegligibleWork = 1U << 14U;
+// Keeps the ratios of very small amounts of work from deciding anything.
+constexpr std::uint64_t kWorkOfAnyAsk = 1U << 14U;
 
 bool is_same_but_for_eps(const Query& a, const Query& b) {
   const auto is_same_seed = [](const Seeds::Seed& x, const Seeds::Seed& y) {
@@ -101,7 +102,7 @@ void VectorCache::record_use(Key key, const std::shared_ptr<CachedVector>& used,
   kept.asked = asked_now(cost.work, graph);
   // A fresh computation takes about half the work of a live vector's, and its tables are twice as quick.
   constexpr double kMostSaved = 32;
-  const double spent = 4 * static_cast<double>(work) / static_cast<double>(cost.work + kNegligibleWork);
+  const double spent = 4 * static_cast<double>(work) / static_cast<double>(cost.work + kWorkOfAnyAsk);
   kept.saved = std::min(kept.saved + (use == Use::kGuess ? 0 : 1) - std::min(spent, 4.0), kMostSaved);
   if (cost.bytes > budget_for_vectors() || kept.saved < 0) {
     Note note{.asked = kept.asked, .cost = cost};
