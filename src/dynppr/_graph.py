@@ -211,6 +211,11 @@ class Graph:
         """
         self._state.remove_node(u)
 
+    def _remove_nodes(self, nodes: Iterable[Node]) -> None:
+        """`remove_node` for many. On disk they share one commit, so a full disk removes none."""
+        for node in nodes:
+            self.remove_node(node)
+
     def add_edge(self, u: Node, v: Node, weight: float = _ONE, *, time: Time | None = None) -> None:
         """Add an edge, or set its weight if it is there. Missing nodes are added; weight 0 removes the edge.
 

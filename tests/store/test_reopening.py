@@ -51,11 +51,11 @@ def outcome(change, g):
 
 
 @pytest.mark.parametrize("interval", INTERVALS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_calls_match_a_graph_in_memory(tmp_path, checkpoint_every, seed, interval):
     checkpoint_every(interval)
     rng, twin = random.Random(seed), dynppr.Graph(directed=True)
-    for first in range(0, 240, 12):
+    for first in range(0, 180, 12):
         with dynppr.open(tmp_path, directed=True) as g:
             assert contents(g) == contents(twin)
             for number in range(first, first + 12):

@@ -149,6 +149,7 @@ def _add_streaming(parser: argparse.ArgumentParser) -> None:
     add("--graph", type=_file, help=f"the graph to start from: {_GRAPH_HELP}")
     add("--every", type=_count(1), metavar="N", help="after each N updates, print the rankings that changed")
     add("--save", type=_file, metavar="FILE", help="write a snapshot at the end, also on Ctrl-C and SIGTERM")
+    add("--store", type=_file, metavar="FOLDER", help="keep the graph there, and carry on after a crash")
 
 
 def _add_times(parser: argparse.ArgumentParser) -> None:

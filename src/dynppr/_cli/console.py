@@ -31,6 +31,11 @@ def warn(message: str) -> None:
     print(f"dynppr: warning: {printable(message)}", file=sys.stderr)
 
 
+def note(message: str) -> None:
+    _clear_bars()
+    print(f"dynppr: {printable(message)}", file=sys.stderr)
+
+
 def error(message: str) -> None:
     print(f"dynppr: error: {printable(message)}", file=sys.stderr)
 

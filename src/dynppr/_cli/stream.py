@@ -2,10 +2,14 @@
 
 import math
 from argparse import Namespace
+from collections.abc import Hashable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
+import dynppr
 from dynppr import DynPPRError, FormatError, Graph, ParameterError
 from dynppr._cli import console, files, plots
+from dynppr._cli.bookmark import Bookmark
 from dynppr._cli.history import DEPTH, History
 from dynppr._cli.live_rankings import LiveRankings
 from dynppr._cli.node_names import NodeNames, did_you_mean
@@ -15,12 +19,24 @@ from dynppr._cli.signals import stoppable
 from dynppr._cli.times import Clock
 from dynppr._cli.updater import Updater
 from dynppr._io.updates import UpdateStream, open_updates
+from dynppr._store.creation import fill, holds_graph
+from dynppr._store.stored_graph import StoredGraph
 
 
 def run(args: Namespace) -> None:
-    _check(args)
-    graph = files.load_graph(args) if args.graph else _empty_graph(args.directed is not False, args)
-    state = _StreamState(graph, args)
+    has_store = bool(args.store) and holds_graph(args.store)
+    _check(args, has_store)
+    with ExitStack() as stack:
+        if has_store:  # It has had --graph already.
+            graph: Graph = stack.enter_context(_open_store(args, args.directed))
+        else:
+            graph = files.load_graph(args) if args.graph else _empty_graph(args.directed is not False, args)
+        state = _StreamState(graph, args)
+        del graph  # A new store takes its place.
+        _follow_and_report(state, args, stack)
+
+
+def _follow_and_report(state: "_StreamState", args: Namespace, stack: ExitStack) -> None:
     options = files.read_options(args, updates=True)
     with stoppable() as hold_signals:
         try:
@@ -28,13 +44,7 @@ def run(args: Namespace) -> None:
                 console.progress(Path(args.updates).name, "B") as advance,
                 open_updates(files.path_or_stdin(args.updates), options, advance) as stream,
             ):
-                if stream.declares_direction and stream.directed != graph.directed:
-                    if args.graph:
-                        raise ParameterError(
-                            f"{stream.name} is {files.direction(stream.directed)} but {args.graph} is not: "
-                            "settle it with --directed or --undirected"
-                        )
-                    state = _StreamState(_empty_graph(stream.directed, args), args)
+                state.begin(stream, stack)
                 state.follow(stream)
             state.report_all()
             hold_signals()
@@ -56,10 +66,10 @@ def run(args: Namespace) -> None:
         state.write_files()
 
 
-def _check(args: Namespace) -> None:
+def _check(args: Namespace, has_store: bool) -> None:
     resuming = bool(args.graph) and files.is_snapshot(args.graph)
     words = requested_nodes(args)[1]
-    if not words and not resuming:
+    if not (words or resuming or has_store):
         raise ParameterError("give --source or --target (see `dynppr stream --help`)")
     files.check_time_flags(args)
     if args.graph == args.updates == "-":
@@ -76,23 +86,50 @@ def _empty_graph(directed: bool, args: Namespace) -> Graph:
     return Graph(directed=directed, half_life=args.half_life, window=args.window)
 
 
+def _open_store(args: Namespace, directed: bool | None = None) -> StoredGraph:
+    return dynppr.open(
+        args.store, directed=directed, half_life=args.half_life, window=args.window, threads=args.threads
+    )
+
+
 class _StreamState:
     """A graph, the vectors on it, and what is reported of them."""
 
     def __init__(self, graph: Graph, args: Namespace) -> None:
+        self._args = args
+        self._printer = Printer(args.format)
+        self._history = History() if args.plot else None
+        self._use(graph)
+
+    def begin(self, stream: UpdateStream, stack: ExitStack) -> None:
+        """Takes the direction that the stream declares, and only then makes a new store."""
+        args, is_stored = self._args, isinstance(self._graph, StoredGraph)
+        if stream.declares_direction and stream.directed != self._graph.directed:
+            if origin := args.store if is_stored else args.graph:
+                raise ParameterError(
+                    f"{stream.name} is {files.direction(stream.directed)} but {origin} is not: "
+                    "settle it with --directed or --undirected"
+                )
+            self._use(_empty_graph(stream.directed, args))
+        if args.store and not is_stored:
+            fill(args.store, self._graph)
+            self._use(stack.enter_context(_open_store(args)), self._live.added)
+
+    def _use(self, graph: Graph, added: Sequence[Hashable] = ()) -> None:
+        """`added` are ranked nodes that were not in the graph at first."""
+        args = self._args
         if args.threads:
             graph.threads = args.threads
         names = NodeNames(graph)
         self._graph = graph
-        self._args = args
         self._live = LiveRankings(graph, names, args)
+        self._live.added += added
+        bookmark = Bookmark(graph, args.updates) if isinstance(graph, StoredGraph) else None
         is_timed = args.time_column is not None and (graph.half_life or graph.window)
-        clock = Clock(graph, files.read_options(args, updates=True)) if is_timed else None
+        options = files.read_options(args, updates=True)
+        clock = Clock(graph, options, may_repeat=bool(args.store)) if is_timed else None
         # The updater comes second, so that it counts the ranked nodes among those that must stay.
-        self._updater = Updater(graph, names, clock, self._live.added)
-        self._printer = Printer(args.format)
-        self._history = History() if args.plot else None
-        self._next_report: float = args.every or math.inf
+        self._updater = Updater(graph, names, clock, self._live.added, bookmark)
 
     @property
     def updates(self) -> int:
@@ -100,15 +137,16 @@ class _StreamState:
 
     def follow(self, stream: UpdateStream) -> None:
         for _ in self._updater.run(stream, self._next_pause):
-            if self.updates == self._next_report:
-                self._next_report += self._args.every
+            if self._args.every and self.updates % self._args.every == 0:
                 for ranking in self._live.changed_rankings():
                     self._printer.ranking(ranking, updates=self.updates)
-            if self._history and self.updates == self._history.next_sample:
+            if self._history and self.updates == self._updater.skipped + self._history.next_sample:
                 self._sample(self._history)
 
     def _next_pause(self) -> float:
-        return min(self._next_report, self._history.next_sample if self._history else math.inf)
+        every, history = self._args.every, self._history
+        report = (self.updates // every + 1) * every if every else math.inf
+        return min(report, self._updater.skipped + history.next_sample if history else math.inf)
 
     def _sample(self, history: History, last: bool = False) -> None:
         rankings = [self._live.ranking(node, DEPTH) for node in self._live.nodes[: plots.MAX_PANELS]]

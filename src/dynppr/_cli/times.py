@@ -16,7 +16,9 @@ from dynppr._io.options import ReadOptions
 class Clock:
     """Reads a stream's column of times, in the unit of the graph's spans."""
 
-    def __init__(self, graph: Graph, options: ReadOptions) -> None:
+    def __init__(self, graph: Graph, options: ReadOptions, *, may_repeat: bool = False) -> None:
+        """`may_repeat` says that the stream may start with rows which the graph has had."""
+        self._may_repeat = may_repeat
         self.now: float | None = None  # The time of the last row that was read.
         self._last = ""  # The same as the file has it.
         self._graph, self._options = graph, options
@@ -32,7 +34,8 @@ class Clock:
             span = self._span_in_seconds(values)
             self._column = TimeColumn(self._options.time_format, span, warnings.warn, "--time-format")
         times, problem = self._column.read(values)
-        if self.now is None and len(times) and times[0] < (saved := self._graph.time or -math.inf) - 1e-6:
+        is_first = self.now is None and not self._may_repeat
+        if is_first and len(times) and times[0] < (saved := self._graph.time or -math.inf) - 1e-6:
             late = f"time {show_time(values[0])} is before the snapshot's, which is {show_time(saved)}"
             warnings.warn(f"{late}; each row counts from its own time", stacklevel=1)
         backwards = np.flatnonzero(np.diff(times, prepend=-np.inf if self.now is None else self.now) < 0)

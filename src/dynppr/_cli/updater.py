@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr import FormatError, Graph
+from dynppr._cli.bookmark import Bookmark
 from dynppr._cli.node_names import NodeNames
 from dynppr._cli.time_jumps import TimeJumps
 from dynppr._cli.times import Clock, expire_exactly
@@ -24,9 +25,16 @@ class Updater:
     """Applies rows in the largest batches that the caller's pauses allow."""
 
     def __init__(
-        self, graph: Graph, names: NodeNames, clock: Clock | None, awaited: Iterable[Hashable]
+        self,
+        graph: Graph,
+        names: NodeNames,
+        clock: Clock | None,
+        awaited: Iterable[Hashable],
+        bookmark: Bookmark | None = None,
     ) -> None:
         self.updates = 0
+        self.skipped = 0  # Those of them that an earlier run applied.
+        self._bookmark = bookmark
         self.unseen = set(awaited)  # Those of them that no row has named.
         self.clock = clock
         self._jumps = TimeJumps(graph)
@@ -43,7 +51,8 @@ class Updater:
             if self.unseen:
                 self.unseen.difference_update(batch.labels or batch.ends.ravel().tolist())
             jumps = self._jumps.find(times) if len(times) else []
-            start = 0
+            start = self._skip(batch, times, size, stream.name)
+            jumps = [row for row in jumps if row >= start]
             while start < size:
                 if jumps and jumps[0] == start:
                     self._jumps.check(float(times[start]), _place(stream, batch, jumps.pop(0)))
@@ -56,6 +65,20 @@ class Updater:
             if bad_time:
                 raise bad_time
             self._drop_isolated_nodes()
+        if self._bookmark:
+            self._bookmark.check_end(self.updates, stream.name)
+
+    def _skip(self, batch: UpdateBatch, times: NDArray[np.float64], size: int, title: str) -> int:
+        """Counts the rows at the start of this batch that the graph has had, and returns their number."""
+        if self._bookmark is None or size == 0:
+            return 0
+        self._bookmark.find(batch, float(times[0]) if len(times) else None, title)
+        count = min(size, self._bookmark.done - self.skipped)
+        self.updates += count
+        self.skipped += count
+        if count and len(times) and self.skipped == self._bookmark.done:
+            expire_exactly(self._graph, float(times[count - 1]))  # The crash may have come just before.
+        return count
 
     def _read_times(
         self, batch: UpdateBatch, stream: UpdateStream
@@ -96,6 +119,7 @@ class Updater:
                 weights[rows],
                 accumulate=bool(adds[start]),
                 times=times[rows] if len(times) else None,
+                offset=self._bookmark.offset(self.updates + stop) if self._bookmark else None,
             )
         if len(times):
             expire_exactly(self._graph, float(times[-1]))
@@ -110,6 +134,5 @@ class Updater:
             return
         isolated = np.bincount(graph._to_table().ends.ravel(), minlength=graph.num_nodes) == 0
         kept = set(self._first_nodes)
-        for node, is_isolated in zip(list(graph.nodes), isolated.tolist(), strict=True):
-            if is_isolated and node not in kept:
-                graph.remove_node(node)
+        pairs = zip(list(graph.nodes), isolated.tolist(), strict=True)
+        graph._remove_nodes(node for node, is_isolated in pairs if is_isolated and node not in kept)

@@ -7,7 +7,7 @@ import sys
 import weakref
 import zlib
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
 from dynppr._errors import DiskError, DynPPRError, FormatError
@@ -57,8 +57,8 @@ class Database:
             with self._translating():
                 for pragma in ["locking_mode = EXCLUSIVE", "trusted_schema = OFF", *_PRAGMAS]:
                     self._connection.execute(f"PRAGMA {pragma}")
-        except BaseException:
-            self.abandon()
+        except BaseException as error:
+            self.abandon(is_damaged=isinstance(error, Damaged))
             raise
 
     def header(self) -> Header | None:
@@ -66,7 +66,7 @@ class Database:
         with self._translating():
             application, version = self._value("PRAGMA application_id"), self._value("PRAGMA user_version")
             tables = [sql for (sql,) in self._connection.execute("SELECT sql FROM sqlite_master")]
-            if (application, version, tables) == (0, 0, []):
+            if application in (0, _APPLICATION_ID) and (version, tables) == (0, []):
                 return None
             if application != _APPLICATION_ID:
                 raise FormatError(f"{self._folder} is not a dynppr folder: {self._path} is another database")
@@ -78,7 +78,7 @@ class Database:
             # So there is no trigger or view either, which would be code.
             if version != FORMAT_VERSION or tables != _TABLES:
                 raise Damaged("its log has the wrong tables")
-            if self._value("PRAGMA journal_mode") != "wal" or self._value("PRAGMA quick_check(1)") != "ok":
+            if self._value("PRAGMA quick_check(1)") != "ok":
                 raise Damaged("its log fails SQLite's check")
             rows = self._connection.execute("SELECT * FROM graph").fetchall()
         with suppress(TypeError, ValueError, AttributeError):
@@ -88,19 +88,26 @@ class Database:
                 return header
         raise Damaged("its settings fail their checksum")
 
-    def create(self, header: Header) -> None:
+    def is_claimed(self) -> bool:
+        with self._translating():
+            return bool(self._value("PRAGMA application_id") == _APPLICATION_ID)
+
+    def claim(self) -> None:
+        """The first step in making a graph. Until `create`, the folder holds nothing of value."""
         with self._translating():
             self._connection.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
-            self._connection.execute("PRAGMA journal_mode = WAL")
+            self._connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+
+    def create(self, header: Header) -> None:
         self._transact(
             *((sql, ()) for sql in _TABLES),
-            (f"PRAGMA application_id = {_APPLICATION_ID}", ()),
             (f"PRAGMA user_version = {FORMAT_VERSION}", ()),
             ("INSERT INTO graph VALUES (?, ?, ?, ?, ?, ?)", header.row()),
         )
 
     def start_writing(self) -> None:
         with self._translating():
+            self._value("PRAGMA journal_mode = WAL")
             pages = _WAL_BYTES // self._value("PRAGMA page_size")
             self._connection.execute(f"PRAGMA wal_autocheckpoint = {pages}")
             self._connection.execute(f"PRAGMA journal_size_limit = {2 * _WAL_BYTES}")
@@ -140,12 +147,12 @@ class Database:
         """It is on disk when this returns. If this raises, it may or may not be."""
         self._transact(*self._insertions(first, record))
 
-    def revoke(self, first: int) -> None:
-        """Puts an empty record in the place of the last, whether or not that was appended.
+    def replace_last(self, first: int, record: bytes) -> None:
+        """Puts a record in the place of the last, whether or not that was appended.
 
         This always writes, and so overwrites a commit that SQLite wrote but then failed to sync.
         """
-        self._transact(("DELETE FROM log WHERE number >= ?", (first,)), *self._insertions(first, b""))
+        self._transact(("DELETE FROM log WHERE number >= ?", (first,)), *self._insertions(first, record))
 
     def prune(self, header: Header, room: int) -> None:
         """Deletes the rows that a snapshot now covers, and keeps up to `room` bytes for later ones."""
@@ -162,13 +169,24 @@ class Database:
         _open_databases.discard(self)
         self._connection.close()
 
-    def abandon(self) -> None:
-        """Closes it with its files as they are. SQLite would move its own log into the database."""
-        if sys.version_info >= (3, 12):
+    def abandon(self, *, is_damaged: bool = False) -> None:
+        """Closes it with its files as they are. SQLite would move its WAL into the database and delete it."""
+        wal, link = f"{self._path}-wal", os.path.join(self._folder, ".wal.kept")
+        if not (os.path.isfile(wal) and os.path.getsize(wal)):
+            self.close()
+        elif sys.version_info >= (3, 12):
             self._connection.setconfig(sqlite3.SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE)
+            self.close()
         else:
+            # An interrupt stops the move. A WAL of which nothing can be read is deleted all the same.
             self._connection.interrupt()
-        self.close()
+            with ExitStack() as afterwards, suppress(OSError):
+                afterwards.callback(self.close)
+                if is_damaged:
+                    os.link(wal, link)
+                    afterwards.callback(os.unlink, link)
+                    self.close()
+                    os.link(link, wal)
 
     def _insertions(self, first: int, record: bytes) -> Iterator[tuple[str, tuple[Any, ...]]]:
         count = self.row_count(record)

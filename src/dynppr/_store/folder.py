@@ -3,9 +3,11 @@
 import os
 import re
 import struct
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
 
-from dynppr._errors import FormatError, show
+from dynppr._errors import FormatError, ParameterError, show
 from dynppr._snapshot.atomic import sync_folder
 from dynppr._store.database import Damaged
 
@@ -15,8 +17,10 @@ _NUMBER_TWICE = struct.Struct("<qq")
 
 
 class Folder:
-    def __init__(self, path: str) -> None:
-        self.path = os.path.realpath(path)  # The working directory may change.
+    def __init__(self, path: str | bytes | os.PathLike[Any]) -> None:
+        if not isinstance(path, str | bytes | os.PathLike) or not os.fspath(path):
+            raise ParameterError(f"folder must be a path, not {show(path)}")
+        self.path = os.path.realpath(os.fsdecode(path))  # The working directory may change.
         self.log, self.snapshot, self.progress, self.wal = (
             os.path.join(self.path, name) for name in (_LOG, _SNAPSHOT, _PROGRESS, f"{_LOG}-wal")
         )
@@ -35,7 +39,7 @@ class Folder:
             return True
         has_wal = os.path.isfile(self.wal) and os.path.getsize(self.wal) > 0
         if has_wal or {_PROGRESS, _LOG} <= names or self.last_written() is not None:
-            raise Damaged(f"{_LOG} is missing or empty")
+            raise self._damaged(f"{_LOG} is missing or empty")
         others = names - {_LOG, f"{_LOG}-journal", f"{_LOG}-wal", "lost+found"}
         if visible := sorted(name for name in others if not name.startswith(".")):
             raise FormatError(
@@ -43,6 +47,16 @@ class Folder:
                 f"{_LOG}. A new graph needs an empty folder"
             )
         return False
+
+    @contextmanager
+    def reporting_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except Damaged as error:
+            raise self._damaged(str(error)) from None
+
+    def _damaged(self, problem: str) -> FormatError:
+        return FormatError(f"{self.path} is damaged: {problem}")
 
     def make(self) -> None:
         """With any missing parents, and so that it lasts."""

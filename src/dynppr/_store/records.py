@@ -13,7 +13,7 @@ from dynppr._snapshot import catalog
 from dynppr._state.changes import BatchChange, Change, ClockMove, EdgeChange, NodeRemoval, ResultChange
 from dynppr._types import Ids, Labels, Values
 
-_NO_IDS, _NO_VALUES = np.empty(0, np.uint32), np.empty(0)
+NO_IDS, _NO_VALUES = np.empty(0, np.uint32), np.empty(0)
 _ARRAY_TYPES = ("<u4", "<u4", "<f8", "<f8")
 
 
@@ -22,10 +22,10 @@ class Record(NamedTuple):
 
     kind: str
     options: tuple[Any, ...] = ()
-    nodes: Ids = _NO_IDS
+    nodes: Ids = NO_IDS
     values: Values = _NO_VALUES
     times: Values = _NO_VALUES
-    new_nodes: Ids = _NO_IDS
+    new_nodes: Ids = NO_IDS
     new_labels: Labels = []  # noqa: RUF012
 
 

@@ -98,7 +98,7 @@ def _result(graph: Graph, record: Record) -> Any:
 # By a record's kind: a function of the graph, the record, and the labels of the record's nodes.
 _REPLAYS: dict[str, Callable[[Graph, Record, Labels], object]] = {
     "update": _update,
-    "remove_node": lambda graph, _, nodes: graph.remove_node(*as_list(nodes)),
+    "remove_node": lambda graph, _, nodes: Graph._remove_nodes(graph, as_list(nodes)),
     "time": lambda graph, record, _: graph._state.move_clock(*record.times.tolist()),
     "track": _track,
     "track_each": _track_each,

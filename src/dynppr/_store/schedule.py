@@ -42,10 +42,12 @@ class Schedule:
     def postpone(self) -> None:
         """A checkpoint has failed. Waiting ever longer keeps a full disk from slowing every change."""
         self._is_forced = False
-        self._retry_at = self._overrun() * 1.5
+        self._retry_at = self._overrun(LEAST_BYTES, _SIZE_RATIO, _TIME_RATIO) * 1.5
 
     def is_due(self) -> bool:
-        return self._is_forced or self._overrun() > max(1, self._retry_at)
+        return self._is_forced or self._overrun(LEAST_BYTES, _SIZE_RATIO, _TIME_RATIO) > max(
+            1, self._retry_at
+        )
 
     def is_due_on_closing(self) -> bool:
         """Then it is a matter of leaving the folder small and quick to open."""
@@ -55,16 +57,13 @@ class Schedule:
         """About the most that the log will hold before the next checkpoint."""
         return LEAST_BYTES + _SIZE_RATIO * self._snapshot_bytes
 
-    def _overrun(
-        self, least_bytes: int = LEAST_BYTES, size_ratio: float = _SIZE_RATIO, time_ratio: float = _TIME_RATIO
-    ) -> float:
+    def _overrun(self, least_bytes: int, size_ratio: float, time_ratio: float) -> float:
         """The larger of the folder's size and the time to replay, each as a share of its limit."""
         graph_bytes = self._graph_bytes()
+        names_kept = len(self._names) / self._name_count if self._name_count else 1
         kept = min(
-            1,
-            graph_bytes / self._graph_bytes_then,
-            len(self._names) / self._name_count if self._name_count else 1,
-        )
+            names_kept, graph_bytes / self._graph_bytes_then
+        )  # The snapshot's share that still counts.
         most_bytes = least_bytes + size_ratio * max(graph_bytes, kept * self._snapshot_bytes)
         most_seconds = max(LEAST_SECONDS, time_ratio * self._snapshot_seconds)
         seconds = self._seconds + self._state.committer.seconds

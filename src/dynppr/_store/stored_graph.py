@@ -3,20 +3,22 @@
 import copyreg
 import os
 import weakref
+from collections.abc import Iterable
 from typing import Any, NoReturn, TypeVar, cast
 
 from dynppr import _snapshot
 from dynppr._args import checks
 from dynppr._args.sizes import byte_count
 from dynppr._args.threads import thread_count
-from dynppr._args.times import Span, Spans, spans_from
+from dynppr._args.times import Span, spans_from
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import ParameterError, show
 from dynppr._graph import Graph
-from dynppr._store.database import Damaged, Database, Header
+from dynppr._store.creation import create, locked, stored_header
 from dynppr._store.folder import Folder
-from dynppr._store.log import DiskLog, closed_error, reporting_damage
+from dynppr._store.log import DiskLog, closed_error
 from dynppr._store.recovery import recover
+from dynppr._types import Node
 
 _Self = TypeVar("_Self", bound="StoredGraph")
 
@@ -61,6 +63,9 @@ class StoredGraph(Graph):
         if isinstance(path, str | bytes | os.PathLike) and self._folder.owns(os.fsdecode(path)):
             raise ParameterError(f"{os.fsdecode(path)} is one of the graph's own files: save it elsewhere")
         super().save(path)
+
+    def _remove_nodes(self, nodes: Iterable[Node]) -> None:
+        cast(DiskLog, self._state.committer.log).remove_nodes(list(nodes))
 
     @classmethod
     def _from_table(cls, table: EdgeTable) -> Graph:
@@ -114,48 +119,33 @@ def open(
     ...         list(g.edges())
     [('a', 'b', 1.0)]
     """
-    if not isinstance(folder, str | bytes | os.PathLike) or not os.fspath(folder):
-        raise ParameterError(f"folder must be a path, not {show(folder)}")
     directed = None if directed is None else checks.flag("directed", directed)
-    spans, cache_bytes = spans_from(half_life, window), byte_count("cache", cache)
+    spans = spans_from(half_life, window)
+    cache_bytes = byte_count("cache", cache)
     thread_count(threads)
-    place = Folder(os.fsdecode(folder))
-    graph = StoredGraph.__new__(StoredGraph)
-    with reporting_damage(place):
-        if not place.has_log():
-            _new_header(place, directed, spans)
-            place.make()
-        database = Database(place.log)
-        try:
-            log = recover(graph, place, database, _header(place, database, directed, spans), threads)
-            graph.cache = cache_bytes
-            graph._folder = place
-            graph._release = weakref.finalize(graph, log.close, with_checkpoint=False)
-        except BaseException:
-            database.abandon()
-            raise
-    graph._release.atexit = False  # Other exit handlers may still make changes.
+    place, graph = Folder(folder), StoredGraph.__new__(StoredGraph)
+    if directed is None and not place.has_log():
+        raise _no_graph(place)
+    with locked(place) as database:
+        if (header := stored_header(place, database)) is None:
+            if directed is None:
+                raise _no_graph(place)
+            header = create(place, database, directed, spans)
+        for name, given in {"directed": directed, **spans._asdict()}.items():
+            if given is not None and given != (stored := getattr(header, name)):
+                raise ParameterError(
+                    f"{name}={show(given)} contradicts the graph in {place.path}, which has {name}={stored!r}"
+                )
+        log = recover(graph, place, database, header, threads)
+        graph.cache = cache_bytes
+        graph._folder = place
+        graph._release = weakref.finalize(graph, log.close, with_checkpoint=False)
+        graph._release.atexit = False  # Other exit handlers may still make changes.
     return graph
 
 
 open.__module__ = "dynppr"
 
 
-def _new_header(folder: Folder, directed: bool | None, spans: Spans) -> Header:
-    if directed is None:
-        raise ParameterError(f"there is no graph in {folder.path}: give directed=True or False to make one")
-    return Header(os.urandom(16).hex(), directed, *spans, checkpoint=0)
-
-
-def _header(folder: Folder, database: Database, directed: bool | None, spans: Spans) -> Header:
-    """The stored one, if the settings agree with it, or else a new one."""
-    if (header := database.header()) is None:
-        if os.path.exists(folder.progress) or os.path.exists(folder.snapshot):
-            raise Damaged("its log is empty")
-        database.create(header := _new_header(folder, directed, spans))
-    for name, given in {"directed": directed, **spans._asdict()}.items():
-        if given is not None and given != (stored := getattr(header, name)):
-            raise ParameterError(
-                f"{name}={show(given)} contradicts the graph in {folder.path}, which has {name}={stored!r}"
-            )
-    return header
+def _no_graph(folder: Folder) -> ParameterError:
+    return ParameterError(f"there is no graph in {folder.path}: give directed=True or False to make one")

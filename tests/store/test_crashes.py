@@ -1,0 +1,121 @@
+"""A call that returned is on disk once, and one that failed is not, after any crash or fault."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from children import run_python, start_python
+
+import dynppr
+from dynppr._store.database import Database
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture(scope="module")
+def hook(tmp_path_factory):
+    if sys.platform != "linux" or not (compiler := shutil.which("cc")):
+        pytest.skip("needs Linux and a C compiler")
+    library = tmp_path_factory.mktemp("hook") / "disk_hook.so"
+    subprocess.run([compiler, "-shared", "-fPIC", "-o", library, HERE / "disk_hook.c", "-ldl"], check=True)
+    return library
+
+
+@pytest.mark.parametrize(
+    "kind", ["crash", "crash while filling", "one error", "full disk", "dead disk", "ctrl-c"]
+)
+def test_a_fault_at_each_write_and_sync(hook, tmp_path, monkeypatch, kind):
+    monkeypatch.setenv("LD_PRELOAD", f"{os.environ.get('LD_PRELOAD', '')} {hook}")
+    code = """
+        import signal, sys
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.path.insert(0, sys.argv[1])
+        import disk_faults
+        disk_faults.main(*sys.argv[2:])
+    """
+    cases = int(run_python(code, HERE, kind, tmp_path.resolve()))
+    assert cases > (20 if kind == "crash while filling" else 100)
+
+
+def test_a_consumer_that_is_killed_counts_each_message_once(tmp_path):
+    code = """
+        import dynppr, sys
+        from dynppr._store import schedule
+        schedule.LEAST_BYTES = 2000
+        g = dynppr.open(sys.argv[1], directed=True)
+        for number in range(1, 10**9):
+            g.update([("a", "b")], accumulate=True, offset=("queue", number))
+            print(number, flush=True)
+    """
+    for target in 30, 75, 130:
+        with start_python(code, tmp_path) as child:
+            while int(child.stdout.readline()) < target:
+                pass
+            with pytest.raises(dynppr.DynPPRError, match="already open"):
+                dynppr.open(tmp_path)
+            child.kill()
+            returned = max([target, *map(int, child.stdout.read().split())])
+        with dynppr.open(tmp_path) as g:
+            assert returned <= g.offsets["queue"] == g.weight("a", "b")
+
+
+def test_a_change_that_runs_out_of_memory_is_not_kept(tmp_path):
+    if sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""):
+        pytest.skip("needs a limit on address space")
+    code = """
+        import dynppr, numpy, shutil, sys
+        from children import cap_memory
+        edges = numpy.arange(400_000).reshape(-1, 2)
+        g = dynppr.open(sys.argv[1] + "/live", directed=True, threads=1)
+        for room in range(2 << 20, 1 << 30, 8 << 20):
+            try:
+                cap_memory(room)
+                g.update(edges, accumulate=True, offset=("queue", room))
+                break
+            except MemoryError:
+                pass
+            finally:
+                cap_memory(None)
+            with dynppr.open(shutil.copytree(sys.argv[1] + "/live", f"{sys.argv[1]}/{room}")) as copy:
+                assert (g.num_nodes, g.offsets) == (copy.num_nodes, copy.offsets) == (0, {})
+        print(room)
+    """
+    room = int(run_python(code, tmp_path))
+    with dynppr.open(tmp_path / "live") as g:
+        assert room > 2 << 20
+        assert (g.num_edges, g.weight(0, 1), g.offsets) == (200_000, 1, {"queue": room})
+
+
+def test_a_bad_batch_that_was_never_revoked_is_dropped(tmp_path, monkeypatch):
+    with dynppr.open(tmp_path / "live", directed=True) as g, monkeypatch.context() as patch:
+        g.add_edge(1, 2)
+        patch.setattr(Database, "replace_last", lambda *_: None)
+        with pytest.raises(dynppr.EdgeNotFound):
+            g.remove_edges([(1, 2), (2, 1)])
+        shutil.copytree(tmp_path / "live", tmp_path / "copy")
+    for node in 3, 4:
+        with dynppr.open(tmp_path / "copy") as g:
+            assert g.num_edges == node - 2
+            g.add_edge(1, node)
+
+
+def test_removals_that_stop_midway_keep_those_that_were_done(tmp_path, monkeypatch):
+    with dynppr.open(tmp_path, directed=True) as g:
+        g.add_edges([(1, 2), (3, 4)])
+        remove = g._state.remove_node
+
+        def fail_at_three(node):
+            if node == 3:
+                raise MemoryError
+            remove(node)
+
+        monkeypatch.setattr(g._state, "remove_node", fail_at_three)
+        with pytest.raises(MemoryError):
+            g._remove_nodes([1, 2, 3, 4])
+        assert list(g.nodes) == [3, 4]
+        shutil.copytree(tmp_path, tmp_path / "copy")
+    with dynppr.open(tmp_path / "copy") as g:
+        assert list(g.nodes) == [3, 4]
