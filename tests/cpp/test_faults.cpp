@@ -143,7 +143,8 @@ struct TimedWorld : World {
 
 // The clock, and the arcs once more rows have expired, which shows what the window held.
 auto future_of(World& world) {
-  const double now = world.engine.timeline().clock() ? world.engine.timeline().clock()->now : -1;
+  const std::optional<Timeline::Clock> clock = world.engine.timeline().clock();
+  const double now = clock ? clock->now : -1;
   const double later = 1099.5;
   if (now >= 0) world.engine.update({.arrivals = {}, .edges = {}, .weights = {}, .times = {&later, 1}});
   return std::pair(now, arcs_of(world.engine.graph()));

@@ -175,6 +175,11 @@ def test_a_graph_without_a_span_refuses_times():
     assert (g.time, g.half_life, g.window, g.num_nodes) == (None, None, None, 0)
 
 
+def test_a_graph_shows_its_spans():
+    g = Graph(EDGES, directed=True, half_life=0.5, window="30d")
+    assert repr(g) == "<Graph: directed, 4 nodes, 3 edges, half-life 0.5, window 2592000>"
+
+
 def test_the_clock_never_goes_back(g):
     g.time = 5
     g.time = 5

@@ -24,15 +24,15 @@ void Timeline::restore(Clock clock, const Decay::State& state, InterruptCheck& i
 // Under a half-life the clock moves to the batch's latest time first, so a batch rebases at most once.
 Timeline::Plan Timeline::plan(const Batch& batch, InterruptCheck& interrupt, Id removed_node) {
   check_rows(batch, graph_, interrupt);
-  if (!clock_) start(batch.times.front(), interrupt);
+  Clock& clock = clock_ ? *clock_ : start(batch.times.front(), interrupt);
   const Decay before = decay_;
-  const double now = batch.times.empty() ? clock_->now : std::max(clock_->now, std::ranges::max(batch.times));
+  const double now = batch.times.empty() ? clock.now : std::max(clock.now, std::ranges::max(batch.times));
   Plan plan{.dropped = {}, .rescaling = move_decay(batch, now, interrupt), .changes = {}};
   plan.dropped = dropped_;
-  plan.changes =
-      window_ ? plan_window(batch, before, interrupt) : plan_decay(batch, plan.rescaling, interrupt);
+  plan.changes = window_ ? plan_window(*window_, batch, clock, before, interrupt)
+                         : plan_decay(batch, now, plan.rescaling, interrupt);
   if (window_ && removed_node != kNoId) window_->remove_node(removed_node);
-  clock_->now = now;
+  clock.now = now;
   if (!decay_.is_on()) return plan;
 
   link_nodes(batch);
@@ -63,8 +63,7 @@ void Timeline::clear_plan() noexcept {
 }
 
 // The edges so far count as rows at the first time.
-void Timeline::start(double time, InterruptCheck& interrupt) {
-  clock_ = {.now = time, .has_base = graph_.num_edges() != 0};
+Timeline::Clock& Timeline::start(double time, InterruptCheck& interrupt) {
   Decay::State state{.first_time = time, .reference = time};
   if (decay_.is_on()) {
     link_all_nodes(interrupt);
@@ -76,6 +75,7 @@ void Timeline::start(double time, InterruptCheck& interrupt) {
     state.lightest_row = std::min(state.lightest_row, state.least_stored);
   }
   decay_ = Decay(spans_.half_life, state, time);
+  return clock_.emplace(Clock{.now = time, .has_base = graph_.num_edges() != 0});
 }
 
 void Timeline::link_all_nodes(InterruptCheck& interrupt) {
@@ -142,10 +142,9 @@ void Timeline::check_sum(std::size_t row, double amount, double sum) const {
     throw BadRow(row, BadRow::Rule::kSumRange, decay_.as_of_now(sum));
 }
 
-Batch Timeline::plan_decay(const Batch& batch, const std::optional<Rescaling>& rescaling,
+Batch Timeline::plan_decay(const Batch& batch, double now, const std::optional<Rescaling>& rescaling,
                            InterruptCheck& interrupt) {
   const bool is_alike = batch.weights.size() == 1 && batch.times.size() <= 1;
-  const double now = clock_->now;
   weights_.resize(is_alike ? 1 : batch.edges.size());
   for (std::size_t row = 0; row < weights_.size(); ++row) {
     const double stored = decay_.stored(batch.weight(row), batch.time(row, now));
@@ -181,16 +180,14 @@ void Timeline::resolve_sums(const Batch& batch, const std::optional<Rescaling>& 
 
 // Row by row, so that each meets the edge as it is once all that is due has expired. The graph's weights
 // are still in the units of `before`.
-Batch Timeline::plan_window(const Batch& batch, const Decay& before, InterruptCheck& interrupt) {
-  constexpr std::size_t kAhead = 8;
-  Window& window = *window_;
+Batch Timeline::plan_window(Window& window, const Batch& batch, Clock clock, const Decay& before,
+                            InterruptCheck& interrupt) {
   const auto base_of = [&](Edge edge) {
-    return clock_->has_base ? before.as_of_first_time(weight_in_graph(edge)) : 0;
+    return clock.has_base ? before.as_of_first_time(weight_in_graph(edge)) : 0;
   };
   const bool accumulates = batch.mode == Batch::Mode::kAccumulate;
   const bool checks_sums = may_leave_range(batch);
-  const double default_time = clock_->now;
-  double now = clock_->now;
+  double now = clock.now;
 
   for (const Edge edge : dropped_) {
     window.remove(edge);
@@ -199,11 +196,11 @@ Batch Timeline::plan_window(const Batch& batch, const Decay& before, InterruptCh
   if (!batch.times.empty()) now = std::max(now, batch.times.front());
   window.advance(now, interrupt);
   for (std::size_t row = 0; row < batch.edges.size(); ++row) {
-    if (row + kAhead < batch.edges.size()) window.prefetch(batch.edges[row + kAhead]);
+    if (row + Window::kAhead < batch.edges.size()) window.prefetch(batch.edges[row + Window::kAhead]);
     interrupt.tick(4);
     const Edge edge = batch.edges[row];
     const double weight = batch.mode == Batch::Mode::kRemove ? 0 : batch.weight(row);
-    const double time = batch.time(row, default_time);
+    const double time = batch.time(row, clock.now);
     if (time > now) window.advance(now = time, interrupt);
     if (window.has_expired(time, now) || (accumulates && weight == 0)) continue;
     if (accumulates) {

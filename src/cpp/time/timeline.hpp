@@ -61,14 +61,16 @@ class Timeline {
   void roll_back() noexcept;
 
  private:
-  void start(double time, InterruptCheck& interrupt);
+  Clock& start(double time, InterruptCheck& interrupt);
   void link_all_nodes(InterruptCheck& interrupt);
   void link_nodes(const Batch& batch);
   std::optional<Rescaling> move_decay(const Batch& batch, double now, InterruptCheck& interrupt);
   std::optional<Rescaling> rebase(double now, InterruptCheck& interrupt);
-  Batch plan_decay(const Batch& batch, const std::optional<Rescaling>& rescaling, InterruptCheck& interrupt);
+  Batch plan_decay(const Batch& batch, double now, const std::optional<Rescaling>& rescaling,
+                   InterruptCheck& interrupt);
   void resolve_sums(const Batch& batch, const std::optional<Rescaling>& rescaling, InterruptCheck& interrupt);
-  Batch plan_window(const Batch& batch, const Decay& before, InterruptCheck& interrupt);
+  Batch plan_window(Window& window, const Batch& batch, Clock clock, const Decay& before,
+                    InterruptCheck& interrupt);
   void check_sum(std::size_t row, double amount, double sum) const;
   [[nodiscard]] double weight_in_graph(Edge edge) const;
   void clear_plan() noexcept;

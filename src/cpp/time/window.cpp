@@ -5,11 +5,6 @@
 #include <utility>
 
 namespace dynppr {
-namespace {
-
-constexpr std::size_t kAhead = 8;  // How far prefetching leads.
-
-}  // namespace
 
 // Records.
 

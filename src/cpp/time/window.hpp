@@ -41,6 +41,8 @@ class Window {
     std::vector<SavedRow> rows;
   };
 
+  static constexpr std::size_t kAhead = 8;  // How far prefetching leads.
+
   // Weights are given and kept as of their own time, and sums are in `decay`'s stored units.
   Window(const Graph& graph, const Decay& decay, double span) : graph_(graph), decay_(decay), span_(span) {}
 

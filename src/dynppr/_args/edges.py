@@ -51,18 +51,27 @@ def batch_from_table(table: EdgeTable) -> Batch:
     return Batch([], weights, labels_from("nodes", table.labels), table.ends.reshape(-1), times)
 
 
-def in_order_of_time(batch: Batch) -> tuple[Batch, NDArray[np.intp] | None]:
-    """A table's batch with its rows sorted and its nodes in the same order as before, and each row's old
-    number. That is None if no row has moved."""
+def in_order_of_time(batch: Batch, window: float | None) -> tuple[Batch, NDArray[np.intp] | None]:
+    """A new graph's batch with its rows sorted and its nodes in the same order as before, and each row's old
+    number, or None if that is the same. Rows that would only expire again are left out, to save memory."""
     times = batch.times
-    if times is None or (times[1:] >= times[:-1]).all():
+    if times is None or len(times) < 2:
         return batch, None
     order = np.argsort(times, kind="stable")
+    if window is not None and all(map(checks.is_weight, _extremes(batch.weights))):
+        order = order[times[order[-1]] - times[order] < window]
+    if len(order) == len(times) and (times[1:] >= times[:-1]).all():
+        return batch, None
     nodes, positions = batch.nodes, batch.positions
     if positions is None:
         nodes, positions = batch.ends, np.arange(2 * len(times))
     weights = batch.weights if len(batch.weights) == 1 else batch.weights[order]
     return Batch([], weights, nodes, positions.reshape(-1, 2)[order].reshape(-1), times[order]), order
+
+
+def _extremes(weights: Values) -> tuple[float, float]:
+    """The least and the greatest that are not 0."""
+    return float(weights.min(where=weights != 0, initial=1)), float(weights.max())
 
 
 def batch_from(edges: Any, weights: Any = None, times: Any = None, *, accumulate: bool = False) -> Batch:

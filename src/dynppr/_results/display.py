@@ -31,7 +31,9 @@ def graph_caption(state: GraphState, tracked: Tracked) -> str:
         words = [f"{count:,} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items()]
         shown = ", ".join(map(repr, tracked._first_names(5)))
         named = [f"tracking {shown}"] if shown else []
-    return ", ".join(["directed" if state.directed else "undirected", *words, *named])
+    lengths = zip(("half-life", "window"), state.spans, strict=True)
+    spans = [f"{name} {length:.12g}" for name, length in lengths if length is not None]
+    return ", ".join(["directed" if state.directed else "undirected", *words, *spans, *named])
 
 
 def graph_html(state: GraphState, tracked: Tracked) -> str:

@@ -202,7 +202,7 @@ class GraphState:
             raise row_error(number, show_edge(*batch.edge(row)), rule, value, mode) from None
 
     def add_table(self, table: EdgeTable) -> None:
-        batch, row_numbers = in_order_of_time(batch_from_table(table))
+        batch, row_numbers = in_order_of_time(batch_from_table(table), table.window)
         self.update(batch, Mode.ACCUMULATE if table.accumulate else Mode.SET, row_numbers=row_numbers)
 
     def set_edge_at(self, u: Node, v: Node, weight: float, time: float) -> None:
