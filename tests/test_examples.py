@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -39,12 +40,25 @@ def test_who_to_follow_on_generated_messages():
     rates = hit_rates(run("who_to_follow.py", "--questions", 300))
     assert len(rates) == 7
     assert all(low <= rate <= high for rate, low, high in rates.values())
-    assert rates["live"][1] > rates["popularity"][2]
-    assert rates["live"][0] == pytest.approx(rates["recomputed per question"][0], abs=1.5)
+    assert rates["live with decay"][1] > rates["popularity"][2]
+    assert rates["live with decay"][0] > rates["live without decay"][0]
 
 
-@pytest.mark.parametrize(("wait", "daily", "weekly"), [(1, 0, 0), (DAY, 100, 0), (7 * DAY, 100, 100)])
-def test_who_to_follow_shows_each_method_only_its_past(tmp_path, wait, daily, weekly):
+def test_who_to_follow_chooses_its_half_life_on_the_first_fifth_alone(tmp_path):
+    rows = runpy.run_path(str(EXAMPLES / "who_to_follow.py"))["generated_messages"](
+        np.random.default_rng(0), 60, 900
+    )
+    choices = []
+    for stretch in 1, 50:
+        rows[len(rows) // 2 :, 2] *= stretch
+        np.savetxt(path := tmp_path / "messages.csv", rows, "%d", ",")
+        choices.append(run("who_to_follow.py", path, "--questions", 1000).split(" days. ")[0])
+    assert choices[0] == choices[1]
+    assert "Hits by half-life" in choices[0]
+
+
+@pytest.mark.parametrize(("wait", "daily"), [(1, 0), (DAY, 100)])
+def test_who_to_follow_shows_each_method_only_its_past(tmp_path, wait, daily):
     """User 1 writes to 2, 2 to 3, and after a wait 1 to 3. Twelve others are more popular than 3."""
     crowd = [(100 + 2 * star + fan, 50 + star, 0) for star in range(12) for fan in range(2)]
     rows = [(1, 3, 20 + wait), (1, 2, 10), (1, 2, 15), (2, 3, 20), (2, 2, 20), *crowd]
@@ -52,10 +66,10 @@ def test_who_to_follow_shows_each_method_only_its_past(tmp_path, wait, daily, we
     path.write_bytes(gzip.compress("".join(f"{u} {v} {time}\n" for u, v, time in rows).encode()))
     rates = {name: rate for name, (rate, _, _) in hit_rates(run("who_to_follow.py", path)).items()}
     assert rates == {
-        "live": 100,
-        "recomputed per question": 100,
-        "recomputed daily": daily,
-        "recomputed weekly": weekly,
+        "live with decay": 100,
+        "live without decay": 100,
+        "daily with decay": daily,
+        "daily without decay": daily,
         "popularity": 0,
         "common neighbours": 100,
         "unanswered writers": 0,
