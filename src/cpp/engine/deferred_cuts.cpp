@@ -42,11 +42,11 @@ std::shared_ptr<DeferredCut> DeferredCuts::defer(std::shared_ptr<Scores> scores)
 }
 
 const Community& DeferredCuts::compute(DeferredCut& cut, InterruptCheck& interrupt) {
-  if (!cut.community) {
-    cut.community = sweep_cut(*cut.scores, PastGraph(graph_, history_, cut.moment), interrupt);
-    cut.stop_waiting();
-  }
-  return *cut.community;
+  if (cut.community) return *cut.community;
+  const Community& made =
+      cut.community.emplace(sweep_cut(*cut.scores, PastGraph(graph_, history_, cut.moment), interrupt));
+  cut.stop_waiting();
+  return made;
 }
 
 void DeferredCuts::compute_all(InterruptCheck& interrupt) {

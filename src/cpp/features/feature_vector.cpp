@@ -39,7 +39,7 @@ void FeatureVector::check_row(std::span<const double> row, std::optional<std::si
 
 template <class Number>
 void FeatureVector::start(std::span<const Number> inputs, std::size_t columns, InterruptCheck& interrupt) {
-  propagation_.emplace(graph_, thresholds_, columns, interrupt);
+  propagation_ = std::make_unique<Propagation>(graph_, thresholds_, columns, interrupt);
   std::vector<double> row(columns);  // A copy is checked, as another thread may be writing to the inputs.
   std::size_t position = 0;
   for (const Id u : graph_.nodes_by_arrival()) {
@@ -90,10 +90,11 @@ void FeatureVector::load(Workspace& space, ByteReader& in) {
   const std::size_t count = in.u32();
   require(count != 0 && count <= kMostColumns, "the number of columns is out of range");
   in.expect(graph_.id_limit(), 2 * count * sizeof(double));
-  propagation_.emplace(graph_, thresholds_, count, space.interrupt);
+  propagation_ = std::make_unique<Propagation>(graph_, thresholds_, count, space.interrupt);
   propagation_->load(in, weight_unit(), space.interrupt);
 }
 
+// NOLINTNEXTLINE(bugprone-throwing-static-initialization): constinit runs no code.
 constinit const VectorKind kFeatureKind{
     .direction = Direction::kReverse,
     .make = make_vector<FeatureVector>,

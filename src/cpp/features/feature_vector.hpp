@@ -4,6 +4,7 @@
 // The pushes wait for `finish`: they may reach the whole graph, which a long batch should pay for once.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -51,7 +52,7 @@ class FeatureVector final : public LiveVector {
   const Decay* decay_;
   Query query_;
   FeatureThresholds thresholds_;
-  std::optional<Propagation> propagation_;
+  std::unique_ptr<Propagation> propagation_;
 };
 
 // For both norms.

@@ -80,7 +80,7 @@ class PushVector final : public LiveVector {
     LocalPush<Push, NodeTable> vector(space, state_.ref());
     if (finishes) {
       vector.enqueue(active);
-      return finish(vector);
+      return push_to_the_end(vector);
     }
     const std::uint64_t pushes_before = state_.totals.pushes;
     vector.push_few(active);
@@ -145,16 +145,16 @@ class PushVector final : public LiveVector {
     if (active.empty()) {
       if (state_.lost_weight || state_.is_due_for_size_check() ||
           !Push::Accuracy::is_plainly_met(state_.query, state_.totals))
-        return finish(vector);
+        return push_to_the_end(vector);
       return state_.moved ? Outcome::kMoved : Outcome::kUnmoved;
     }
-    if (active.size() > kFewActive) return finish(vector);
+    if (active.size() > kFewActive) return push_to_the_end(vector);
     // The next pushes can load while the engine works on other vectors.
     for (const NodeValue& entry : active) vector.prefetch_push(entry.node);
     return Outcome::kUnsettled;
   }
 
-  DYNPPR_NOINLINE Outcome finish(LocalPush<Push, NodeTable>& vector) {
+  DYNPPR_NOINLINE Outcome push_to_the_end(LocalPush<Push, NodeTable>& vector) {
     const Totals& totals = state_.totals;
     const std::uint64_t pushes_before = totals.pushes;
     const double rounding_before = totals.rounding_error;  // Recomputing the residuals counts nothing else.

@@ -168,6 +168,7 @@ Sparse WalkVector::top(const TopRequest& request) {
   return to_sparse(best.take());
 }
 
+// NOLINTNEXTLINE(bugprone-throwing-static-initialization): constinit runs no code.
 constinit const VectorKind kWalkKind{
     .direction = Direction::kForward,
     .make = make_vector<WalkVector>,

@@ -33,15 +33,15 @@ struct DegreePageRanks::Entry {
 
   // The seeds are 1 + d(u), which is at least the d(u) of the bound, and each residual is at most the
   // threshold times its seed. So the true y is at most the estimate plus the threshold times y.
-  void refresh(Workspace& space, const ReplayLog& log) {
+  void refresh(Workspace& space, const ReplayLog& events) {
     const PushState& state = vector.state();
     const double seed_mass = ForwardAccuracy::seed_mass(state.query, space.graph);
     const double roughness = state.query.options.eps * seed_mass;
     bound = {};
     if (roughness > kRoughness / 2 && roughness < 2 * kRoughness) {
-      vector.catch_up(space, log);
+      vector.catch_up(space, events);
     } else {
-      vector.rebuild(space, log, kRoughness / seed_mass);
+      vector.rebuild(space, events, kRoughness / seed_mass);
     }
 
     const double factor = (1 + 1e-9) / (1 - state.totals.threshold);

@@ -12,7 +12,7 @@ namespace {
 // A vector's evidence, with its size.
 struct Gathered {
   Evidence evidence;
-  std::size_t entries;
+  std::size_t entries = 0;
 };
 
 // Coarse enough that starting there wastes little.
@@ -74,7 +74,8 @@ Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, do
     }
 
     const double factor = std::clamp(0.8 * proof.margin, 0.125, 0.7);
-    if ((tightened *= factor) < 1e-24) {
+    tightened *= factor;
+    if (tightened < 1e-24) {
       throw InvalidParameter(
           "double precision can't prove this ranking: raise rtol or teleport, or ask for fewer nodes");
     }

@@ -157,7 +157,7 @@ class Passes {
     for (; u < size; ++u) sums[0] += std::abs(residuals_[u]);
     totals_.residual_l1 = 0;
     for (const double sum : sums) totals_.residual_l1 += sum;
-    totals_.rounding_error += kRounding * totals_.residual_l1 * static_cast<double>((size / 8) + 16);
+    totals_.rounding_error += kRounding * totals_.residual_l1 * ((static_cast<double>(size) / 8) + 16);
     space_.interrupt.tick(size / 16);
   }
 

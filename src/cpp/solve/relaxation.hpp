@@ -44,7 +44,7 @@ class Relaxation {
 
  private:
   static constexpr int kSteps = 5;
-  static constexpr std::size_t kStates = 2 * (kSteps + 2);
+  static constexpr std::size_t kStates = std::size_t{2} * (kSteps + 2);
 
   // 0 until the node pushes, and then its factor's step and its last residual's sign. Unlike a plain
   // byte, a store to it does not make the compiler reload everything else.
