@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from checks import check_forward, check_reverse, ranking_of
+from checks import check_forward, check_proved, check_reverse, ranking_of
 from oracle import Model
 
 import dynppr
@@ -342,3 +342,20 @@ def test_a_random_history_against_the_exact_solve(track, kind, directed, keyword
             check_forward(vectors[key], Model.of(g), {key: 1})
         else:
             check_reverse(vectors[key], Model.of(g), key)
+
+
+@pytest.mark.parametrize("kind", ["sources", "targets"])
+def test_proved_rankings(track, kind):
+    g = Graph(social_graph(200, 900), directed=True)
+    vectors = track(kind, g, g.nodes[:3], eps=0.05)
+    g.add_edge(g.nodes[0], g.nodes[50])
+    model = Model.of(g)
+    for among in (None, lambda node: node % 2 == 0):
+        for key, listed in vectors.top(5, among=among, rtol=0.01).items():
+            exact = model.forward({key: 1}) if kind == "sources" else model.reverse(key)
+            truth = {u: score for u, score in zip(g.nodes, exact, strict=True) if not among or among(u)}
+            check_proved(listed, truth, 5)
+            check_proved(vectors[key].top(7, among=among, rtol=1e-4), truth, 7, 1e-4)
+            for node in list(truth)[:3]:
+                low, high = vectors[key].bounds(node)
+                assert low - 1e-14 <= truth[node] <= high + 1e-14
