@@ -8,10 +8,17 @@ COMPILED := CMakeLists.txt $(shell find src -name '*.[ch]pp' -o -name '*.pyx' -o
 CPP := $(shell find src tests bench -name '*.[ch]pp')
 BUILD_FLAGS ?=
 
-.PHONY: demo test lint format bench paper microbench docs clean
+.PHONY: demo serve test lint format bench paper microbench docs clean
 
 demo: .venv/built
 	$(BIN)/dynppr demo
+
+serve: .venv/built .venv/extra-serve build/social.txt
+	$(BIN)/dynppr serve build/social --graph build/social.txt --undirected $(ARGS)
+
+build/social.txt: | .venv/built
+	mkdir -p build
+	$(BIN)/python -c 'import numpy, dynppr._generate as g; numpy.savetxt("$@", g.social_graph(20_000, 100_000), "%d")'
 
 test: .venv/built .venv/extra-test
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)

@@ -86,7 +86,8 @@ LAYERS = [
     {"_io", "_sharding", "_store"},
     {"dask"},
     {"__init__"},
-    {"_cli", "_nx_backend"},
+    {"_nx_backend", "_service"},
+    {"_cli"},
     {"__main__"},
 ]
 

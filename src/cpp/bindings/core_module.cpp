@@ -2,6 +2,7 @@
 #include <pybind11/native_enum.h>
 #include <pybind11/pybind11.h>
 
+#include "bindings/deadline.hpp"
 #include "bindings/handles.hpp"
 #include "engine/kinds.hpp"
 
@@ -26,6 +27,8 @@ void translate(
     raise("DynPPRError",
           py::str("this vector or collection is closed: by close(), or by the removal of its last seed, "
                   "its target or its key"));
+  } catch (const DeadlinePassed&) {
+    PyErr_SetString(PyExc_TimeoutError, "the call was stopped at its deadline");
   } catch (const Busy&) {
     raise("DynPPRError",
           py::str("the graph is in the middle of a call on this thread; a signal handler can't use it "
@@ -64,6 +67,14 @@ void bind_options(py::module_& module) {
       .def_readonly("tol", &Options::tol);
 }
 
+void bind_deadline(py::module_& module) {
+  py::class_<Deadline>(module, "Deadline")
+      .def(py::init<double>())
+      .def("shorten", &Deadline::shorten)
+      .def("__enter__", &Deadline::enter)
+      .def("__exit__", [](const Deadline& /*self*/, const py::args& /*exception*/) { Deadline::leave(); });
+}
+
 }  // namespace
 }  // namespace dynppr::bindings
 
@@ -71,6 +82,7 @@ PYBIND11_MODULE(_core, module) {
   py::register_local_exception_translator(dynppr::bindings::translate);
   dynppr::bindings::bind_enums(module);
   dynppr::bindings::bind_options(module);
+  dynppr::bindings::bind_deadline(module);
   dynppr::bindings::bind_vector(module);
   dynppr::bindings::bind_collection(module);
   dynppr::bindings::bind_engine(module);

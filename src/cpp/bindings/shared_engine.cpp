@@ -5,6 +5,8 @@
 #include <thread>
 #include <utility>
 
+#include "bindings/deadline.hpp"
+
 namespace dynppr::bindings {
 namespace {
 
@@ -48,6 +50,7 @@ bool SharedEngine::Scope::is_open_on(const SharedEngine& shared) {
 void SharedEngine::Scope::on_interrupt_check() {
   Scope& call = *innermost;
   const auto now = std::chrono::steady_clock::now();
+  Deadline::check(now);
   if (call.released_ != nullptr) {
     if (now < call.next_signal_check_) return;
     take_gil(std::exchange(call.released_, nullptr));

@@ -16,6 +16,7 @@ _USAGE = {
     "info": "dynppr info GRAPH [options]",
     "top": "dynppr top GRAPH [--source NODE... | --target NODE...] [options]",
     "stream": "dynppr stream UPDATES [--graph GRAPH] (--source NODE... | --target NODE...) [options]",
+    "serve": "dynppr serve FOLDER [--graph GRAPH] [options]",
 }
 _EXAMPLES = {
     "demo": ["dynppr demo"],
@@ -29,6 +30,10 @@ _EXAMPLES = {
         "tail -f changes.log | dynppr stream - --graph friends.csv --source ada --every 1",
         "dynppr stream messages.txt --source 9 --window 7d --time-column 2 --plot scores.png",
         "dynppr stream today.txt --graph state.dynppr --save state.dynppr",
+    ],
+    "serve": [
+        "dynppr serve friends --graph friends.csv --undirected",
+        "dynppr serve messages --half-life 3d --port 9000 --token-file token.txt",
     ],
 }
 _GRAPH_HELP = "an edge list, CSV, Parquet, GraphML or other graph file, compressed or not, or a snapshot"
@@ -94,7 +99,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog=_examples([lines[0] for lines in _EXAMPLES.values()]),
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{demo,info,top,stream}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{demo,info,top,stream,serve}")
 
     def command(name: str, summary: str, description: str | None = None) -> argparse.ArgumentParser:
         sub = commands.add_parser(
@@ -108,7 +113,9 @@ def _parser() -> argparse.ArgumentParser:
             "--format",
             action=_Format,
             default="table",
-            help="of the results: table (default), csv, or json, which is one object a line",
+            help=argparse.SUPPRESS
+            if name == "serve"  # It prints no results.
+            else "of the results: table (default), csv, or json, which is one object a line",
         )
         return sub
 
@@ -136,6 +143,11 @@ def _parser() -> argparse.ArgumentParser:
     _add_ranking(stream, "draw the top nodes' scores over time", "none")
     _add_times(stream)
     _add_reading(stream)
+
+    serve = command("serve", "keep a graph on disk, and rank over HTTP and on a web page")
+    _add_serving(serve)
+    _add_times(serve)
+    _add_reading(serve)
     return parser
 
 
@@ -150,6 +162,16 @@ def _add_streaming(parser: argparse.ArgumentParser) -> None:
     add("--every", type=_count(1), metavar="N", help="after each N updates, print the rankings that changed")
     add("--save", type=_file, metavar="FILE", help="write a snapshot at the end, also on Ctrl-C and SIGTERM")
     add("--store", type=_file, metavar="FOLDER", help="keep the graph there, and carry on after a crash")
+
+
+def _add_serving(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=_file, metavar="FOLDER", help="where the graph is kept; it is made if it is absent")
+    add("--graph", type=_file, help=f"what fills a new folder: {_GRAPH_HELP}")
+    add("--host", default="127.0.0.1", help="any but loopback needs a token (default: 127.0.0.1)")
+    add("--port", type=_port, default=8000, help="0 takes a free one (default: 8000)")
+    add("--token-file", type=_file, metavar="FILE", help="holds the token that clients must send")
+    add("--cache", default="512MB", metavar="SIZE", help="memory for live rankings (default: 512MB)")
 
 
 def _add_times(parser: argparse.ArgumentParser) -> None:
@@ -240,6 +262,12 @@ def _count(least: int) -> Callable[[str], int]:
         return int(word)
 
     return convert
+
+
+def _port(word: str) -> int:
+    if not word.isdecimal() or int(word) > 65535:
+        raise argparse.ArgumentTypeError(f"must be a whole number from 0 to 65535, not {word!r}")
+    return int(word)
 
 
 def _fraction(word: str) -> float:

@@ -1,0 +1,43 @@
+"""What one request, or all at once, may cost, and the refusal of any that asks for more."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+MB = 2**20
+
+MAX_NESTING = 3  # An object, its list of edges, and one edge.
+MAX_KEYS = 32
+MAX_ROWS = 1_000_000
+MAX_REMOVALS = 10_000
+MAX_LABEL_LENGTH = 4096
+MAX_OFFSET_NAME_LENGTH = 256
+MAX_K = 10_000
+MAX_SEEDS = 10_000
+MAX_FILTER_NODES = 1_000_000
+MAX_SUBGRAPH_NODES = 100
+MIN_RTOL = 1e-6
+MIN_TELEPORT = 0.01
+
+
+class Limits(NamedTuple):
+    """The limits that are no part of the schema."""
+
+    body_bytes: int = 64 * MB
+    body_seconds: float = 60
+    body_pause_seconds: float = 10
+    all_bodies_bytes: int = 512 * MB  # With what they become when parsed.
+    open_requests: int = 1024
+    query_seconds: float = 10
+
+
+class Refusal(Exception):
+    """Ends a request with a status and `{"detail": message}`."""
+
+    def __init__(self, status: int, message: str, headers: Mapping[str, str] | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+        self.headers = headers
+
+
+def overloaded(reason: str) -> Refusal:
+    return Refusal(503, f"{reason}: try again shortly", {"retry-after": "1"})

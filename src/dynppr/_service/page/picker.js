@@ -1,0 +1,77 @@
+// The search box: a combobox that lists the nodes which match what has been typed.
+
+import { call, spell, unspell } from "./api.js";
+
+const PAUSE_MS = 120;
+
+// `attempt` runs a task and shows its error. `choose` takes the node that was picked.
+export function setUpPicker(form, attempt, choose) {
+  const input = form.querySelector("input"), list = form.querySelector("ul");
+  let matches = [], active = -1, timer, searches = 0;
+
+  function offer(nodes, selected = -1) {
+    [matches, active] = [nodes, selected];
+    list.replaceChildren(...nodes.map((node, index) => {
+      const item = document.createElement("li");
+      item.id = `match-${index}`;
+      item.setAttribute("role", "option");
+      item.setAttribute("aria-selected", index === active);
+      item.appendChild(document.createElement("bdi")).textContent = spell(node);
+      item.onmousedown = () => pick(node);
+      return item;
+    }));
+    list.hidden = !nodes.length;
+    input.setAttribute("aria-expanded", !list.hidden);
+    input.setAttribute("aria-activedescendant", active < 0 ? "" : `match-${active}`);
+  }
+
+  function close() {
+    clearTimeout(timer);
+    searches++;
+    offer([]);
+  }
+
+  function pick(node) {
+    close();
+    input.value = "";
+    choose(node);
+  }
+
+  async function search() {
+    const wanted = unspell(input.value.trim());
+    const { nodes } = await call("nodes/find", { text: String(wanted) });
+    return nodes.includes(wanted) ? [wanted, ...nodes.filter((node) => node !== wanted)] : nodes;
+  }
+
+  input.oninput = () => {
+    close();
+    const mine = searches;
+    if (!input.value.trim()) return;
+    timer = setTimeout(() => attempt(async () => {
+      const nodes = await search();
+      if (mine === searches) offer(nodes);
+    }), PAUSE_MS);
+  };
+  input.onblur = close;
+  input.onkeydown = (event) => {
+    if (event.key === "Escape") close();
+    if (!matches.length || !["ArrowDown", "ArrowUp"].includes(event.key)) return;
+    event.preventDefault();
+    offer(matches, event.key === "ArrowDown" ? (active + 1) % matches.length : (active < 1 ? matches.length : active) - 1);
+  };
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    if (active >= 0) return pick(matches[active]);
+    const text = input.value.trim();
+    if (text) attempt(async () => {
+      const nodes = await search();
+      if (!nodes.length) throw new Error(`No node matches ${text}`);
+      pick(nodes[0]);
+    });
+  };
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "/" || event.target.matches("input:not([type=checkbox])")) return;
+    event.preventDefault();
+    input.focus();
+  });
+}

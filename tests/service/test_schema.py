@@ -1,0 +1,28 @@
+"""Requests drawn from the OpenAPI schema, valid and not. FUZZ_EXAMPLES and FUZZ_SEED vary them."""
+
+import os
+import subprocess
+import sys
+
+from serving import FRIENDS, serving
+
+import dynppr
+
+CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+
+
+def test_no_request_fails_and_every_reply_is_as_described(tmp_path):
+    edges = [*FRIENDS, (0, 1), (1, ""), ("", "0"), ("0", "ada")]  # The values that are drawn most.
+    with dynppr.open(tmp_path / "graph", directed=True, half_life=1000) as graph:
+        graph.update(edges)
+        with serving(graph) as client:
+            line = [
+                *(sys.executable, "-m", "schemathesis.cli", "run", f"{client.base_url}/openapi.json"),
+                *("--checks", f"{CHECKS},negative_data_rejection", "--phases", "examples,fuzzing"),
+                *("--seed", os.environ.get("FUZZ_SEED", "1"), "--generation-database", "none"),
+                *("--max-examples", os.environ.get("FUZZ_EXAMPLES", "25"), "--no-color"),
+            ]
+            direct = os.environ | {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
+            done = subprocess.run(line, cwd=tmp_path, env=direct, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "Tested: 10" in done.stdout, done.stdout
