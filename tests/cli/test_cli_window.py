@@ -117,9 +117,11 @@ def test_a_snapshot_keeps_its_window_and_the_unit_of_its_times(cli, assert_right
     Path("tuesday").write_text("a d 1700003600000\n")
     cli.json("stream monday --source a --window 1h --time-column 2 --save state")
     assert_right(*cli.json("stream tuesday --graph state --time-column 2"), nx.DiGraph(["ac", "ad"]))
-    assert "saved with --window 3600" in cli.refusal(
-        "stream tuesday --graph state --window 2h --time-column 2"
-    )
+    again = "stream tuesday --graph state --window 10m --time-column 2"
+    assert "saved with another window" in cli(again).err
+    assert_right(*cli.json(again), nx.DiGraph(["ab", "ac", "ad"]))
+    cli.json("stream monday --source a --half-life 1h --time-column 2 --save decaying")
+    assert "saved with --half-life 3600" in cli.refusal(again.replace("state", "decaying"))
     assert cli.json("info state")[0]["window"] == 3600
 
 

@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 import dynppr
-from dynppr import Graph, ParameterError
+from dynppr import Collection, Graph, ParameterError
 from dynppr._args.times import Spans
 from dynppr._cli import console
 from dynppr._io.options import PathOrFile, ReadOptions, format_named
@@ -72,8 +72,7 @@ def load_graph(args: Namespace) -> Graph:
                 f"{args.graph} is a snapshot of a graph that is {direction(graph.directed)}: "
                 f"leave out --{direction(args.directed)}"
             )
-        _match_spans(graph, args)
-        return graph
+        return _with_spans(graph, args)
     with console.progress(f"Reading {Path(args.graph).name}", "B") as advance:
         return Graph._from_table(read_table(path_or_stdin(args.graph), read_options(args), advance))
 
@@ -84,11 +83,15 @@ def check_time_flags(args: Namespace) -> None:
         raise ParameterError(f"{flag} needs --time-column, the name or position of the column of times")
 
 
-def _match_spans(graph: Graph, args: Namespace) -> None:
-    """A snapshot keeps its spans. One that has none takes those of a stream."""
+def _with_spans(graph: Graph, args: Namespace) -> Graph:
+    """A snapshot keeps its spans. A stream can give spans to one that has none, or replace its window."""
     asked, saved = read_options(args).spans, Spans(graph.half_life, graph.window)
     if all(span in (None, own) for span, own in zip(asked, saved, strict=True)):
-        return
+        return graph
+    has_only_collections = all(isinstance(live, Collection) for live in graph.tracked.values())
+    if args.command == "stream" and saved.window and not saved.half_life and has_only_collections:
+        console.warn(f"{args.graph} was saved with another window, so its edges will not expire")
+        return _without_times(graph, asked)
     if saved.any:
         flags = " ".join(
             f"--{flag} {span:.15g}" for flag, span in zip(("half-life", "window"), saved, strict=True) if span
@@ -103,6 +106,15 @@ def _match_spans(graph: Graph, args: Namespace) -> None:
     graph._state.set_spans(asked)
     if asked.window:
         console.warn(f"{args.graph} holds no times, so its edges will not expire")
+    return graph
+
+
+def _without_times(graph: Graph, spans: Spans) -> Graph:
+    """A copy under these spans, whose edges have no times. Its collections are computed anew."""
+    copy = Graph._from_table(graph._to_table()._replace(half_life=spans.half_life, window=spans.window))
+    for name, collection in graph.tracked.items():
+        copy._results.track_each(list(collection), collection._settings, name)
+    return copy
 
 
 def check_output(flag: str, path: str, inputs: list[str | None]) -> None:
