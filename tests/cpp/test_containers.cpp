@@ -74,7 +74,7 @@ TEST_CASE("a row finds and sends exactly its neighbours, whatever lies past the 
       for (Id v = 0; v <= size + 1; ++v) REQUIRE(row.find(v) == (v < size ? v : Adjacency::kAbsent));
 
       ScatterBuffer scatter;
-      scatter.assign(std::array<ScatterBuffer::Scatter, 2>{{{&row, 2}, {&row, 6}}});
+      scatter.assign(std::array<Scatter, 2>{{{&row, 2}, {&row, 6}}});
       REQUIRE(scatter.nodes().size() == 2 * std::size_t{size});
       for (Id i = 0; i < 2 * size; ++i) {
         REQUIRE(scatter.nodes()[i] == i % size);
