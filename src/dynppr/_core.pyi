@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from enum import Enum
 from typing import TypeAlias
 
@@ -149,6 +150,16 @@ def graph_top(
     /,
 ) -> _Sparse: ...
 def track_features(engine: Engine, options: Options, inputs: NDArray[np.floating], /) -> Features: ...
+def ppr_matrix(
+    engine: Engine,
+    options: Options,
+    sources: _Ids,
+    k: int,
+    rtol: float | None,
+    threads: int,
+    on_progress: Callable[[int], object] | None,
+    /,
+) -> _ScoreMatrix: ...
 def cache_info(engine: Engine, /) -> tuple[int, int, int, int]: ...
 def set_cache(engine: Engine, size: int, /) -> None: ...
 def pair_score(

@@ -30,6 +30,7 @@ from dynppr._results.collection import Collection
 from dynppr._results.display import graph_caption, graph_html
 from dynppr._results.factory import ResultFactory
 from dynppr._results.features import Features
+from dynppr._results.matrix import ppr_matrix
 from dynppr._results.ranking import CacheInfo, proved_top
 from dynppr._results.result import Result
 from dynppr._results.vector import Vector
@@ -558,6 +559,35 @@ class Graph:
         return self._results.ppr_pair(source, target, chosen, relative_error, min_score, failure_probability)
 
     # For graph learning.
+
+    def ppr_matrix(
+        self,
+        nodes: Iterable[Node] | None = None,
+        k: int = 32,
+        *,
+        eps: float = 1e-4,
+        rtol: float | None = None,
+        teleport: float = 0.15,
+        dangling: Dangling = "restart",
+    ) -> Any:
+        """Each source's best `k` scores as a SciPy CSR array, with columns in `nodes` order.
+
+        It uses all `threads` and keeps no vector. On a terminal it shows a progress bar.
+
+        Args:
+            nodes: The sources, one for each row. The default is every node.
+            k: The most entries in a row. The source itself counts, and no row is renormalized.
+            eps: A row is `ppr(source, eps=eps).top(k)`.
+            rtol: With it each row is proved as by `top`, and `eps` is not used.
+
+        The other keywords are those of `track_source`.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("a", "b"), ("b", "c"), ("c", "a")], directed=True)
+        >>> g.ppr_matrix(k=2, teleport=0.5).toarray().round(2).tolist()
+        [[0.57, 0.29, 0.0], [0.0, 0.57, 0.29], [0.29, 0.0, 0.57]]
+        """
+        return ppr_matrix(self._state, nodes, k, settings("lazy", teleport, dangling, eps), rtol)
 
     def track_features(
         self,

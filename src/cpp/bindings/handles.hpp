@@ -64,6 +64,7 @@ std::shared_ptr<GroupHandle> open_group(const std::shared_ptr<SharedEngine>& sha
 void bind_engine(pybind11::module_& module);
 void bind_features(pybind11::module_& module);
 void bind_local(pybind11::module_& module);
+void bind_matrix(pybind11::module_& module);
 void bind_ranking(pybind11::module_& module);
 void bind_snapshot(pybind11::module_& module);
 void bind_vector(pybind11::module_& module);

@@ -2,15 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
-#include <chrono>
-#include <condition_variable>
-#include <exception>
-#include <functional>
 #include <mutex>
 #include <new>
-#include <system_error>
-#include <thread>
+
+#include "base/run_together.hpp"
 
 namespace dynppr {
 namespace {
@@ -23,8 +18,6 @@ constexpr std::size_t kSubscriptionsPerFlush = 1U << 13U;
 
 // Starting a thread costs about a tenth of this many residual updates.
 constexpr std::uint64_t kWorkWorthSharing = 1U << 15U;
-
-struct Cancelled : std::exception {};
 
 DYNPPR_INLINE void take_subscriptions(Workspace& space, SubscriberId id,
                                       std::vector<Subscription>& subscriptions) {
@@ -88,7 +81,7 @@ void Scheduler::run(std::span<const SubscriberId> jobs) {
       }
     }
   } catch (...) {
-    flush_subscriptions(self, shared);
+    for (const auto& worker : workers_) flush_subscriptions(*worker, shared);
     throw;
   }
   flush_subscriptions(self, shared);
@@ -199,58 +192,17 @@ void Scheduler::work_together(SharedRun& shared) {
   const std::size_t wanted = std::min(threads_, shared.jobs.size() - shared.next);
   while (workers_.size() < wanted)
     workers_.push_back(std::make_unique<Worker>(self.space.graph, self.space.scales));
-  std::vector<std::thread> helpers;
-  helpers.reserve(wanted);
-
-  std::atomic<bool> cancelled = false;
-  std::mutex lock;
-  std::condition_variable finished;
-  std::size_t done = 0;
-  std::exception_ptr failure;
-
-  // The first failure stops everyone, and is the one reported.
-  const auto attempt = [&](const auto& task) {
-    try {
-      task();
-    } catch (...) {
-      const std::scoped_lock held(lock);
-      if (!cancelled.exchange(true)) failure = std::current_exception();
-    }
-  };
-  const auto work = [&](Worker& worker) {
-    worker.space.clear_queue();
-    for (auto jobs = claim(shared); !jobs.empty() && !cancelled; jobs = claim(shared))
-      work_on(worker, jobs, shared);
-  };
-  const auto help = [&](Worker& worker) {
-    attempt([&] {
-      worker.space.interrupt = InterruptCheck([&] {
-        if (cancelled) throw Cancelled();
-      });
-      work(worker);
-    });
-    flush_subscriptions(worker, shared);
-    const std::scoped_lock held(lock);
-    ++done;
-    finished.notify_one();
-  };
 
   shared.is_shared = true;
-  attempt([&] {
-    try {
-      for (std::size_t i = 1; i < wanted; ++i) helpers.emplace_back(help, std::ref(*workers_[i]));
-    } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads will do.
-    }
-    work(self);
-    const auto all_done = [&] {
-      std::unique_lock held(lock);
-      return finished.wait_for(held, std::chrono::milliseconds(1), [&] { return done == helpers.size(); });
-    };
-    while (!all_done()) self.space.interrupt.check();
+  run_together(wanted, self.space.interrupt, [&](std::size_t thread, const Cancellation& cancellation) {
+    Worker& worker = *workers_[thread];
+    if (thread != 0) worker.space.interrupt = cancellation.interrupt_check();
+    worker.space.clear_queue();
+    for (auto jobs = claim(shared); !jobs.empty() && !cancellation.is_requested(); jobs = claim(shared))
+      work_on(worker, jobs, shared);
+    flush_subscriptions(worker, shared);
   });
-  for (std::thread& helper : helpers) helper.join();
   shared.is_shared = false;
-  if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace dynppr

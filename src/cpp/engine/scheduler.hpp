@@ -1,8 +1,7 @@
 // The threads that bring vectors up to date. Each takes whole vectors, and a vector's work depends
 // on nothing but its own events, so results are the same for any number of threads.
 //
-// Helper threads live for one call, and start only once it proves long. No thread outlives a call,
-// so a forked child has none to miss.
+// Helper threads live for one call, and start only once it proves long.
 #pragma once
 
 #include <cstddef>

@@ -93,6 +93,7 @@ std::shared_ptr<DegreePageRanks::Entry> DegreePageRanks::entry_if_worthwhile(con
 }
 
 DegreePageRanks::Held DegreePageRanks::get(Workspace& space, double teleport, std::uint64_t work) {
+  if (frozen_) return *frozen_;
   if (DegreeBound::has_closed_form(space.graph, space.scales))
     return {DegreeBound::closed_form(space.graph, teleport)};
   const std::shared_ptr<Entry> entry = entry_if_worthwhile(space, teleport, work);

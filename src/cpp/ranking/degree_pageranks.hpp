@@ -7,6 +7,7 @@
 
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "bounds/error_model.hpp"
@@ -27,6 +28,8 @@ class DegreePageRanks {
 
   // `work` is what the caller expects to spend next if the bound stays unknown.
   Held get(Workspace& space, double teleport, std::uint64_t work);
+  // `get` answers from now on as it does here, so neither the graph nor the teleport may change.
+  void freeze(Workspace& space, double teleport, std::uint64_t work) { frozen_ = get(space, teleport, work); }
 
   // Besides the forward events, it needs a kSeed event for each change of a degree.
   ReplayLog log;
@@ -34,6 +37,7 @@ class DegreePageRanks {
  private:
   std::shared_ptr<Entry> entry_if_worthwhile(const Workspace& space, double teleport, std::uint64_t work);
 
+  std::optional<Held> frozen_;
   std::mutex lock_;
   std::vector<std::shared_ptr<Entry>> entries_;  // The one that was last asked for comes last.
 };

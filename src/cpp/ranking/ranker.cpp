@@ -97,8 +97,8 @@ Sparse Ranker::top(Workspace& space, Query query, const TopRequest& request, dou
   }
 }
 
-Sparse Ranker::top_afresh(Workspace& space, VectorCache::Key key, Query query, const TopRequest& request,
-                          double rtol) {
+Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
+                          const TopRequest& request, double rtol) {
   Totals totals;
   std::uint64_t work = 0;
   const auto count_work = [&](auto step) {
@@ -124,7 +124,7 @@ Sparse Ranker::top_afresh(Workspace& space, VectorCache::Key key, Query query, c
   const KeepingCost cost{.eps = query.options.eps * std::min(proof.margin, 2.0) / 3,
                          .work = 2 * work,
                          .bytes = kBytesPerEntry * space.residual.size()};
-  cache.record_fresh(key, cost, space.graph);
+  if (key) cache.record_fresh(*key, cost, space.graph);
   return std::move(proof.ranking);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "proof/evidence.hpp"
 #include "ranking/degree_pageranks.hpp"
@@ -17,6 +18,16 @@ class Ranker {
   Sparse top(Workspace& space, Query query, const TopRequest& request, double rtol);
   // A quick guess at which nodes are the best, with no promise. The cache does not count it.
   Sparse guess_top(Workspace& space, Query query, const TopRequest& request);
+
+  // For a new ranker that serves one teleport on a graph that stays as it is. After `freeze`, no result of
+  // `top_uncached` depends on those before it. `work` is about what all of them will take.
+  void freeze(Workspace& space, double teleport, std::uint64_t work) {
+    degree_pageranks_.freeze(space, teleport, work);
+  }
+  Sparse top_uncached(Workspace& space, Query query, const TopRequest& request, double rtol) {
+    if (request.k == 0) return {};
+    return top_afresh(space, std::nullopt, std::move(query), request, rtol);
+  }
 
   // The ranking of a settled live push vector. `tighten(factor)` shrinks its errors by about that factor.
   using Tighten = std::function<void(double)>;
@@ -52,8 +63,8 @@ class Ranker {
   template <class Gather>
   Proof prove(Workspace& space, const Query& query, TopRequest request, double rtol, std::size_t depth,
               Gather gather, const Tighten& tighten);
-  Sparse top_afresh(Workspace& space, VectorCache::Key key, Query query, const TopRequest& request,
-                    double rtol);
+  Sparse top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
+                    const TopRequest& request, double rtol);
   Sparse top_cached(Workspace& space, VectorCache::Key key, const std::shared_ptr<CachedVector>& cached,
                     const TopRequest& request, double rtol);
 

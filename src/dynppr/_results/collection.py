@@ -12,10 +12,10 @@ from dynppr import _core
 from dynppr._args import checks
 from dynppr._args.top import EVERYTHING, Among, TopRequest, top_request
 from dynppr._errors import DynPPRError, NodeNotFound, show
-from dynppr._extras import require
 from dynppr._labels.lookup import ids_of, labelled
 from dynppr._results.availability import where_offered
 from dynppr._results.display import html_table
+from dynppr._results.matrix import csr_array
 from dynppr._results.result import Result
 from dynppr._results.vector import Vector
 from dynppr._types import Ids, Node, Ranking, Values
@@ -130,18 +130,13 @@ class Collection(Result, Mapping[Any, Vector]):
 
         With `top`, only each row's best so many.
         """
-        sparse = require("scipy.sparse", "scipy")
         k = None if top is None else min(checks.count("top", top, 0), EVERYTHING)
         with self._reading:
-            keys, offsets, ids, scores = (
+            _, offsets, ids, scores = (
                 self._handle.positive() if k is None else self._handle.top(k, None, None, False, None)
             )
             positions, size = self._state.positions_of(ids), self._state.labels.size
-        index_type = np.int32 if len(ids) < 2**31 else np.int64
-        columns = positions.astype(index_type)
-        matrix = sparse.csr_array((scores, columns, offsets.astype(index_type)), shape=(len(keys), size))
-        matrix.sort_indices()
-        return matrix
+        return csr_array(offsets, positions, scores, size)
 
     def _subject(self) -> str:
         count = len(self)

@@ -304,6 +304,18 @@ class GraphState:
         """Without an `rtol` it is a quick guess."""
         return _core.graph_top(self._engine, settings.for_core(), *seeds, k, among, exclude, neighbors, rtol)
 
+    def ppr_matrix(
+        self,
+        settings: Settings,
+        sources: Ids,
+        k: int,
+        rtol: float | None,
+        on_progress: Callable[[int], object] | None,
+    ) -> "_core._ScoreMatrix":
+        return _core.ppr_matrix(
+            self._engine, settings.for_core(), sources, k, rtol, self.threads, on_progress
+        )
+
     def pair_score(
         self, settings: Settings, source: int, target: int, error: float, min_score: float, risk: float
     ) -> float:
