@@ -21,30 +21,31 @@ Propagation::Propagation(const Graph& graph, const FeatureThresholds& thresholds
       inputs_(columns),
       estimates_(columns),
       scratch_(columns) {
-  scratch_.resize(2);
+  scratch_.grow_to(2);
   cover(interrupt);
 }
 
 void Propagation::cover(InterruptCheck& interrupt) {
   const std::size_t ids = graph_.id_limit();
-  if (ids > nodes_.capacity()) {
+  if (ids > room_) {
     const std::size_t room = ids + (ids / 4);
     inputs_.reserve(room);
     estimates_.reserve(room);
     owners_.reserve(room);
     frontier_.cover(room);
     for (MarkedNodes* each : {&touched_, &changed_, &coarse_}) each->cover(room);
-    nodes_.reserve(room);  // Last, as its capacity stands for that of all.
+    nodes_.reserve(room);
+    room_ = room;
   }
   // In steps, as zeroing gigabytes takes seconds.
   const std::size_t step = 1 + ((std::size_t{1} << 18U) / columns_);
   while (nodes_.size() < ids) {
     const std::size_t before = nodes_.size();
     const std::size_t size = std::min(ids, before + step);
-    inputs_.resize(size);
-    estimates_.resize(size);
-    owners_.resize(size);
-    nodes_.resize(size);
+    inputs_.grow_to(size);
+    estimates_.grow_to(size);
+    owners_.grow_to(size);
+    nodes_.grow_to(size);
     interrupt.tick((size - before) * columns_ / 8);
   }
 }

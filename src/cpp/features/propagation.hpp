@@ -19,9 +19,10 @@
 // W(u) R(u) is linear in the weights, so a changed arc raises one bound, at the cost of three rows.
 #pragma once
 
-#include <vector>
+#include <span>
 
 #include "base/bytes.hpp"
+#include "base/growing_array.hpp"
 #include "base/interrupt_check.hpp"
 #include "features/node_lists.hpp"
 #include "features/rows.hpp"
@@ -108,8 +109,10 @@ class Propagation {
   Rows inputs_;     // X.
   Rows estimates_;  // Y.
   Rows scratch_;
-  BlockVector<Node> nodes_;
-  BlockVector<std::uint64_t> owners_;  // The arrival of the node whose row of X it is. Ids are reused.
+  GrowingArray<Node> nodes_;
+  GrowingArray<std::uint64_t> owners_;  // The arrival of the node whose row of X it is. Ids are reused.
+
+  std::size_t room_ = 0;  // For so many ids, everywhere.
 
   Frontier frontier_;
   MarkedNodes touched_;  // By the events at hand.

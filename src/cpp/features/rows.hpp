@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <cstring>
 
-#include "base/memory.hpp"
+#include "base/growing_array.hpp"
 #include "base/types.hpp"
 
 namespace dynppr {
@@ -27,7 +27,7 @@ class Rows {
 
   void reserve(std::size_t rows) { values_.reserve(rows * stride_); }
   // New rows are zero.
-  void resize(std::size_t rows) { values_.resize(rows * stride_); }
+  void grow_to(std::size_t rows) { values_.grow_to(rows * stride_); }
   void clear(Id u) { std::fill_n((*this)[u], stride_, 0.0); }
 
   // The processor finds the rest of a long row by itself.
@@ -38,7 +38,7 @@ class Rows {
 
  private:
   std::size_t stride_;
-  BlockVector<double> values_;
+  GrowingArray<double> values_;
 };
 
 // One term of a sum of rows.

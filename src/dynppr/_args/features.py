@@ -12,20 +12,24 @@ from dynppr._types import Values
 
 Norm: TypeAlias = Literal["walk", "symmetric"]
 
-METHOD_OF_NORM = {"walk": "features", "symmetric": "symmetric_features"}
-MAX_COLUMNS = 2**20
+_METHOD_OF_NORM = {"walk": "features", "symmetric": "symmetric_features"}
+_MAX_COLUMNS = 2**20
 
 
 def feature_settings(norm: object, teleport: object, eps: object, directed: bool) -> Settings:
-    chosen = checks.choice("norm", norm, METHOD_OF_NORM)
+    chosen = checks.choice("norm", norm, _METHOD_OF_NORM)
     if chosen == "symmetric" and directed:
         raise ParameterError('norm="symmetric" needs an undirected graph')
     bound = checks.number("eps", eps)
     if not 1e-100 <= bound <= 1e100 or isinstance(eps, bool | np.bool_):
         raise ParameterError(f"eps must be positive, from 1e-100 to 1e100, not {show(eps)}")
     return Settings(
-        METHOD_OF_NORM[chosen], checks.fraction("teleport", teleport, MIN_TELEPORT), "sink", bound, None
+        _METHOD_OF_NORM[chosen], checks.fraction("teleport", teleport, MIN_TELEPORT), "sink", bound, None
     )
+
+
+def norm_of(chosen: Settings) -> Norm:
+    return "symmetric" if chosen.method == _METHOD_OF_NORM["symmetric"] else "walk"
 
 
 def feature_matrix(X: object) -> NDArray[np.floating]:
@@ -34,8 +38,8 @@ def feature_matrix(X: object) -> NDArray[np.floating]:
     if array.ndim != 2:
         hint = ": for one column, pass X[:, None]" if array.ndim == 1 else ""
         raise ParameterError(f"X must be a matrix with a row for each node, not of shape {array.shape}{hint}")
-    if not 1 <= array.shape[1] <= MAX_COLUMNS:
-        raise ParameterError(f"X must have from 1 to {MAX_COLUMNS:,} columns, not {array.shape[1]:,}")
+    if not 1 <= array.shape[1] <= _MAX_COLUMNS:
+        raise ParameterError(f"X must have from 1 to {_MAX_COLUMNS:,} columns, not {array.shape[1]:,}")
     return array
 
 

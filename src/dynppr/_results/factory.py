@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from time import perf_counter
 from typing import TypeVar
 
+import numpy as np
+
 from dynppr._args import checks
 from dynppr._args.features import feature_matrix
 from dynppr._args.nodes import labels_from
@@ -73,9 +75,15 @@ class ResultFactory:
 
     def track_features(self, X: object, chosen: Settings, name: str | None) -> Features:
         state, inputs = self._state, feature_matrix(X)
-        return self.register(
-            name, lambda: Features._wrap(state, state.track_features(chosen, inputs), chosen, name)
-        )
+
+        def make() -> Features:
+            return Features._wrap(state, state.track_features(chosen, inputs), chosen, name)
+
+        def describe(name: str) -> ResultChange:
+            values = inputs.astype(np.float64, copy=False).ravel()
+            return ResultChange(name, "track_features", values=values, options=(inputs.shape[1], *chosen))
+
+        return self.register(name, make, describe)
 
     def ppr(
         self, seeds: AnySeeds | None, teleport: float, dangling: str, eps: float | None, tol: float | None

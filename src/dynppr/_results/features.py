@@ -1,12 +1,14 @@
 """Features that are propagated over a graph and kept current."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from dynppr import _core
-from dynppr._args.features import METHOD_OF_NORM, feature_row
+from dynppr._args.features import feature_row, norm_of
 from dynppr._args.nodes import labels_from
 from dynppr._labels.lookup import ids_of
 from dynppr._results.result import Result
@@ -50,7 +52,8 @@ class Features(Result):
         """
         values = feature_row(row, self.shape[1])
         with self._state.writing:
-            self._handle.set(self._state.labels.id_of(node), values)
+            u = self._state.labels.id_of(node)
+            self._change("set_row", partial(self._handle.set, u, values), np.array([u], np.uint32), values)
 
     def changed(self) -> list[Any]:
         """The nodes whose rows may have moved since the last call, or since `track_features`.
@@ -73,7 +76,7 @@ class Features(Result):
     @property
     def norm(self) -> str:
         """`"walk"` or `"symmetric"`."""
-        return next(norm for norm, method in METHOD_OF_NORM.items() if method == self._settings.method)
+        return norm_of(self._settings)
 
     @property
     def shape(self) -> tuple[int, int]:

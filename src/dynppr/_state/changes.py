@@ -52,7 +52,9 @@ class ClockMove(NamedTuple):
 
 Change: TypeAlias = BatchChange | EdgeChange | NodeRemoval | ClockMove
 
-ResultAction: TypeAlias = Literal["track", "track_each", "add", "discard", "close"]
+ResultAction: TypeAlias = Literal[
+    "track", "track_each", "add", "discard", "track_features", "set_row", "close"
+]
 
 
 class ResultChange(NamedTuple):

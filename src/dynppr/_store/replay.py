@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr._args.edges import Batch
+from dynppr._args.features import norm_of
 from dynppr._args.offsets import offset_from
 from dynppr._args.seeds import Seeds
 from dynppr._args.settings import Settings
@@ -91,6 +92,18 @@ def _track_each(graph: Graph, record: Record, nodes: Labels) -> None:
     graph._results.track_each(nodes, Settings(*settings), name)
 
 
+def _track_features(graph: Graph, record: Record, _nodes: Labels) -> None:
+    name, columns, *settings = record.options
+    chosen = Settings(*settings)
+    graph.track_features(
+        record.values.reshape(-1, columns),
+        norm=norm_of(chosen),
+        eps=chosen.eps or 0,
+        teleport=chosen.teleport,
+        name=name,
+    )
+
+
 def _result(graph: Graph, record: Record) -> Any:
     return graph.tracked[record.options[0]]
 
@@ -104,5 +117,7 @@ _REPLAYS: dict[str, Callable[[Graph, Record, Labels], object]] = {
     "track_each": _track_each,
     "add": lambda graph, record, nodes: _result(graph, record).add(*as_list(nodes)),
     "discard": lambda graph, record, nodes: _result(graph, record).discard(*as_list(nodes)),
+    "track_features": _track_features,
+    "set_row": lambda graph, record, nodes: _result(graph, record).set(*as_list(nodes), record.values),
     "close": lambda graph, record, _: _result(graph, record).close(),
 }
