@@ -131,6 +131,15 @@ def test_flagged_account_alerts_when_the_exact_score_crosses(tmp_path):
     )
 
 
+def test_classify_nodes_gains_from_propagation():
+    pytest.importorskip("sklearn")
+    rows = re.findall(r"^(\S.*?) +([\d.]+) \+- ", run("classify_nodes.py"), re.MULTILINE)
+    accuracy = {name: float(percent) for name, percent in rows}
+    assert len(accuracy) == 4
+    assert accuracy["live"] > accuracy["stale, never refreshed"] + 5
+    assert accuracy["live"] > accuracy["none"] + 10
+
+
 def test_many_machines_survives_the_kill():
     pytest.importorskip("distributed")
     output = run("many_machines.py")
