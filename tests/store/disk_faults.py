@@ -245,7 +245,7 @@ def fail_once(root, kind, number):
 def main(kind, root):
     """Prints the number of cases."""
     logging.disable()
-    database._WAL_BYTES = 8 * 4096  # So that SQLite makes its own checkpoints, and reuses its WAL.
+    database._SPARE_WAL_BYTES = 4 * 4096  # So that the WAL is emptied and reused between checkpoints too.
     if kind in FAULTS:
         print(next(number for number in itertools.count() if not fail_once(Path(root), kind, number)))
     else:

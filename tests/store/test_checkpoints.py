@@ -20,19 +20,20 @@ def size_of(folder):
 def small_limits(monkeypatch):
     monkeypatch.setattr(schedule, "LEAST_BYTES", 100_000)
     monkeypatch.setattr(schedule, "LEAST_SECONDS", 1e9)
-    monkeypatch.setattr(database, "_WAL_BYTES", 100_000)
+    monkeypatch.setattr(database, "_SPARE_WAL_BYTES", 100_000)
 
 
 @pytest.mark.usefixtures("small_limits")
-def test_a_long_history_leaves_the_folder_small(tmp_path):
-    edges = np.random.default_rng(0).integers(20, size=(5000, 2))
+@pytest.mark.parametrize("rows", [1, 5000])
+def test_a_long_history_leaves_the_folder_small(tmp_path, rows):
+    edges = np.random.default_rng(0).integers(20, size=(rows, 2))
     with dynppr.open(tmp_path, directed=True) as g:
-        for _ in range(100):
+        for _ in range(200):
             g.update(edges, accumulate=True)
             assert size_of(tmp_path) < 600_000
     assert size_of(tmp_path) < 50_000
     with dynppr.open(tmp_path) as g:
-        assert sum(weight for _, _, weight in g.edges()) == 500_000
+        assert sum(weight for _, _, weight in g.edges()) == 200 * rows
 
 
 @pytest.mark.usefixtures("small_limits")

@@ -21,7 +21,7 @@ _TABLES = [
 ]
 _PRAGMAS = ["synchronous = FULL", "fullfsync = ON", "secure_delete = OFF", "temp_store = MEMORY"]
 _PAGE_BYTES = 4096
-_WAL_BYTES = 2 << 20
+_SPARE_WAL_BYTES = 1 << 20
 _PIECE_BYTES = 16 << 20  # SQLite limits a row to a gigabyte, and copies it.
 
 
@@ -52,6 +52,7 @@ class Database:
         self._folder = os.path.dirname(path)
         with self._translating():
             self._connection = sqlite3.connect(path, timeout=0, isolation_level=None, check_same_thread=False)
+        self._wal_commits = self._wal_data = 0  # Since the WAL was last moved into the database.
         _open_databases.add(self)
         try:
             with self._translating():
@@ -108,12 +109,11 @@ class Database:
     def start_writing(self) -> None:
         with self._translating():
             self._value("PRAGMA journal_mode = WAL")
-            pages = _WAL_BYTES // self._value("PRAGMA page_size")
-            self._connection.execute(f"PRAGMA wal_autocheckpoint = {pages}")
-            self._connection.execute(f"PRAGMA journal_size_limit = {2 * _WAL_BYTES}")
+            self._value("PRAGMA wal_autocheckpoint = 0")  # See `_limit_wal`.
         # A process that was killed may have left a commit that is readable but not yet on disk.
         with suppress(FileNotFoundError), open(f"{self._path}-wal", "rb") as file:
             os.fsync(file.fileno())
+            self._wal_commits = os.fstat(file.fileno()).st_size // (2 * _PAGE_BYTES)
 
     def records(self, after: int) -> Generator[tuple[range, bytes], None, None]:
         """Each later record, with the numbers of its rows."""
@@ -145,6 +145,7 @@ class Database:
 
     def append(self, first: int, record: bytes) -> None:
         """It is on disk when this returns. If this raises, it may or may not be."""
+        self._limit_wal(len(record))
         self._transact(*self._insertions(first, record))
 
     def replace_last(self, first: int, record: bytes) -> None:
@@ -155,15 +156,14 @@ class Database:
         self._transact(("DELETE FROM log WHERE number >= ?", (first,)), *self._insertions(first, record))
 
     def prune(self, header: Header, room: int) -> None:
-        """Deletes the rows that a snapshot now covers, and keeps up to `room` bytes for later ones."""
+        """Deletes the rows that a snapshot now covers. The WAL's file keeps up to `room` bytes for reuse."""
         self._transact(
             ("DELETE FROM log WHERE number <= ?", (header.checkpoint,)),
             ("UPDATE graph SET checkpoint = ?, checksum = ?", header.row()[-2:]),
         )
         with self._translating():
-            if self._value("PRAGMA freelist_count") * self._value("PRAGMA page_size") > room:
-                self._connection.execute("VACUUM")
-                self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+            self._connection.execute("VACUUM")  # Then the deleted rows are not copied out of the WAL.
+            self._move_wal("TRUNCATE" if os.path.getsize(f"{self._path}-wal") > room else "RESTART")
 
     def close(self) -> None:
         _open_databases.discard(self)
@@ -187,6 +187,21 @@ class Database:
                     afterwards.callback(os.unlink, link)
                     self.close()
                     os.link(link, wal)
+
+    def _limit_wal(self, size: int) -> None:
+        """Empties the WAL once much of it is old versions of pages, of which each commit leaves about two.
+
+        SQLite's own rule goes by size alone, and would write every large record twice.
+        """
+        self._wal_commits += 1
+        self._wal_data += size
+        if 2 * _PAGE_BYTES * self._wal_commits > _SPARE_WAL_BYTES + self._wal_data // 2:
+            with suppress(DiskError), self._translating():  # The WAL still has it all.
+                self._move_wal("RESTART")
+
+    def _move_wal(self, mode: str) -> None:
+        self._wal_commits = self._wal_data = 0
+        self._value(f"PRAGMA wal_checkpoint({mode})")
 
     def _insertions(self, first: int, record: bytes) -> Iterator[tuple[str, tuple[Any, ...]]]:
         count = self.row_count(record)

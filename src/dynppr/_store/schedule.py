@@ -54,8 +54,8 @@ class Schedule:
         return self._is_forced or self._overrun(least_bytes=1 << 14, size_ratio=1.5, time_ratio=1) > 1
 
     def room(self) -> int:
-        """About the most that the log will hold before the next checkpoint."""
-        return LEAST_BYTES + _SIZE_RATIO * self._snapshot_bytes
+        """More than the log will take before the next checkpoint, unless the graph grows."""
+        return 2 * LEAST_BYTES + _SIZE_RATIO * self._snapshot_bytes
 
     def _overrun(self, least_bytes: int, size_ratio: float, time_ratio: float) -> float:
         """The larger of the folder's size and the time to replay, each as a share of its limit."""
