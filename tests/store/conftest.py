@@ -1,6 +1,16 @@
+import os
+
 import pytest
 
+from dynppr._store import database
 from dynppr._store.schedule import Schedule
+
+
+@pytest.fixture(autouse=True)
+def _no_syncs(monkeypatch):
+    """They only take time here. The tests that depend on them run in processes of their own."""
+    monkeypatch.setattr(database, "_PRAGMAS", [*database._PRAGMAS, "synchronous = OFF"])
+    monkeypatch.setattr(os, "fsync", lambda _: None)
 
 
 @pytest.fixture

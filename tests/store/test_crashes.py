@@ -1,9 +1,12 @@
 """A call that returned is on disk once, and one that failed is not, after any crash or fault."""
 
+import itertools
+import linecache
 import os
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -119,3 +122,56 @@ def test_removals_that_stop_midway_keep_those_that_were_done(tmp_path, monkeypat
         shutil.copytree(tmp_path, tmp_path / "copy")
     with dynppr.open(tmp_path / "copy") as g:
         assert list(g.nodes) == [3, 4]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda g: g.update([(1, "new")], accumulate=True, offset=("queue", 1)),
+        lambda g: g._remove_nodes([2, 3]),
+        lambda g: g.track_sources([1], name="other"),
+        lambda g: g.tracked["feeds"][1].close(),
+    ],
+)
+def test_ctrl_c_at_each_line_leaves_the_disk_and_the_graph_alike(tmp_path, checkpoint_every, change):
+    def contents(g):
+        return (
+            list(g.nodes),
+            sorted(g.edges(), key=str),
+            g.offsets,
+            {k: list(v) for k, v in g.tracked.items()},
+        )
+
+    def interrupt(frame, event, _):
+        nonlocal lines_left
+        if not frame.f_code.co_filename.endswith(("log.py", "tracked.py", "result.py")):
+            return None
+        # Python lets no signal in between a block and its `__exit__`, which is traced as the `with` line.
+        if event == "line" and "with " not in linecache.getline(frame.f_code.co_filename, frame.f_lineno):
+            lines_left -= 1
+            if lines_left == 0:
+                raise KeyboardInterrupt
+        return interrupt
+
+    checkpoint_every(0)
+    with dynppr.open(tmp_path / "0", directed=True) as g:
+        g.add_edges([(0, 1), (1, 2), (2, 3)])
+        g.remove_node(0)
+        g.track_sources([1, 2], name="feeds")
+        g._state.committer.log._checkpoint(lambda: 0)  # So that the next process has other ids.
+    for line in itertools.count(1):
+        with dynppr.open(folder := shutil.copytree(tmp_path / "0", tmp_path / str(line))) as g:
+            lines_left, tracer = line, sys.gettrace()
+            with suppress(KeyboardInterrupt):
+                try:
+                    sys.settrace(interrupt)
+                    change(g)
+                finally:
+                    sys.settrace(tracer)
+            g.add_edge(1, "later")
+            expected = contents(g)
+        with dynppr.open(folder) as g:
+            assert contents(g) == expected, line
+        if lines_left > 0:
+            break
+    assert line > 20
