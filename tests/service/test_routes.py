@@ -175,6 +175,7 @@ def test_labels_that_json_lacks_are_shown_as_text():
         ("/edges", '{"edges": [[1, 2]], "offset": 5}', 422, "[name, n]"),
         ("/edges", '{"edges": [[1, 2]], "offset": ["q", 1' + "0" * 30 + "]}", 422, "offset"),
         ("/edges", '{"edges": [' + "[]," * 1_100_000 + "[]]}", 413, "1,000,000 rows"),
+        ("/top", '{"seeds": [' + '"",' * 1_000_000 + "7]}", 413, "items in a list"),
     ],
     ids=lambda value: ascii(value)[:40],
 )

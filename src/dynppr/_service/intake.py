@@ -101,12 +101,17 @@ def check_shape(body: bytes) -> None:
         raise Refusal(422, f"the body's nesting is over the limit of {MAX_NESTING} levels")
     if marks.count(b":") > MAX_KEYS:
         raise Refusal(422, f"the body has more keys than the limit of {MAX_KEYS}")
-    if marks.count(b"[") + marks.count(b"{") > MAX_ROWS + MAX_KEYS or marks.count(b",") > _MAX_VALUES:
-        raise Refusal(413, f"the body is over the limit of {MAX_ROWS:,} rows: send it in parts")
+    rows, values = marks.count(b"[") + marks.count(b"{"), marks.count(b",")
+    if (
+        rows > MAX_ROWS + MAX_KEYS
+        or values > _MAX_VALUES
+        or (values >= MAX_ROWS and b"," * MAX_ROWS in marks)
+    ):
+        raise Refusal(413, f"the body is over the limit of {MAX_ROWS:,} rows, or items in a list")
 
 
 def _marks_outside_strings(body: bytes) -> bytes:
     marks = body.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NO_MARKS)
     codes = np.frombuffer(marks, np.uint8)
     is_in_string = np.logical_xor.accumulate(codes == ord('"'))
-    return codes[~is_in_string].tobytes()
+    return codes[~is_in_string].tobytes().replace(b'"', b"")
