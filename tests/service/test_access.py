@@ -41,7 +41,9 @@ def test_a_token_closes_all_but_health_and_the_page():
                 reply = stranger.request(method, path, headers={"authorization": given} if given else {})
                 assert "sesam" not in refusal(reply, 401)
                 assert reply.headers["www-authenticate"] == "Bearer"
-        assert {stranger.get(path).status_code for path in OPEN_PATHS} == {200}
+        assert {ask(path).status_code for path in OPEN_PATHS for ask in (stranger.get, stranger.head)} == {
+            200
+        }
         ok(stranger.post("/edges", json=EDGE, headers={"authorization": "bearer sesame"}))
 
 
@@ -67,6 +69,7 @@ def test_writes_from_other_sites_are_refused(client):
     for headers in [*foreign, {"sec-fetch-site": "cross-site"}, {"sec-fetch-site": "same-site"}]:
         for path, body in ("/edges", {"edges": [[1, 2]]}), ("/nodes/remove", {"nodes": ["ada"]}):
             assert "cross-site" in refusal(client.post(path, json=body, headers=headers), 403)
+    refusal(client.get("/snapshot", headers={"sec-fetch-site": "cross-site"}), 403)
     as_a_form = client.post("/edges", content='{"edges": [[1, 2]]}', headers={"content-type": "text/plain"})
     assert "application/json" in refusal(as_a_form, 415)
     for headers in {"origin": own}, {"origin": "https://proxy.example", "sec-fetch-site": "same-origin"}:

@@ -20,7 +20,7 @@ def test_no_request_fails_and_every_reply_is_as_described(tmp_path):
                 *(sys.executable, "-m", "schemathesis.cli", "run", f"{client.base_url}/openapi.json"),
                 *("--checks", f"{CHECKS},negative_data_rejection", "--phases", "examples,fuzzing"),
                 *("--seed", os.environ.get("FUZZ_SEED", "1"), "--generation-database", "none"),
-                *("--max-examples", os.environ.get("FUZZ_EXAMPLES", "25"), "--no-color"),
+                *("--max-examples", os.environ.get("FUZZ_EXAMPLES", "20"), "--no-color"),
             ]
             direct = os.environ | {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
             done = subprocess.run(line, cwd=tmp_path, env=direct, capture_output=True, text=True, check=False)

@@ -204,6 +204,7 @@ def _add_routes(app: FastAPI, service: Service) -> dict[str, Post]:
     post("/explain", service.explain, bodies.Explanation, 404)
     post("/nodes/find", service.find_nodes, bodies.Matches)
     post("/subgraph", service.subgraph, bodies.EdgeList)
+    app.head("/health", include_in_schema=False)(service.health)
     app.get("/status", response_model=bodies.Status, responses=refusals(401, 403, 503))(service.status)
     text: dict[int | str, dict[str, Any]] = {200: {"content": {"text/plain": {}}}}
     app.get("/metrics", response_class=Response, responses=text | refusals(401, 403, 503))(service.prometheus)
