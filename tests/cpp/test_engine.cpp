@@ -2,9 +2,11 @@
 #include <atomic>
 #include <string_view>
 #include <thread>
+#include <tuple>
 
 #include "base/checksum.hpp"
-#include "world.hpp"
+#include "engine/ppr_matrix.hpp"
+#include "feature_world.hpp"
 
 namespace dynppr::testing {
 namespace {
@@ -44,6 +46,33 @@ TEST_CASE("threads build, repair and load the same scores as one thread") {
     loaded.tracker().set_threads(4);
     const std::vector<Serial> groups = load_snapshot(loaded, source_of(threaded.snapshot())).groups;
     REQUIRE(all_scores(loaded, groups) == all_scores(alone.engine, alone.groups));
+  }
+}
+
+TEST_CASE("threads compute the same matrix as one thread, beside a read of features") {
+  for (const bool directed : {true, false}) {
+    World world(directed, kNodes, 300, 2, 4);
+    const std::array<Serial, 2> features{track_known_features(world.engine),
+                                         track_known_features(world.engine)};
+    churn(world, 1, 200);
+    world.engine.set_edge({0, 1}, 9);
+    const std::vector<Id> sources = world.engine.graph().nodes_by_arrival();
+    const auto matrix = [&](std::optional<double> rtol, std::size_t threads) {
+      const SparseMatrix rows =
+          ppr_matrix(Reader(world.engine).workspace(), {.options = options_for(Method::kLazy),
+                                                        .sources = sources,
+                                                        .k = 5,
+                                                        .rtol = rtol,
+                                                        .threads = threads});
+      return std::tuple(rows.offsets, rows.entries.nodes, rows.entries.values);
+    };
+    std::thread other([&] {
+      const TrackerLock held(world.engine);
+      check_against(Oracle(arcs_of(world.engine.graph())), world.engine, features);
+    });
+    CHECK(matrix(std::nullopt, 4) == matrix(std::nullopt, 1));
+    CHECK(matrix(0.05, 4) == matrix(0.05, 1));
+    other.join();
   }
 }
 

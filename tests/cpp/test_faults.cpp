@@ -5,7 +5,8 @@
 #include <new>
 #include <string>
 
-#include "world.hpp"
+#include "engine/ppr_matrix.hpp"
+#include "feature_world.hpp"
 
 namespace {
 
@@ -117,6 +118,33 @@ std::map<std::string, Call> timed_calls() {
   };
 }
 
+// On a FeatureWorld. None changes X in the end, so a failure that harms it is seen.
+std::map<std::string, Call> learning_calls() {
+  const auto features = [](World& world) -> Group& { return world.engine.tracker().group(world.groups[1]); };
+  const auto set_input = [=](World& world) {
+    features_of(features(world)).set_input(3, known_features(4));
+    features_of(features(world)).set_input(3, known_features(3));
+  };
+  const auto rebuild = [=](World& world) {
+    world.engine.tracker().make_stale(features(world).only_member());
+    settled_features(world.engine.tracker(), features(world)).take_changed();
+  };
+  const auto matrix = [](World& world) {
+    const std::array<Id, 3> sources{0, 1, 2};
+    ppr_matrix(Reader(world.engine).workspace(),
+               {.options = options_for(Method::kLazy), .sources = sources, .k = 2, .threads = 2});
+  };
+  std::map<std::string, Call> all{
+      {"track features", [](World& world) { world.groups.back() = track_known_features(world.engine); }},
+      {"set_input", set_input},
+      {"rebuild", rebuild},
+      {"ppr_matrix", matrix},
+  };
+  for (const char* name : {"accumulate and settle", "remove_node", "settle", "save and load"})
+    all[name] = calls().at(name);
+  return all;
+}
+
 // Every vector has pending events, the one that the ranker keeps too.
 struct BusyWorld : World {
   explicit BusyWorld(bool directed) : World(directed, kNodes, 30, 2) {
@@ -194,6 +222,12 @@ void fail_at_each_point(Attempt attempt) {
       INFO(named.first);
       fail_call_at_each_point([&] { return BusyWorld(directed); }, named.second, attempt);
     }
+    for (const auto& named : learning_calls()) {
+      INFO("with features: ", named.first);
+      fail_call_at_each_point([&] { return FeatureWorld(directed); }, named.second, attempt);
+    }
+    fail_call_at_each_point([&] { return FeatureWorld(directed, {.half_life = 0.8}); },
+                            timed_calls().at("move the clock"), attempt);
     for (const Spans spans :
          {Spans{.window = 400}, Spans{.half_life = 1, .window = directed ? 0.0 : 400.0}}) {
       for (const auto& named : timed_calls()) {

@@ -3,12 +3,14 @@
 
 #include <doctest/doctest.h>
 
+#include <array>
 #include <cmath>
 #include <map>
 #include <numeric>
 #include <random>
 #include <vector>
 
+#include "engine/feature_calls.hpp"
 #include "engine/proved_reads.hpp"
 #include "engine/reader.hpp"
 #include "snapshot/snapshot.hpp"
@@ -27,6 +29,13 @@ inline Arcs arcs_of(const Graph& graph) {
     graph.out(u).for_each([&](Id v, double weight) { row[v] = weight; });
   }
   return arcs;
+}
+
+// The row of X in every test of features. Nodes with higher ids arrive later.
+constexpr Id kNodesWithFeatures = 12;
+inline std::array<double, 3> known_features(Id u) {
+  if (u >= kNodesWithFeatures) return {};
+  return {1, std::sin(u), u % 2 == 0 ? -2.0 : 0.5};
 }
 
 // stops[s][t] is the chance that a walk from s stops at t, if dead ends drop it.
@@ -89,6 +98,26 @@ class Oracle {
       least = std::min(least, score);
     }
     return std::ranges::max(exact) / total <= ((1 + rtol) * least) + 1e-10;
+  }
+
+  // The same for features. `weight_unit` is the stored weight that reads as 1.
+  [[nodiscard]] double error(const Propagation& features, bool is_symmetric, double weight_unit) const {
+    const auto root = [&](Id u) {
+      double degree = 0;
+      for (const auto& [v, weight] : arcs.at(u)) degree += weight / weight_unit;
+      return is_symmetric && degree != 0 ? std::sqrt(degree) : 1;
+    };
+    double error = 0;
+    for (const auto& [s, row] : arcs) {
+      auto left = known_features(s);
+      features.read(s, left.data());
+      for (std::size_t j = 0; j < left.size(); ++j) {
+        for (const auto& [t, unused] : arcs)
+          left[j] -= root(s) * stops_[s][t] * known_features(t)[j] / root(t);
+        error = std::max(error, std::abs(left[j]) / std::max(root(s), 1.0));
+      }
+    }
+    return error;
   }
 
   Arcs arcs;
@@ -165,6 +194,13 @@ inline void check_against(const Oracle& oracle, Engine& engine, std::span<const 
   Tracker& tracker = engine.tracker();
   for (const Serial serial : groups) {
     Group& group = tracker.group(serial);
+    if (group.options.is_features()) {
+      const bool is_symmetric = group.options.method == Method::kSymmetricFeatures;
+      const double unit = engine.timeline().decay().stored_unit();
+      REQUIRE(oracle.error(settled_features(tracker, group).propagation(), is_symmetric, unit) <=
+              group.options.eps);
+      continue;
+    }
     for (const auto& [member, tracked] : group.members) {
       LiveVector& vector = tracker.read(group, member);
       const auto* bounded = dynamic_cast<const PushScores*>(vector.scores());
