@@ -63,7 +63,7 @@ def _streams(work: Workload) -> Iterator[list[str]]:
         verify(graph, live)
 
     growing = dynppr.Graph([(0, 1)], directed=work.directed, threads=1)
-    with growing.track_source(0, teleport=TELEPORT) as live:
+    with growing.track_source(0, teleport=TELEPORT):
         newcomers = np.arange(2, NEW_NODES)
         seconds = _times(growing.add_edge, np.column_stack([newcomers // 2, newcomers]))
         yield _row("`add_edge` with a new node, under one source", seconds)
@@ -74,5 +74,19 @@ def _target(work: Workload, last: Edges, target: int, dangling: Any) -> float:
     live = graph.track_target(target, dangling=dangling)
     live.top()
     seconds = _times(lambda u, v: (graph.add_edge(u, v), live.top()), last)
-    verify(graph, live)
+    (verify if dangling == "sink" else _verify_quotient)(graph, live)
     return float(seconds.mean())
+
+
+def _verify_quotient(graph: dynppr.Graph, live: dynppr.Vector) -> None:
+    """A score is the chance that a walk stops at the target, over the chance that it is not dropped."""
+    weights, teleport = graph.to_scipy(), live.teleport
+    totals = weights.sum(axis=1)[:, None]
+    per_weight = (1 - teleport) / np.where(totals > 0, totals, 1)
+    at_once = teleport * np.column_stack([np.arange(len(totals)) == live.target, np.ones(len(totals))])
+    stops = at_once
+    for _ in range(round(np.log(1e-10) / np.log(1 - teleport))):
+        stops = at_once + per_weight * (weights @ stops)
+    error = np.abs(live.to_numpy() - stops[:, 0] / stops[:, 1]).max()
+    if not error <= live.error_bound + 1e-8:
+        raise SystemExit(f"wrong scores: {live} is off by {error}, over its bound {live.error_bound}")
