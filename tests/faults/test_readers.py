@@ -56,18 +56,21 @@ def test_ctrl_c_stops_a_call_that_waits_for_the_lock():
     seen = []
 
     def handler(*_):
-        seen.append(g.num_edges)  # It must not wait behind the call that it has interrupted.
+        for _ in range(2):
+            seen.append(g.num_edges)  # It must not wait behind the call that it has interrupted.
+            time.sleep(0.06)  # Meanwhile the other waiter looks for signals too.
         raise KeyboardInterrupt
 
     old = signal.signal(signal.SIGUSR1, handler)
     try:
-        with ThreadPoolExecutor(2) as pool:
+        with ThreadPoolExecutor(3) as pool:
             gate, _ = stopped_read(pool, g)
+            pool.submit(lambda: (time.sleep(0.05), g.settle()))
             pool.submit(lambda: (time.sleep(0.1), os.kill(os.getpid(), signal.SIGUSR1)))
             with pytest.raises(KeyboardInterrupt):
                 g.add_edge(5, 6)
-            assert (seen, g.num_edges) == ([2], 2)
             gate.is_open.set()
+            assert (seen, g.num_edges) == ([2, 2], 2)
     finally:
         signal.signal(signal.SIGUSR1, old)
     g.add_edge(5, 6)

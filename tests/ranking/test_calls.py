@@ -51,7 +51,15 @@ def test_nothing_to_rank():
     )
     assert g.top("alone") == [("alone", pytest.approx(1))]
     assert g.top("alone", dangling="sink") == [("alone", pytest.approx(0.15))]
-    assert len(g.top(0, 10**30)) == 2
+    assert len(g.top(0, 10**30)) == len(g.top(0, 10**10, among=range(10**10))) == 2
+
+
+def test_a_small_teleport_with_many_dead_ends():
+    rows = [(i, i + 1) for i in range(40)] + [(i, 100 + i) for i in range(40)]
+    g = dynppr.Graph(rows, directed=True)
+    exact = dict(zip(g.nodes, Model.of(g).forward({0: 1}, 1e-3), strict=True))
+    for _ in range(3):
+        check_proved(g.top(0, 100, teleport=1e-3), exact, 100)
 
 
 def test_a_one_off_result_that_is_too_rough_names_the_call_to_make():

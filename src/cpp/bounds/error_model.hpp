@@ -71,8 +71,12 @@ class ErrorModel {
     const double seed_mass = ForwardAccuracy::seed_mass(query, graph);
     const double normalizer = ForwardAccuracy::normalizer(query, totals, graph);
     if (!(normalizer > 0)) return {};
+    // The true scores sum to at most the mass that dead ends have not dropped, plus the residuals. The
+    // estimates differ from them by at most the residuals again.
+    const double estimates_l1 = std::abs(seed_mass - totals.dangling_mass) + totals.rounding_error +
+                                (2 * (negative.sum + positive.sum));
     const double rounding_error =
-        totals.rounding_error + (rounding::kUnpushed * kRounding * seed_mass / teleport);
+        totals.rounding_error + (rounding::kUnpushed * kRounding * estimates_l1 / teleport);
     const auto side = [&](ResidualBound residuals) {
       return Side{.per_degree = residuals.per_degree / normalizer,
                   .most = (1 - teleport) * residuals.sum / normalizer,

@@ -41,8 +41,8 @@ constexpr double kForwardRead = 16;
 // residual under 4 kRounding / a may stay. Reading P + a R / W adds 4 more.
 constexpr double kReverseRead = 8;
 
-// For the same reason a forward residual may stay over its threshold by 4 kRounding P(u) / a, and the P
-// sum to at most the seeds' mass. Where a R and P nearly cancel, reading their sum adds as much again.
+// For the same reason a forward residual may stay over its threshold by 4 kRounding |P(u)| / a.
+// Where a R and P nearly cancel, reading their sum adds as much again.
 constexpr double kUnpushed = 8;
 
 // The ends of a score's range: reading the score (16), the divisor's two ends (8), and the products

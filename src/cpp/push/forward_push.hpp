@@ -31,6 +31,7 @@ struct ForwardPush {
 
   // FwdPush(u), in Algorithm 1. `vector` is a LocalPush, and `u` its Node, which has u's table entries
   // at hand. `gain` is what the stored estimate gains, a R(u) / d(u), and `odds` is (1 - a) / a.
+  // It returns the paper's loop over u's arcs as a Scatter, which LocalPush runs along with others.
   template <class Vector, class Node>
   DYNPPR_INLINE static Scatter push(Vector& vector, Node u) {
     const Adjacency& out = vector.graph.out(u.id);

@@ -99,7 +99,7 @@ class TopRequest(NamedTuple):
         excluded = [] if self.exclude is None else list(self.exclude)
         depth = 4 * self.k + 16
         while True:
-            if self.members is not None and 4 * depth > self._member_count():
+            if self.members is not None and self._member_count() < min(4 * depth, graph.num_nodes()):
                 return best(self._with_members_listed(), self.k)
             guess = best(self._replace(rtol=None), min(depth, EVERYTHING))
             if depth > graph.num_nodes():

@@ -48,6 +48,7 @@ cdef struct Hold:
     Py_ssize_t depth
 
 cdef struct Waiter:
+    unsigned long thread
     PyThread_type_lock wakeup  # Locked, but for when the waiter should look again.
     bint was_woken
 
@@ -63,7 +64,6 @@ cdef class ReadWriteLock:
     cdef vector[Hold] readers
     cdef linked_list[Waiter] queue
     cdef double first_since  # When the first in the queue became that.
-    cdef unsigned long in_handler  # The thread that is running signal handlers as it waits, or 0.
     cdef bint admits_readers  # The writer is only reading for now. See `call_beside_readers`.
     cdef object before_upgrade
 
@@ -95,6 +95,12 @@ cdef class ReadWriteLock:
                 PyThread_release_lock(dereference(place).wakeup)
             preincrement(place)
 
+    cdef bint is_waiting(self, unsigned long thread) noexcept:
+        for waiter in self.queue:
+            if waiter.thread == thread:
+                return True
+        return False
+
     cdef inline void wake_first(self) noexcept:
         if not self.queue.empty() and not self.queue.front().was_woken:
             self.queue.front().was_woken = True
@@ -104,7 +110,7 @@ cdef class ReadWriteLock:
         """Returns 1 once the lock is free for this thread to take, or 0 after `timeout`, if that is not negative."""
         cdef double deadline = now() + timeout
         # A signal handler must not queue behind the call that it has interrupted.
-        cdef bint is_first = not is_interruptible or self.in_handler == current_thread(), is_woken
+        cdef bint is_first = not is_interruptible or self.is_waiting(current_thread()), is_woken
         cdef linked_list[Waiter].iterator place
         cdef PyThread_type_lock wakeup = PyThread_allocate_lock()
         if wakeup == NULL:
@@ -113,7 +119,7 @@ cdef class ReadWriteLock:
         try:
             if self.queue.empty():
                 self.first_since = now()
-            place = self.queue.insert(self.queue.begin() if is_first else self.queue.end(), Waiter(wakeup, False))
+            place = self.queue.insert(self.queue.begin() if is_first else self.queue.end(), Waiter(current_thread(), wakeup, False))
             while True:
                 is_first = place == self.queue.begin()
                 if (is_first or self.admits_readers) and self.is_free(to_write):
@@ -138,15 +144,11 @@ cdef class ReadWriteLock:
         self.wake_first()
 
     cdef int run_signal_handlers(self, linked_list[Waiter].iterator place) except -1:
-        cdef unsigned long outer = self.in_handler
-        self.in_handler = current_thread()
         try:
             PyErr_CheckSignals()
         except BaseException:
             self.leave_queue(place)
             raise
-        finally:
-            self.in_handler = outer if outer == current_thread() else 0
         return 0
 
 
