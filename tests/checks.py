@@ -44,6 +44,22 @@ def check_reverse(vector, model, target):
     assert np.abs(residuals).max() <= vector.eps
 
 
+def check_targets(vector, model, targets):
+    """`targets` maps node to a weight of either sign."""
+    truth = model.reverse_sum(targets, vector.teleport, vector.dangling)
+    scores, slack = vector.to_numpy(), sum(map(abs, targets.values())) * ORACLE_ERROR / vector.teleport
+    assert vector.targets == targets
+    assert np.abs(scores - truth).max() <= vector.error_bound + slack
+    assert vector.error_bound <= vector.eps
+    for node, score, exact in zip(model.nodes, scores, truth, strict=True):
+        low, high = vector.bounds(node)
+        assert low <= vector[node] == score <= high
+        assert low - slack <= exact <= high + slack
+    ranking = sorted(zip(model.nodes, scores, strict=True), key=lambda pair: -pair[1])
+    assert list(vector.to_dict().items()) == [pair for pair in ranking if pair[1] != 0]
+    assert vector.top(5) == [pair for pair in ranking if pair[1] > 0][:5]
+
+
 def ranking_of(vector, nodes):
     """What `top` must give, worked out from single reads."""
     return sorted(((u, score) for u in nodes if (score := vector[u]) > 0), key=lambda pair: -pair[1])

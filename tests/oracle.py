@@ -91,6 +91,10 @@ class Model:
         column = stops[:, self.nodes.index(target)]
         return column / stops.sum(axis=1) if dangling == "restart" else column
 
+    def reverse_sum(self, targets, teleport=0.15, dangling="restart"):
+        """`targets` maps node to weight."""
+        return sum(weight * self.reverse(u, teleport, dangling) for u, weight in targets.items())
+
 
 def power_iteration(graph, roots, teleport, dangling, *, reverse=False):
     """A column for each root, for graphs too large to solve densely. The error is under 1e-11."""

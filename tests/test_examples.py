@@ -110,7 +110,29 @@ def alerts(output):
 
 
 def test_flagged_account_finds_the_generated_ring():
-    assert [account for account, _, _ in alerts(run("flagged_account.py"))] == [300, 301, 302, 303, 304]
+    output = run("flagged_account.py", "--account", 0)
+    assert [account for account, _, _ in alerts(output)] == [300, 301, 302, 303, 304]
+
+
+def test_flagged_account_reports_what_exact_scores_predict(tmp_path):
+    rng = np.random.default_rng(1)
+    rows = np.column_stack([rng.integers(40, size=(800, 2)), rng.integers(1, 5, 800), range(800)])
+    rows[rng.random(800) < np.where(rows[:, 1] < 6, 0.7, 0.06), 2] *= -1
+    np.savetxt(tmp_path / "ratings.csv", rows, fmt="%d", delimiter=",")
+    before, after = ([half[half[:, 1] == u, 2] for u in range(40)] for half in (rows[:400], rows[400:]))
+    counts = np.array([(ratings < 0).sum() for ratings in before])
+    flagged = {u: -1 for u in range(40) if counts[u] >= 2 and before[u].sum() < 0}
+    trusted = {u: 1 for u in range(40) if counts[u] == 0 and len(before[u]) >= 10}
+    model = Model(True, [row[:3] for row in rows[:400].tolist() if row[2] > 0], range(40))
+    bad, good = ([u for u in range(40) if u not in flagged and (after[u].min() < 0) == x] for x in (1, 0))
+    found = hit_rates(run("flagged_account.py", tmp_path / "ratings.csv"))
+    for name, risk in [
+        ("bad ratings so far", counts),
+        ("closeness to flagged", -model.reverse_sum(flagged, dangling="sink")),
+        ("signed reputation", -model.reverse_sum(flagged | trusted, dangling="sink")),
+    ]:
+        wins = (1 + np.sign(risk[bad][:, None] - risk[good])) / 2
+        assert found[name][0] == pytest.approx(wins.mean(), abs=0.0051)
 
 
 def test_flagged_account_alerts_when_the_exact_score_crosses(tmp_path):

@@ -207,8 +207,7 @@ class Graph:
     def remove_node(self, u: Node) -> None:
         """Remove `u` and its edges. Raises `NodeNotFound` if it is not a node.
 
-        Collections drop that key. A vector loses that seed, and closes if it has no other or if
-        `u` was its target.
+        Collections drop that key. A vector loses that seed or target, and closes if it has no other.
         """
         self._state.remove_node(u)
 
@@ -216,6 +215,25 @@ class Graph:
         """`remove_node` for many. On disk they share one commit, so a full disk removes none."""
         for node in nodes:
             self.remove_node(node)
+
+    def merge_nodes(self, keep: Node, other: Node) -> None:
+        """Make two nodes one, and remove `other`. If it raises, for any reason, nothing has changed.
+
+        `other`'s edges, seed shares and target weights are added to `keep`'s. Edges between the two are
+        dropped, and self-loops stay. Rows keep their times. A collection that has `other` as a key
+        has `keep` afterwards. If `keep` is not a node, `other` is renamed, and keeps its place in `nodes`.
+
+        Raises:
+            NodeNotFound: `other` is not in the graph.
+            ParameterError: The two are the same node, or two edges' weights add up to too much.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("NYC", "USA"), ("New York", "USA"), ("NYC", "New York")], directed=True)
+        >>> g.merge_nodes("New York", "NYC")
+        >>> list(g.edges())
+        [('New York', 'USA', 2.0)]
+        """
+        self._state.merge_nodes(keep, other)
 
     def add_edge(self, u: Node, v: Node, weight: float = _ONE, *, time: Time | None = None) -> None:
         """Add an edge, or set its weight if it is there. Missing nodes are added; weight 0 removes the edge.
@@ -392,7 +410,7 @@ class Graph:
 
     def track_target(
         self,
-        node: Node,
+        node: AnySeeds,
         *,
         teleport: float = 0.15,
         eps: float | None = None,
@@ -401,11 +419,22 @@ class Graph:
     ) -> Vector:
         """A live reverse vector: each node's score is the chance that a walk from it stops at `node`.
 
+        `node` may also be several targets, given as seeds are. A node then scores the sum, over the targets,
+        of the target's weight times its score for that target. Weights have either sign, up to 1e12 in
+        size, and are not rescaled; those of a list or set are 1. If the largest is under 1e-3 or over 1e6 in
+        size, the default `eps` follows it.
+
         Each score is within `eps`. The keywords are those of `track_source`. On a directed graph,
         `"restart"` needs a second vector that covers every node which reaches a dead end, so
         `"sink"` is much cheaper unless there are no dead ends.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("ada", "bank"), ("bob", "bank"), ("bob", "scam", 3)], directed=True)
+        >>> reputation = g.track_target({"bank": 1, "scam": -1})
+        >>> round(reputation["ada"], 2), round(reputation["bob"], 2)
+        (0.46, -0.23)
         """
-        return self._results.track_node(node, settings("reverse", teleport, dangling, eps), name)
+        return self._results.track_target(node, teleport, dangling, eps, name)
 
     def track_sources(
         self,
@@ -471,7 +500,7 @@ class Graph:
 
     def ppr_to(
         self,
-        node: Node,
+        node: AnySeeds,
         *,
         tol: float | None = None,
         teleport: float = 0.15,
@@ -483,7 +512,7 @@ class Graph:
         `eps` bounds the error of each score, so here `tol` is another name for it. The rest is as
         for `track_target`.
         """
-        return self._results.ppr_to(node, settings("reverse", teleport, dangling, eps, tol))
+        return self._results.ppr_to(node, teleport, dangling, eps, tol)
 
     def track_walks(
         self,
@@ -515,7 +544,7 @@ class Graph:
         >>> [(node, round(score, 2)) for node, score in sampled.top()]
         [('a', 0.57), ('b', 0.29), ('c', 0.14)]
         """
-        return self._results.track_node(source, stored_walk_settings(walks, teleport, dangling, seed), name)
+        return self._results.track_walks(source, stored_walk_settings(walks, teleport, dangling, seed), name)
 
     def ppr_pair(
         self,

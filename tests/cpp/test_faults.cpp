@@ -72,6 +72,12 @@ std::map<std::string, Call> calls() {
         ->top({.k = 1, .among = {}, .exclude = {}, .repeats = true});
     static_cast<void>(Reader(world.engine).one_off(options_for(Method::kReverse, 1e-3), Seeds(1)));
   };
+  const auto set_seeds = [](World& world) {
+    Tracker& tracker = world.engine.tracker();
+    Group& single = tracker.group(world.groups[2]);
+    tracker.set_seeds(single, Seeds(std::array<Id, 3>{1, 2, 4}, std::array{2.0, 3.0, 0.5}));
+    tracker.settle(single);
+  };
   const auto rank = [](World& world) {
     for (const Id seed : {0, 2, 2}) ranking_for(world.engine, seed);
     Group& targets = world.engine.tracker().group(world.groups[1]);
@@ -83,6 +89,10 @@ std::map<std::string, Call> calls() {
       {"accumulate and settle", update(Batch::Mode::kAccumulate, {0.1, 3, 0.2, 1e9, -0.0, 1}, 2)},
       {"set_edge", [](World& world) { world.engine.set_edge({0, kNodes}, 100); }},
       {"remove_node", [](World& world) { world.engine.remove_node(1); }},
+      {"merge two keys", [](World& world) { world.engine.merge_nodes({.keep = 0, .other = 1}); }},
+      {"merge a key into another node",
+       [](World& world) { world.engine.merge_nodes({.keep = 3, .other = 1}); }},
+      {"set_seeds", set_seeds},
       {"settle", [](World& world) { world.engine.tracker().settle_everything(); }},
       {"track", track},
       {"add_keys", add_keys},
@@ -112,6 +122,7 @@ std::map<std::string, Call> timed_calls() {
   };
   return {
       {"remove_node", [](World& world) { world.engine.remove_node(1); }},
+      {"merge_nodes", [](World& world) { world.engine.merge_nodes({.keep = 0, .other = 1}); }},
       {"move the clock", move_clock},
       {"set", timed(Batch::Mode::kSet, {1, 0, 2.5, 1, 1e9, 1}, {700, 650, 905, 3, 600, 910})},
       {"accumulate", timed(Batch::Mode::kAccumulate, {0.1, 3, 1e250, 1, 2}, {905, 690, 600, 910, 3})},

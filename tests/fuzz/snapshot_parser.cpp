@@ -22,7 +22,7 @@ void read_all(Engine& engine, const std::vector<Serial>& groups) {
     for (const auto& [member, tracked] : group.members) {
       Scores& vector = *tracker.read(group, member).scores();
       vector.top({.k = 1, .among = {}, .exclude = {}, .exclude_neighbors = true, .repeats = true});
-      for (const Id u : vector.positive().nodes) {
+      for (const Id u : vector.nonzero().nodes) {
         if (u >= engine.graph().id_limit() || !(vector.score(u) >= 0)) std::abort();
       }
     }

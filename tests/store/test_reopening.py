@@ -29,6 +29,8 @@ def random_change(rng, nodes, number):
             lambda g: g.add_edge(u, v, 2.5),
             lambda g: g.add_node(u),
             lambda g: g.remove_node(old),
+            lambda g: g.merge_nodes(u, old),
+            lambda g: isinstance(g.tracked[name], dynppr.Vector) and g.tracked[name].set_seeds([old, u]),
             lambda g: g.remove_edge(old, v),
             lambda g: g.remove_edges([(old, v)]),
             lambda g: g.update(rows, accumulate=True, offset=(name, number)),

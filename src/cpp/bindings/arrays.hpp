@@ -46,11 +46,6 @@ inline py::tuple to_arrays(SparseMatrix&& rows) {
                         to_array(std::move(rows.entries.nodes)), to_array(std::move(rows.entries.values)));
 }
 
-// No nodes means every node.
-inline Seeds seeds_from(std::span<const Id> nodes, std::span<const double> weights) {
-  return nodes.empty() ? Seeds(Seeds::Kind::kEveryNode) : Seeds(nodes, weights);
-}
-
 using MaybeIds = std::optional<Array<Id>>;
 
 inline TopRequest request_from(std::size_t k, const MaybeIds& among, const MaybeIds& exclude,

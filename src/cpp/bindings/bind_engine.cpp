@@ -47,7 +47,7 @@ VectorHandle track(const SharedEnginePtr& shared, const Options& options, const 
                    const Array<double>& weights) {
   VectorHandle vector;
   vector.group = open_group(shared, [&](Tracker& tracker) -> Group& {
-    Group& group = tracker.track(options, seeds_from(view(nodes), view(weights)));
+    Group& group = tracker.track(options, seeds_for(options, view(nodes), view(weights)));
     vector.member = group.members.begin()->first;
     return group;
   });
@@ -65,7 +65,7 @@ VectorHandle one_off(const SharedEnginePtr& shared, const Options& options, cons
   const SharedEngine::ReadCall engine(*shared);
   vector.origin = shared;
   vector.edge_changes = engine->edge_changes();
-  vector.one_off = engine.one_off(options, seeds_from(view(nodes), view(weights)));
+  vector.one_off = engine.one_off(options, seeds_for(options, view(nodes), view(weights)));
   if (!options.is_reverse() && !engine->graph().directed()) vector.cut = engine->cuts().defer(vector.one_off);
   return vector;
 }
@@ -122,6 +122,8 @@ void bind_engine(py::module_& module) {
       .def("set_edge_at", [](SharedEngine& shared, Id u, Id v, double weight,
                              double time) { Call(shared)->set_edge({u, v}, weight, time); })
       .def("remove_node", [](SharedEngine& shared, Id u) { Call(shared)->remove_node(u); })
+      .def("merge_nodes", [](SharedEngine& shared, Id keep,
+                             Id other) { Call(shared)->merge_nodes({.keep = keep, .other = other}); })
       .def("settle", [](SharedEngine& shared) { Call(shared)->tracker().settle_everything(); })
       .def("weight", weight_as_of_now)
       .def("num_edges",

@@ -17,7 +17,7 @@ py::tuple graph_top(SharedEngine& shared, const Options& options, const Array<Id
                     const MaybeIds& exclude, bool exclude_neighbors, std::optional<double> rtol) {
   TopRequest request = request_from(k, among, exclude, exclude_neighbors);
   request.repeats = true;
-  Query query{.options = options, .seeds = seeds_from(view(nodes), view(weights))};
+  Query query{.options = options, .seeds = seeds_for(options, view(nodes), view(weights))};
   return to_arrays(shared.read([&](const SharedEngine::ReadCall& call) {
     return rtol ? call->ranker().top(call.workspace(), std::move(query), request, *rtol)
                 : call->ranker().guess_top(call.workspace(), std::move(query), request);

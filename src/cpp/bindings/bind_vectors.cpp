@@ -25,11 +25,18 @@ py::tuple seeds(const VectorHandle& vector) {
   if (vector.group == nullptr) throw Closed();
   return bindings::to_arrays(CollectionHandle{vector.group}.run([&](Engine& /*engine*/, Group& group) {
     Sparse shares;
-    for (const Seeds::Seed& seed : group.member(vector.member).vector->query().seeds.listed()) {
-      shares.push_back(seed.node, seed.share);
-    }
+    const Seeds& all = group.member(vector.member).vector->query().seeds;
+    for (const Seeds::Seed& seed : all.listed()) shares.push_back(seed.node, seed.share / all.mass());
     return shares;
   }));
+}
+
+// For a single live vector with listed seeds or targets.
+void set_seeds(const VectorHandle& vector, const Array<Id>& nodes, const Array<double>& weights) {
+  if (vector.group == nullptr) throw Closed();
+  CollectionHandle{vector.group}.run([&](Engine& engine, Group& group) {
+    engine.tracker().set_seeds(group, seeds_for(group.options, view(nodes), view(weights)));
+  });
 }
 
 // For a forward vector.
@@ -77,9 +84,9 @@ void bind_vector(py::module_& module) {
   py::class_<VectorHandle>(module, "Vector")
       .def("score", [](const VectorHandle& vector,
                        Id u) { return vector.read([&](const Scores& scores) { return scores.score(u); }); })
-      .def("positive",
+      .def("nonzero",
            [](const VectorHandle& vector) {
-             return bindings::to_arrays(vector.read([](const Scores& scores) { return scores.positive(); }));
+             return bindings::to_arrays(vector.read([](const Scores& scores) { return scores.nonzero(); }));
            })
       .def("estimates", sparse_reader(&PushScores::estimates))
       .def("residuals", sparse_reader(&PushScores::residuals))
@@ -92,6 +99,7 @@ void bind_vector(py::module_& module) {
              return to_tuple(vector.read([](const Scores& scores) { return scores.stats(); }));
            })
       .def("seeds", seeds)
+      .def("set_seeds", set_seeds)
       .def("explain", explain)
       .def("is_open",
            [](const VectorHandle& vector) {
@@ -125,10 +133,10 @@ void bind_collection(py::module_& module) {
              return to_tuple(self.run(
                  [](Engine& engine, Group& group) { return summed_stats(engine.tracker(), group); }));
            })
-      .def("positive",
+      .def("nonzero",
            [](Handle self) {
              return to_arrays(self.run(
-                 [](Engine& engine, Group& group) { return positive_of_each(engine.tracker(), group); }));
+                 [](Engine& engine, Group& group) { return nonzero_of_each(engine.tracker(), group); }));
            })
       .def("is_open", [](Handle self) { return is_open(*self.group, 0); })
       .def("close", [](Handle self) { SharedEngine::Call(*self.group->shared)->close(self.group->serial); });

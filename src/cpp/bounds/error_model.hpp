@@ -12,7 +12,8 @@
 // the stored one less the sum over u of R(u) times the chance that a walk from u is dropped, and that
 // sum has the same two bounds.
 //
-// Reverse. The bound of reverse_accuracy.hpp is already one for each node.
+// Reverse. The bound of reverse_accuracy.hpp is already one for each node. With targets of
+// any weight, scores range from the least weight, or 0, to the largest, or 0.
 #pragma once
 
 #include <algorithm>
@@ -75,8 +76,8 @@ class ErrorModel {
     // estimates differ from them by at most the residuals again.
     const double estimates_l1 = std::abs(seed_mass - totals.dangling_mass) + totals.rounding_error +
                                 (2 * (negative.sum + positive.sum));
-    const double rounding_error =
-        totals.rounding_error + (rounding::kUnpushed * kRounding * estimates_l1 / teleport);
+    const double rounding_error = ForwardAccuracy::rounding_error(query, totals) +
+                                  (rounding::kUnpushed * kRounding * estimates_l1 / teleport);
     const auto side = [&](ResidualBound residuals) {
       return Side{.per_degree = residuals.per_degree / normalizer,
                   .most = (1 - teleport) * residuals.sum / normalizer,
@@ -109,10 +110,12 @@ class ErrorModel {
   }
 
   // For a reverse vector. `own` is its own error bound, and `relative` that of what it is divided by.
-  static ErrorModel reverse(double own, double relative) {
-    if (relative >= 1) return {};
-    const Side either{.per_degree = 0, .most = 0, .fixed = own / (1 - relative)};
-    ErrorModel model(either, either);
+  static ErrorModel reverse(const Seeds& targets, double own, double relative) {
+    ErrorModel model;
+    model.lowest_ = targets.lowest_score();
+    model.highest_ = targets.highest_score();
+    if (relative >= 1) return model;
+    model.below_ = model.above_ = {.per_degree = 0, .most = 0, .fixed = own / (1 - relative)};
     model.low_factor_ = 1 - relative;
     model.high_factor_ = 1 + relative;
     return model;
@@ -123,10 +126,14 @@ class ErrorModel {
 
   // `degree_pagerank` is an upper bound on it at the node. `high` grows with both arguments.
   [[nodiscard]] ScoreRange range(double score, double degree_pagerank) const {
-    const double low = ((score * kDown) - (below_.at(degree_pagerank) * kUp)) * low_factor_;
-    const double high = (score + above_.at(degree_pagerank)) * high_factor_ * kUp;
-    return {.low = std::clamp(low, 0.0, 1.0), .score = score, .high = std::min(high, 1.0)};
+    const double least = (score * (score < 0 ? kUp : kDown)) - (below_.at(degree_pagerank) * kUp);
+    const double most = (score * (score < 0 ? kDown : 1)) + above_.at(degree_pagerank);
+    const double low = least * (least < 0 ? high_factor_ * kUp : low_factor_);
+    const double high = most < 0 ? most * low_factor_ * kDown : most * high_factor_ * kUp;
+    return {.low = std::clamp(low, lowest_, highest_), .score = score, .high = std::min(high, highest_)};
   }
+  // No score is more.
+  [[nodiscard]] double highest() const { return highest_; }
 
  private:
   static constexpr double kUp = 1 + (rounding::kScoreRange * kRounding);
@@ -157,6 +164,8 @@ class ErrorModel {
   Side above_;
   double low_factor_ = 1;
   double high_factor_ = 1;
+  double lowest_ = 0;
+  double highest_ = 1;
 };
 
 }  // namespace dynppr

@@ -16,7 +16,7 @@ namespace dynppr {
 
 struct ForwardAccuracy {
   static double seed_mass(const Query& query, const Graph& graph) {
-    if (!query.seeds.is_global()) return 1;
+    if (!query.seeds.is_global()) return query.seeds.mass();
     const std::size_t arcs = query.seeds.kind() == Seeds::Kind::kDegrees ? graph.num_arcs() : 0;
     return std::max(1.0, static_cast<double>(graph.num_nodes() + arcs));
   }
@@ -27,17 +27,26 @@ struct ForwardAccuracy {
            (query.options.dangling == Dangling::kRestart ? totals.dangling_mass : 0);
   }
 
+  // The totals' own, and that of shares which were left as they were when other seeds changed.
+  static double rounding_error(const Query& query, const Totals& totals) {
+    if (query.seeds.is_normalized()) return totals.rounding_error;
+    return totals.rounding_error + (rounding::kKeptShares * kRounding * query.seeds.mass());
+  }
+
   static double error_bound(const Query& query, const Totals& totals, const Graph& graph) {
     const double divisor = normalizer(query, totals, graph);
     const double damping = 1 - query.options.teleport;
-    const double stored = (damping * std::max(totals.residual_l1, 0.0)) + totals.rounding_error;
+    const double stored = (damping * std::max(totals.residual_l1, 0.0)) + rounding_error(query, totals);
     const double bound = divisor > 0 ? stored / divisor : HUGE_VAL;
     return bound + (rounding::kForwardRead * kRounding * (1 + (bound / damping)));
   }
 
+  // With many seeds it is a little lower, so that a few can leave before it has to fall.
   static double first_threshold(const Query& query, const Graph& graph) {
     const Options& options = query.options;
-    return (options.tol > 0 ? options.tol : options.eps) * seed_mass(query, graph);
+    const double slack = query.seeds.listed().size() > 32 ? 31.0 / 32 : 1;
+    return options.tol > 0 ? options.tol * seed_mass(query, graph)
+                           : slack * options.eps * seed_mass(query, graph);
   }
 
   // With no residual over this threshold, the residuals' part of the error bound is within `tol`.
@@ -62,8 +71,10 @@ struct ForwardAccuracy {
   // A quick test for the usual case: if no node is active, nothing above has work to do.
   static bool is_plainly_met(const Query& query, const Totals& totals) {
     const Options& options = query.options;
-    return totals.threshold == options.eps && totals.dangling_mass == 0 && totals.residual_l1 < 1 &&
-           2 * totals.rounding_error < options.teleport * totals.threshold;
+    const double mass = query.seeds.mass();
+    const double wanted = options.eps * mass;
+    return totals.threshold <= wanted && totals.threshold >= 0.75 * wanted && totals.dangling_mass == 0 &&
+           totals.residual_l1 < mass && 2 * totals.rounding_error < options.teleport * totals.threshold;
   }
 
  private:

@@ -18,7 +18,7 @@ struct ReverseAccuracy {
   // Per unit of z(u).
   static double error_bound(const Query& query, const Totals& totals, const Graph& /*graph*/) {
     const double teleport = query.options.teleport;
-    const double too_small_to_push = rounding::kReverseRead * kRounding / teleport;
+    const double too_small_to_push = rounding::kReverseRead * kRounding * query.seeds.magnitude() / teleport;
     const double largest_residual = std::max(totals.threshold, too_small_to_push);
     return ((1 - teleport) * largest_residual) + (totals.scale_fall * totals.rounding_error) +
            too_small_to_push;
@@ -27,7 +27,8 @@ struct ReverseAccuracy {
   // A little under eps, to leave room for rounding.
   static double first_threshold(const Query& query, const Graph& /*graph*/) {
     const Options& options = query.options;
-    return options.eps - std::min(options.eps / 2, rounding::kReverseHeadroom * kRounding / options.teleport);
+    const double room = rounding::kReverseHeadroom * kRounding * query.seeds.magnitude() / options.teleport;
+    return options.eps - std::min(options.eps / 2, room);
   }
 
   // The other way round.

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "base/types.hpp"
+#include "vector/seeds.hpp"
 
 namespace dynppr::rounding {
 
@@ -37,8 +38,11 @@ constexpr double kRecompute = 8;
 // reciprocal and the product (3). The bound's own arithmetic adds as many, and two are to spare.
 constexpr double kForwardRead = 16;
 
-// A reverse estimate is at most 1, and a push can't move it by less than 4 roundings of that, so a
-// residual under 4 kRounding / a may stay. Reading P + a R / W adds 4 more.
+// A share that was kept is off by the tolerance, beside its scaling (4). It is in a score and its divisor.
+constexpr double kKeptShares = 2 * (Seeds::kShareTolerance + 4);
+
+// A reverse estimate is at most 1, in units of the targets' magnitude, and a push can't move it by less than
+// 4 roundings of that, so a residual under 4 kRounding / a may stay. Reading P + a R / W adds 4 more.
 constexpr double kReverseRead = 8;
 
 // For the same reason a forward residual may stay over its threshold by 4 kRounding |P(u)| / a.

@@ -38,19 +38,25 @@ void Engine::set_edge(Edge edge, double weight, std::optional<double> time) {
 
 void Engine::remove_node(Id u) {
   recover();
-  // From the back of each adjacency, so that no neighbour has to move.
-  std::vector<Edge> edges;
-  const std::span<const Id> heads = graph_.out(u).ids();
-  for (auto v = heads.rbegin(); v != heads.rend(); ++v) edges.push_back({u, *v});
-  if (graph_.directed()) {
-    const std::span<const Id> tails = graph_.in(u).ids();
-    for (auto x = tails.rbegin(); x != tails.rend(); ++x) edges.push_back({*x, u});
-  }
+  const std::vector<Edge> edges = edges_at(graph_, u);
   const double none = 0;
   const Batch batch{.arrivals = {}, .edges = edges, .weights = {&none, 1}};
   if (timeline_.must_plan(batch)) return apply_timed(batch, 0, u);
   apply_rows(batch, 0);
   drop_node(u);
+  commit();
+}
+
+void Engine::merge_nodes(NodeMerge merge) {
+  recover();
+  try {
+    apply_rows(timeline_.plan_merge(merge, interrupt()), 0);
+    drop_node(merge.other, merge.keep);
+  } catch (...) {
+    timeline_.roll_back();
+    throw;
+  }
+  timeline_.commit();
   commit();
 }
 
@@ -133,11 +139,11 @@ void Engine::add_nodes(std::span<const Id> arrivals) {
   }
 }
 
-void Engine::drop_node(Id u) {
+void Engine::drop_node(Id u, Id heir) {
   router_.prepare_node();
   graph_.remove_node(u);
-  tracker_.drop_seed(u);
   router_.node_removed(u);
+  tracker_.drop_seed(u, heir);
   ranker_.node_removed(u);
 }
 

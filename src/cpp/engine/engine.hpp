@@ -44,6 +44,8 @@ class Engine {
   // A batch of one, with a valid weight. Ends that are free ids become nodes.
   void set_edge(Edge edge, double weight, std::optional<double> time = std::nullopt);
   void remove_node(Id u);
+  // For two distinct nodes. Throws BadRow if two weights add up to too much.
+  void merge_nodes(NodeMerge merge);
 
   // Gives a new engine the graph of a snapshot, and its direction.
   void restore(Graph graph, WeightSums weight_sums);
@@ -121,7 +123,7 @@ class Engine {
   void prefetch_ends(Edge edge) const;
   void look_ahead(std::span<const Edge> edges, std::size_t row) const;
   void change_edge(Edge edge, double before, double after);
-  void drop_node(Id u);
+  void drop_node(Id u, Id heir = kNoId);
 
   Graph graph_;
   ThresholdScales scales_;

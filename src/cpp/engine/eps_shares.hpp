@@ -38,13 +38,13 @@ inline double coarsest(const Options& user) { return 4 * user.eps; }
 // Even for one whose score is 1.
 inline double enough_for_any_target(const Options& user) { return (1 - kOwn) * user.eps / (1 + user.eps); }
 
-// What comes after `eps`, which has left a user with this error bound.
-inline double refined(double eps, const Options& user, double own_eps, double error_bound) {
+// What comes after `eps`, which has left a user with this error bound. `query` is that of its own vector.
+inline double refined(double eps, const Options& user, const Query& query, double error_bound) {
   if (error_bound <= user.eps) return eps;
-  const double own = (1 - user.teleport) * own_eps;
+  const double own = (1 - user.teleport) * query.options.eps;
   const double lower =
       0.9 * eps * (user.eps - own) / (error_bound - own);  // With room for the scores to rise.
-  return std::max(lower, enough_for_any_target(user));
+  return std::max({lower, enough_for_any_target(user) / query.seeds.magnitude(), kRounding});
 }
 
 }  // namespace dynppr::eps_shares

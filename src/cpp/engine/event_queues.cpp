@@ -233,6 +233,8 @@ DYNPPR_INLINE bool EventQueues::deliver(SubscriberId id) noexcept {
   return false;
 }
 
+void EventQueues::deliver_to(SubscriberId id) noexcept { deliver(id); }
+
 void EventQueues::deliver_to_each(IdList& ids) noexcept {
   for (const SubscriberId id : ids) prefetch(&subscribers_[id]);
   ids.filter([&](SubscriberId id) { return deliver(id); });

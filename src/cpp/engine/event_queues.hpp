@@ -68,6 +68,7 @@ class EventQueues {
     position_ = log_.append(event);
     was_delivered_ = false;
   }
+  void deliver_to(SubscriberId id) noexcept;
   void deliver_to_global(Direction direction) noexcept { deliver_to_all(index(direction).global); }
   void deliver_to_subscribers(Direction direction, Id u) noexcept {
     deliver_to_all(index(direction).by_node[u]);

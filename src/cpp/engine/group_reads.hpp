@@ -49,9 +49,9 @@ SparseMatrix read_each(Tracker& tracker, Group& collection, Read read) {
   return rows;
 }
 
-inline SparseMatrix positive_of_each(Tracker& tracker, Group& collection) {
+inline SparseMatrix nonzero_of_each(Tracker& tracker, Group& collection) {
   return read_each(tracker, collection,
-                   [](const TrackedVector& tracked) { return tracked.vector->scores()->positive(); });
+                   [](const TrackedVector& tracked) { return tracked.vector->scores()->nonzero(); });
 }
 
 }  // namespace dynppr

@@ -53,7 +53,7 @@ std::unique_ptr<StaticResult> Reader::one_off(const Options& options, Seeds seed
   Tracker& tracker = engine_.tracker();
   for (;;) {
     auto result = std::make_unique<StaticResult>(*space_, query, totals, tracker.dead_ends_for(options));
-    if (!tracker.refine_dead_ends_for(options, result->error_bound())) return result;
+    if (!tracker.refine_dead_ends_for(options, query, result->error_bound())) return result;
   }
 }
 

@@ -121,14 +121,14 @@ const PushScores* Tracker::dead_ends_for(const Options& options) {
   return settled_dead_ends(dead_ends);
 }
 
-bool Tracker::refine_dead_ends_for(const Options& options, double error_bound) {
+bool Tracker::refine_dead_ends_for(const Options& options, const Query& own, double error_bound) {
   Group* dead_ends = acquire_dead_ends(options);
   release_dead_ends(dead_ends);
-  return refine_dead_ends(*dead_ends, options, eps_shares::own_part(options, graph_).eps, error_bound);
+  return refine_dead_ends(*dead_ends, options, own, error_bound);
 }
 
-bool Tracker::refine_dead_ends(Group& dead_ends, const Options& user, double own_eps, double error_bound) {
-  const double eps = eps_shares::refined(eps_of(dead_ends), user, own_eps, error_bound);
+bool Tracker::refine_dead_ends(Group& dead_ends, const Options& user, const Query& own, double error_bound) {
+  const double eps = eps_shares::refined(eps_of(dead_ends), user, own, error_bound);
   if (eps >= eps_of(dead_ends)) return false;
   lower_eps(dead_ends, eps);
   settled_dead_ends(&dead_ends);
@@ -223,20 +223,6 @@ void Tracker::close(Serial group, Serial member) noexcept {
   queues_.compact_some(subscriptions - queues_.subscriptions());
 }
 
-void Tracker::drop_seed(Id u) noexcept {
-  for (auto at = by_seed_.lower_bound({u, 0}); at != by_seed_.end() && at->first.first == u;
-       at = by_seed_.lower_bound({u, 0})) {
-    TrackedVector& tracked = *at->second;
-    if (tracked.vector->query().seeds.listed().size() == 1) {
-      close(tracked.group->serial, tracked.serial);
-    } else {
-      by_seed_.erase(at);
-      tracked.vector->query().seeds.remove(u);
-      queues_.make_stale(tracked);
-    }
-  }
-}
-
 // A stale vector becomes a subscriber only once `jobs_` has room for it.
 void Tracker::add_job(TrackedVector& tracked) {
   jobs_.push_back(tracked.subscriber);
@@ -295,7 +281,7 @@ void Tracker::settle_single(Group& single) {
   settle_one(single.only_member());
   LiveVector& vector = *single.only_member().vector;
   for (bool is_refining = single.dead_ends != nullptr; is_refining;) {
-    is_refining = refine_dead_ends(*single.dead_ends, single.options, vector.query().options.eps,
+    is_refining = refine_dead_ends(*single.dead_ends, single.options, vector.query(),
                                    static_cast<const PushScores*>(vector.scores())->error_bound());
   }
 }

@@ -34,7 +34,7 @@ class Tracker {
   const PushScores* dead_ends_for(const Options& options);
   // Makes that vector more accurate if it leaves the query with too large an error bound. Returns whether it
   // did.
-  bool refine_dead_ends_for(const Options& options, double error_bound);
+  bool refine_dead_ends_for(const Options& options, const Query& own, double error_bound);
 
   Group& group(Serial serial);
   [[nodiscard]] bool is_open(Serial group, Serial member) const;
@@ -43,8 +43,10 @@ class Tracker {
 
   // Closing what is closed does nothing. Member 0 stands for the whole group.
   void close(Serial group, Serial member = 0) noexcept;
-  // The node has left the graph.
-  void drop_seed(Id u) noexcept;
+  // For a single vector with listed seeds or targets. If it throws, they are as they were.
+  void set_seeds(Group& single, Seeds seeds);
+  // The node has left the graph. With an `heir`, that takes its place as a seed, a target and a key.
+  void drop_seed(Id u, Id heir) noexcept;
 
   // Settles the member, and what it needs, for reading.
   LiveVector& read(Group& group, Serial member);
@@ -72,13 +74,14 @@ class Tracker {
   void build(std::span<TrackedVector* const> stale);
 
  private:
+  void send_share_changes(TrackedVector& tracked, std::span<const NodeValue> changes) noexcept;
   void release(TrackedVector& tracked) noexcept;
   void close(TrackedVector& tracked) noexcept;
   Group* acquire_dead_ends(const Options& options);
   void release_dead_ends(Group* dead_ends) noexcept;
   const PushScores* settled_dead_ends(Group* dead_ends);
 
-  bool refine_dead_ends(Group& dead_ends, const Options& user, double own_eps, double error_bound);
+  bool refine_dead_ends(Group& dead_ends, const Options& user, const Query& own, double error_bound);
   void settle_single(Group& single);
 
   void add_job(TrackedVector& tracked);

@@ -30,6 +30,7 @@ class ForwardRepair : protected Repair<ForwardPush> {
         break;
       case Event::Kind::kSeed:
         vector.add(event.node, event.after);
+        if (!vector.query.seeds.is_global()) follow_seed(event.node, event.after);
         break;
     }
   }
@@ -75,6 +76,13 @@ class ForwardRepair : protected Repair<ForwardPush> {
     result.lost_weight |= !arcs.empty();
     if (may_be_inactive_seed(u)) space.to_push.push_back(u);
     space.interrupt.tick(arcs.size());
+  }
+
+  DYNPPR_NOINLINE void follow_seed(Id u, double change) {
+    subscribe_to_seed(u);
+    result.lost_weight |= change < 0;
+    if (vector.graph.in(u).empty()) space.to_recompute.push_back(u);
+    if (may_be_inactive_seed(u)) space.to_push.push_back(u);
   }
 
   DYNPPR_NOINLINE void do_deferred() {

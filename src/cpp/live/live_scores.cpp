@@ -23,14 +23,14 @@ void LiveScores<Push>::scan(const ScoreView<Push>& scores, Wanted wanted, Visit 
 }
 
 template <class Push>
-Sparse LiveScores<Push>::positive() const {
+Sparse LiveScores<Push>::nonzero() const {
   const ScoreView<Push> scores = view();
   Sparse sparse;
   scan(
-      scores, [](double ceiling) { return ceiling > 0; },
+      scores, [](double ceiling) { return ceiling != 0; },
       [&](Id u, double estimate, double residual) {
         const double value = scores.score(u, estimate, residual);
-        if (value > 0) sparse.push_back(u, value);
+        if (value != 0) sparse.push_back(u, value);
       });
   return sparse;
 }

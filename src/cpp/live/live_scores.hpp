@@ -16,7 +16,7 @@ class LiveScores final : public PushScores {
   LiveScores(PushState& state, const VectorContext& context) : state_(state), context_(context) {}
 
   [[nodiscard]] double score(Id u) const override;
-  [[nodiscard]] Sparse positive() const override;
+  [[nodiscard]] Sparse nonzero() const override;
   Sparse top(const TopRequest& request) override;
   [[nodiscard]] Sparse estimates() const override;
   [[nodiscard]] Sparse residuals() const override;

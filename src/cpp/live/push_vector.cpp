@@ -118,7 +118,8 @@ class PushVector final : public LiveVector {
     return !seeds.is_global() && std::ranges::all_of(events.positions, [&](std::uint32_t position) {
       const Event& event = events.log[position];
       const bool adds_arc = event.kind == Event::Kind::kArc && event.after != 0;
-      return is_blank(event.node) && ((kIsForward && adds_arc) || is_blank(event.other));
+      return event.kind != Event::Kind::kSeed && is_blank(event.node) &&
+             ((kIsForward && adds_arc) || is_blank(event.other));
     });
   }
 
@@ -211,6 +212,6 @@ constinit const VectorKind kReverseKind{.direction = Direction::kReverse,
                                         .save_options = save_accuracy,
                                         .load_options = load_accuracy,
                                         .allows_seeds = [](const Options& /*options*/, std::size_t seeds,
-                                                           bool /*is_in_collection*/) { return seeds == 1; }};
+                                                           bool /*is_in_collection*/) { return seeds >= 1; }};
 
 }  // namespace dynppr

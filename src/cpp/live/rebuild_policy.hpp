@@ -1,6 +1,7 @@
 // When a live push vector had better be computed from scratch than kept current.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 #include "live/push_state.hpp"
@@ -12,9 +13,11 @@ namespace dynppr {
 template <class Push>
 std::uint32_t support_size(const PushState& state, const Workspace& space) {
   const bool is_per_weight = Push::kDirection == Direction::kForward && space.scales.weighted();
+  const bool is_signed = state.query.seeds.lowest_score() < 0;
   std::uint32_t support = 0;
   state.estimate.for_each([&](Id u, double estimate) {
     if (is_per_weight) estimate *= out_weight(space.graph.out(u)) / space.scales.degree(u);
+    if (is_signed) estimate = std::abs(estimate);
     support += estimate > state.totals.threshold ? 1 : 0;
   });
   return support;

@@ -46,6 +46,12 @@ class Repair {
     vector.recheck(u);
   }
 
+  // A vector subscribes to each of its listed seeds, and one that has left may have entries.
+  void subscribe_to_seed(Id u) {
+    vector.subscribe(u);
+    vector.residual[u];
+  }
+
   void recompute_listed() {
     std::vector<Id>& nodes = space.to_recompute;
     if (nodes.empty()) return;

@@ -23,8 +23,11 @@ class ReverseRepair : Repair<ReversePush> {
         vector.totals.scale_fall = ThresholdScales::kSteepFall;
         vector.recheck(event.node);
         break;
-      case Event::Kind::kRecompute:
       case Event::Kind::kSeed:
+        subscribe_to_seed(event.node);
+        result.lost_weight = true;
+        [[fallthrough]];
+      case Event::Kind::kRecompute:
         space.to_recompute.push_back(event.node);
         break;
     }

@@ -144,7 +144,7 @@ double WalkVector::score(Id u) const {
   return visited != nullptr ? visited->score() : 0;
 }
 
-Sparse WalkVector::positive() const {
+Sparse WalkVector::nonzero() const {
   Sparse sparse;
   for (const WalkStore::VisitedNode& visited : store_.visited_nodes()) {
     if (visited.weight != 0) sparse.push_back(visited.node, visited.score());

@@ -42,7 +42,7 @@ class WalkVector final : public LiveVector, public Scores {
   [[nodiscard]] Scores* scores() override { return this; }
 
   [[nodiscard]] double score(Id u) const override;
-  [[nodiscard]] Sparse positive() const override;
+  [[nodiscard]] Sparse nonzero() const override;
   Sparse top(const TopRequest& request) override;
   [[nodiscard]] Stats stats() const override {
     return {.residual_updates = steps_, .pushes = walks_drawn_, .entries = store_.occupied()};

@@ -9,7 +9,7 @@ namespace {
 // The nodes that a ranking lists, and how well it stands up to each node that it leaves out.
 class Listing {
  public:
-  Listing(std::size_t k, double rtol) : k_(k), rtol_(rtol * (1 - 1e-6)) {}
+  Listing(std::size_t k, double rtol, double highest) : k_(k), rtol_(rtol * (1 - 1e-6)), highest_(highest) {}
 
   [[nodiscard]] bool is_full() const { return nodes_.size() == k_; }
   [[nodiscard]] bool contains(Id u) const { return std::ranges::binary_search(ascending_, u); }
@@ -19,7 +19,7 @@ class Listing {
     const double least = (range.high * (1 - rtol_)) - kAbsoluteSlack;
     const double most = (range.low * (1 + rtol_)) + kAbsoluteSlack;
     nodes_.push_back(u);
-    scores_.push_back(std::min({std::max(range.score, least), most, 1.0}));
+    scores_.push_back(std::min({std::max(range.score, least), most, highest_}));
     least_score_ = std::min(least_score_, range.score);
     least_low_ = std::min(least_low_, range.low);
     return ratio((rtol_ * (range.high + range.low)) + (2 * kAbsoluteSlack), range.high - range.low);
@@ -55,6 +55,7 @@ class Listing {
 
   std::size_t k_;
   double rtol_;
+  double highest_;  // No score is more.
   std::vector<Id> nodes_;
   std::vector<double> scores_;
   std::vector<Id> ascending_;
@@ -76,7 +77,7 @@ Proof prove_top(const Evidence& evidence, const TopRequest& request, double rtol
     const Sparse best = evidence.top(deeper);
 
     double margin = kUnbounded;
-    Listing listing(request.k, rtol);
+    Listing listing(request.k, rtol, evidence.model.highest());
     std::vector<ScoreRange> rivals;
     for (std::size_t i = 0; i < best.nodes.size(); ++i, tick()) {
       const ScoreRange range = evidence.model.range(best.values[i], evidence.degrees.at(best.nodes[i]));

@@ -4,7 +4,7 @@
 //
 //   1. each listed score is within r times the true one;
 //   2. no allowed node is left out whose true score is over 1 + r times the least true score listed;
-//   3. if fewer than k are listed, every other allowed node scores 0.
+//   3. if fewer than k are listed, every other allowed node scores 0, or less under signed targets.
 //
 // Only a node whose true score is sure to be positive is listed.
 #pragma once

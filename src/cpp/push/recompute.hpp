@@ -35,7 +35,7 @@ RecomputedResidual residual_from_invariant(const ResidualUpdater<Push, Table>& v
   const double pushed = out_weight(vector.graph.out(u)) * vector.estimate.get(u) * vector.per_teleport;
   const double seed = Push::seed_term(vector.query, vector.graph, u);
   return {.value = (vector.odds * (received + remainder)) - pushed + seed,
-          .roundings = rounding::kRecompute * ((vector.odds * terms) + std::abs(pushed) + seed)};
+          .roundings = rounding::kRecompute * ((vector.odds * terms) + std::abs(pushed) + std::abs(seed))};
 }
 
 template <class Push, class Table>

@@ -15,6 +15,8 @@
 // afterwards. A push needs no look at its neighbours' degrees, and a new arc concerns only the
 // vectors with an estimate at one of its ends.
 //
+// The invariant is linear, so with several targets [u = t] stands for u's weight, of either sign.
+//
 // The loop of Algorithm 2, which pushes while some |R(u)| is over r_max, is in local_push.hpp.
 // Algorithm 3 as a whole, an update and then that loop, is PushVector in live/push_vector.cpp.
 #pragma once
@@ -84,10 +86,10 @@ struct ReversePush {
 template <class Table>
 DYNPPR_INLINE void reverse_update(ResidualUpdater<ReversePush, Table>& vector, Edge arc,
                                   double weight_change) {
-  const double at_v = vector.odds * vector.estimate.get(arc.v);          // (1 - a) P(v) / a
-  const double at_u = vector.per_teleport * vector.estimate.get(arc.u);  // P(u) / a
-  const double is_target = vector.query.seeds.share(arc.u);              // [u = t]
-  const double terms = std::abs(at_v) + std::abs(at_u) + is_target;      // For the bound on rounding.
+  const double at_v = vector.odds * vector.estimate.get(arc.v);                // (1 - a) P(v) / a
+  const double at_u = vector.per_teleport * vector.estimate.get(arc.u);        // P(u) / a
+  const double is_target = vector.query.seeds.share(arc.u);                    // [u = t]
+  const double terms = std::abs(at_v) + std::abs(at_u) + std::abs(is_target);  // For the bound on rounding.
   if (terms != 0)
     vector.add(arc.u, weight_change * (at_v - at_u + is_target), std::abs(weight_change) * terms);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "bounds/error_model.hpp"
 #include "push/forward_push.hpp"
@@ -62,18 +63,17 @@ class ScoreView<ReversePush> {
         dead_ends_(context.dead_ends) {}
 
   // Where the vector has no estimate, W(u) can change without its being told, but stays above the
-  // threshold scale. The ceiling also rises when the dead-end vector touches the node.
+  // threshold scale. The ceiling also rises when the dead-end vector touches the node. It does not
+  // depend on the other targets' weights, so it is not cut back to the range of scores.
   [[nodiscard]] double ceiling(Id u, double estimate, double residual) const {
-    if (query_.seeds.find(u) != nullptr) return 1;
-    if (estimate != 0) return score(u, estimate, residual);
+    if (estimate != 0 || query_.seeds.find(u) != nullptr) return unclamped(u, estimate, residual);
     return under_rule(u, teleport() * residual / scales_.weight(u));
   }
   [[nodiscard]] static double factor() { return 1; }
 
   [[nodiscard]] double score(Id u, double estimate, double residual) const {
-    const Adjacency& out = graph_.out(u);
-    if (out.empty()) return ReversePush::seed_term(query_, graph_, u) * (restarts() ? 1 : teleport());
-    return under_rule(u, estimate + (teleport() * residual / out.total()));
+    const double value = unclamped(u, estimate, residual);
+    return value == 0 ? 0 : std::clamp(value, query_.seeds.lowest_score(), query_.seeds.highest_score());
   }
   [[nodiscard]] double paper_estimate(Id /*u*/, double estimate) const { return estimate; }
   [[nodiscard]] double paper_residual(Id u, double residual) const {
@@ -87,19 +87,21 @@ class ScoreView<ReversePush> {
     const double own = ReverseAccuracy::error_bound(query_, totals_, graph_);
     if (dead_ends_ == nullptr) return own;
     const double of_z = dead_ends_->error_bound();
-    if (of_z >= 1) return 1;
+    const Seeds& seeds = query_.seeds;
+    if (of_z >= 1) return seeds.highest_score() - seeds.lowest_score();
     const auto bound_for = [&](double largest_score) { return (own + (largest_score * of_z)) / (1 - of_z); };
-    const std::span<const Seeds::Seed> targets = query_.seeds.listed();
-    if (targets.size() != 1) return bound_for(1);
+    const std::span<const Seeds::Seed> targets = seeds.listed();
+    const double weight = std::max(seeds.highest_score(), -seeds.lowest_score());
+    if (targets.size() != 1) return bound_for(weight);
 
     // No node scores more than the target. If that is a dead end its own score is exact, and a walk from
     // another node, which reaches it with chance h <= 1 - a, gives at most h / (1 + h).
     const Id target = targets.front().node;
-    if (graph_.out(target).empty()) return bound_for((1 - teleport()) / (2 - teleport()));
-    return bound_for(std::min(score_of(target) + bound_for(1), 1.0));
+    if (graph_.out(target).empty()) return bound_for(weight * (1 - teleport()) / (2 - teleport()));
+    return bound_for(std::min(std::abs(score_of(target)) + bound_for(weight), weight));
   }
   [[nodiscard]] ErrorModel error_model() const {
-    return ErrorModel::reverse(ReverseAccuracy::error_bound(query_, totals_, graph_),
+    return ErrorModel::reverse(query_.seeds, ReverseAccuracy::error_bound(query_, totals_, graph_),
                                dead_ends_ != nullptr ? dead_ends_->error_bound() : 0);
   }
 
@@ -107,11 +109,16 @@ class ScoreView<ReversePush> {
   [[nodiscard]] double teleport() const { return query_.options.teleport; }
   [[nodiscard]] bool restarts() const { return query_.options.dangling == Dangling::kRestart; }
 
+  [[nodiscard]] double unclamped(Id u, double estimate, double residual) const {
+    const Adjacency& out = graph_.out(u);
+    if (out.empty()) return ReversePush::seed_term(query_, graph_, u) * (restarts() ? 1 : teleport());
+    return under_rule(u, estimate + (teleport() * residual / out.total()));
+  }
+
   // A score under the vector's rule for dead ends.
   [[nodiscard]] double under_rule(Id u, double under_sink) const {
-    if (under_sink <= 0) return 0;
-    const double z = dead_ends_ != nullptr ? std::max(1 - dead_ends_->score(u), teleport()) : 1;
-    return std::min(under_sink / z, 1.0);
+    if (under_sink == 0 || dead_ends_ == nullptr) return under_sink;
+    return under_sink / std::max(1 - dead_ends_->score(u), teleport());
   }
 
   const Graph& graph_;

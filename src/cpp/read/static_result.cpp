@@ -67,7 +67,7 @@ double StaticResult::score(Id u) const {
   return entry != nullptr ? entry->score : 0;
 }
 
-Sparse StaticResult::nonzero(double Entry::* field) const {
+Sparse StaticResult::nonzero_in(double Entry::* field) const {
   Sparse sparse;
   sparse.nodes.reserve(entries_.size());
   sparse.values.reserve(entries_.size());
@@ -77,9 +77,9 @@ Sparse StaticResult::nonzero(double Entry::* field) const {
   return sparse;
 }
 
-Sparse StaticResult::positive() const { return nonzero(&Entry::score); }
-Sparse StaticResult::estimates() const { return nonzero(&Entry::estimate); }
-Sparse StaticResult::residuals() const { return nonzero(&Entry::residual); }
+Sparse StaticResult::nonzero() const { return nonzero_in(&Entry::score); }
+Sparse StaticResult::estimates() const { return nonzero_in(&Entry::estimate); }
+Sparse StaticResult::residuals() const { return nonzero_in(&Entry::residual); }
 
 DegreeBound StaticResult::degree_bound() const {
   if (degree_pagerank_per_arc_ == 0) return {};

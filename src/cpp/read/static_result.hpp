@@ -18,7 +18,7 @@ class StaticResult final : public PushScores {
   StaticResult(Workspace& space, const Query& query, const Totals& totals, const PushScores* dead_ends);
 
   [[nodiscard]] double score(Id u) const override;
-  [[nodiscard]] Sparse positive() const override;
+  [[nodiscard]] Sparse nonzero() const override;
   Sparse top(const TopRequest& request) override;
   [[nodiscard]] Sparse estimates() const override;
   [[nodiscard]] Sparse residuals() const override;
@@ -43,7 +43,7 @@ class StaticResult final : public PushScores {
   void copy(Workspace& space, const Query& query, const Totals& totals, const PushScores* dead_ends);
 
   [[nodiscard]] const Entry* find(Id u) const;
-  [[nodiscard]] Sparse nonzero(double Entry::* field) const;
+  [[nodiscard]] Sparse nonzero_in(double Entry::* field) const;
 
   BlockVector<Entry> entries_;           // By ascending id.
   BlockVector<std::uint64_t> arrivals_;  // Of the entries; empty if their ids are in that order.

@@ -1,5 +1,6 @@
 // Groups of vectors in a snapshot. Each kind of vector writes its own content.
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "engine/kinds.hpp"
@@ -30,34 +31,69 @@ Options load_options(ByteReader& in) {
   return options;
 }
 
-// None stands for every node.
-void save_seeds(ByteWriter& out, const Seeds& seeds, SavedIds saved_ids) {
+// The bits of the byte after a vector's seeds.
+constexpr std::uint8_t kUnreported = 1;
+constexpr std::uint8_t kHasShares = 2;
+
+// What the most targets that the package accepts, each of the largest weight, can be merged into.
+constexpr double kLargestTargetWeight = 1e22;
+
+// No seeds stands for every node.
+void save_seeds(ByteWriter& out, const Seeds& seeds, bool is_unreported, SavedIds saved_ids) {
   out.count(seeds.listed().size());
   for (const Seeds::Seed& seed : seeds.listed()) {
     out.u32(saved_ids[seed.node]);
     out.f64(seed.weight);
   }
+  out.u8((is_unreported ? kUnreported : 0) | (seeds.is_normalized() ? 0 : kHasShares));
+  if (seeds.is_normalized()) return;
+  for (const Seeds::Seed& seed : seeds.listed()) out.f64(seed.share);
 }
 
-Seeds load_seeds(ByteReader& in, Id limit, const Group& group) {
+Seeds load_shares(ByteReader& in, std::span<const Id> nodes, std::span<const double> weights) {
+  std::vector<Seeds::Seed> listed(nodes.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    listed[i] = {.node = nodes[i], .weight = weights[i], .share = in.f64()};
+    require(listed[i].share >= 0, "a seed's share is negative");
+  }
+  Seeds seeds = Seeds::with_shares(std::move(listed));
+  require(seeds.is_mass_in_range(), "the seeds' shares are out of range");
+  return seeds;
+}
+
+struct LoadedSeeds {
+  Seeds seeds;
+  bool is_unreported;
+};
+
+LoadedSeeds load_seeds(ByteReader& in, Id limit, const Group& group) {
   const std::size_t count = in.count(sizeof(Id) + sizeof(double));
   const bool is_in_collection = group.kind == Group::Kind::kCollection;
   require((count == 1 || !is_in_collection) &&
               kind_of(group.options).allows_seeds(group.options, count, is_in_collection),
           "a vector has the wrong number of seeds");
-  if (count == 0) return Seeds(Seeds::Kind::kEveryNode);
-
+  const bool are_targets = group.options.is_reverse() && !is_in_collection;
   std::vector<Id> nodes(count);
   std::vector<double> weights(count);
   for (std::size_t i = 0; i < count; ++i) {
     nodes[i] = in.node(limit);
     weights[i] = in.f64();
-    require(weights[i] > 0, "a seed's weight is not positive");
+    require(are_targets || weights[i] > 0, "a seed's weight is not positive");
+    require(!are_targets || std::abs(weights[i]) <= kLargestTargetWeight,
+            "a target's weight is out of range");
   }
-  Seeds seeds(nodes, weights);
+  const std::uint8_t flags = in.u8();
+  const bool may_have_shares = count != 0 && !are_targets && !is_in_collection;
+  require(flags <= (kUnreported | (may_have_shares ? kHasShares : 0)), "a vector's flags are out of range");
+  const bool is_unreported = (flags & kUnreported) != 0;
+  if (count == 0) return {.seeds = Seeds(Seeds::Kind::kEveryNode), .is_unreported = is_unreported};
+
+  Seeds seeds =
+      (flags & kHasShares) != 0 ? load_shares(in, nodes, weights) : seeds_for(group.options, nodes, weights);
   require(std::ranges::adjacent_find(seeds.listed(), {}, &Seeds::Seed::node) == seeds.listed().end(),
           "a seed is listed twice");
-  return seeds;
+  if (is_in_collection) seeds = Seeds(nodes.front());
+  return {.seeds = std::move(seeds), .is_unreported = is_unreported};
 }
 
 // Each vector is a blob, so that threads can load several at once.
@@ -136,8 +172,7 @@ void save_groups(ByteWriter& out, Tracker& tracker, std::span<const Serial> seri
     }
     out.count(saved.members.size());
     for (const auto& [member, tracked] : saved.members) {
-      save_seeds(out, tracked.vector->query().seeds, saved_ids);
-      out.flag(tracked.is_listed_as_moved);
+      save_seeds(out, tracked.vector->query().seeds, tracked.is_listed_as_moved, saved_ids);
       vectors.write(tracked);
     }
   }
@@ -156,11 +191,11 @@ std::vector<Serial> load_groups(ByteReader& in, Tracker& tracker) {
     const std::size_t members = in.count(1);
     require(members == 1 || kind == Group::Kind::kCollection, "a single vector is not one vector");
     for (std::size_t i = 0; i < members; ++i) {
-      Seeds seeds = load_seeds(in, tracker.workspace().graph.id_limit(), loaded);
+      auto [seeds, is_unreported] = load_seeds(in, tracker.workspace().graph.id_limit(), loaded);
       require(i == 0 || tracker.find(loaded, seeds.listed().front().node) == nullptr,
               "a collection has a key twice");
       TrackedVector& tracked = tracker.add_vector(loaded, std::move(seeds));
-      tracked.is_listed_as_moved = in.flag() && loaded.reports_moves();
+      tracked.is_listed_as_moved = is_unreported && loaded.reports_moves();
       if (tracked.is_listed_as_moved) loaded.moved.push_back(tracked.serial);
       vectors.read(tracked);
     }

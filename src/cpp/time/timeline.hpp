@@ -10,6 +10,7 @@
 
 #include "containers/node_set.hpp"
 #include "graph/batch.hpp"
+#include "graph/node_merge.hpp"
 #include "graph/rescaling.hpp"
 #include "time/decay.hpp"
 #include "time/window.hpp"
@@ -57,6 +58,8 @@ class Timeline {
   [[nodiscard]] bool must_plan(const Batch& batch) const { return clock_ || !batch.times.empty(); }
   // Throws BadRow. `removed_node` leaves the graph after the batch, which takes out its edges.
   Plan plan(const Batch& batch, InterruptCheck& interrupt, Id removed_node = kNoId);
+  // With or without a clock: the changes to edges, after which `other` leaves the graph. Throws BadRow.
+  Batch plan_merge(NodeMerge merge, InterruptCheck& interrupt);
   void commit() noexcept;
   void roll_back() noexcept;
 

@@ -85,6 +85,7 @@ void Window::append(Position position, double weight, double time) {
   } else {
     progress_.latest_row = time;
   }
+  has_negative_rows_ |= weight < 0;
   if (record.rows++ == 0) record.first = at;
   record.last = at;
   record.sum.add(decay_.stored(weight, time));
@@ -220,6 +221,7 @@ void Window::compact() noexcept {
     release(position);
   }
   removals_.clear();
+  has_negative_rows_ = false;
   late_.clear();
   progress_.latest_row = -HUGE_VAL;
   Position kept = 0;
@@ -233,6 +235,7 @@ void Window::compact() noexcept {
     row.is_late = row.time < progress_.latest_row;
     if (row.is_late) late_.push_back({.time = row.time, .row = kept});
     progress_.latest_row = std::max(progress_.latest_row, row.time);
+    has_negative_rows_ |= row.weight < 0;
     rows_[kept++] = row;
   }
   rows_.resize(kept);

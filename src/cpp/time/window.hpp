@@ -65,6 +65,16 @@ class Window {
     append(position, amount, time);
     return position;
   }
+  // Gives `to` the base and the live rows of `from` too, with their times. Returns a handle for `sum`.
+  template <class Base>
+  std::uint32_t add_rows_of(Edge from, Edge to, Base base_of, InterruptCheck& interrupt) {
+    const Position source = touch(from, base_of);
+    const Position target = touch(to, base_of);
+    append_rows(source, target, interrupt);
+    return target;
+  }
+  // Appends the edges at `u` whose live rows add up to nothing.
+  void list_absent_edges(Id u, std::vector<Edge>& edges, InterruptCheck& interrupt) const;
   void remove(Edge edge);
   // The edge's base and live rows added up, which may be negative.
   double sum(std::uint32_t handle, InterruptCheck& interrupt);
@@ -156,6 +166,7 @@ class Window {
   void release_unused() noexcept;
   void clear_rows(Record& record) const noexcept;
   void append(Position position, double weight, double time);
+  void append_rows(Position from, Position to, InterruptCheck& interrupt);
   void expire(Position at);
   void sum_afresh(Record& record, InterruptCheck& interrupt);
   [[nodiscard]] bool is_void(const Record& record) const;
@@ -171,7 +182,8 @@ class Window {
   BlockVector<Record> records_;
   EdgeIndex index_;
   Position free_ = kNone;
-  std::size_t live_rows_ = 0;  // As of the last commit.
+  std::size_t live_rows_ = 0;       // As of the last commit.
+  bool has_negative_rows_ = false;  // Or has had since `compact`.
   // For each node removed since `compact`: how many rows there were then.
   std::unordered_map<Id, Position> removals_;
   Progress progress_;

@@ -1,12 +1,10 @@
 // What a vector is asked to compute.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <span>
-#include <vector>
 
-#include "base/types.hpp"
+#include "vector/seeds.hpp"
 
 namespace dynppr {
 
@@ -40,58 +38,11 @@ struct Options {
   }
 };
 
-// Where walks start (forward) or are counted (reverse).
-class Seeds {
- public:
-  enum class Kind : std::uint8_t {
-    kListed,
-    kEveryNode,  // Forward, each with share 1: global PageRank.
-    kDegrees,    // Forward, each node with 1 + its out-degree: see bounds/error_model.hpp.
-    kDeadEnds,   // Reverse: the score is the chance that a walk is dropped at a dead end.
-  };
-
-  struct Seed {
-    Id node;
-    double weight;  // As given.
-    double share;   // Of the sum of the weights.
-  };
-
-  explicit Seeds(Kind kind) : kind_(kind) {}
-  explicit Seeds(Id node) : listed_{{.node = node, .weight = 1, .share = 1}} {}
-  // The nodes are distinct and the weights positive.
-  Seeds(std::span<const Id> nodes, std::span<const double> weights);
-
-  [[nodiscard]] Kind kind() const { return kind_; }
-  // Whether the seeds follow from the graph, so that every change to it may concern the vector.
-  [[nodiscard]] bool is_global() const { return kind_ != Kind::kListed; }
-
-  // By ascending id.
-  [[nodiscard]] std::span<const Seed> listed() const { return listed_; }
-  [[nodiscard]] double smallest_share() const { return smallest_share_; }
-
-  // Null if `u` is not listed.
-  [[nodiscard]] const Seed* find(Id u) const {
-    const auto found = std::ranges::lower_bound(listed_, u, {}, &Seed::node);
-    return found != listed_.end() && found->node == u ? &*found : nullptr;
-  }
-
-  // For a node of the graph.
-  [[nodiscard]] double share(Id u) const {
-    if (kind_ == Kind::kEveryNode) return 1;
-    const Seed* seed = find(u);
-    return seed != nullptr ? seed->share : 0;
-  }
-
-  // The others take up its share.
-  void remove(Id u) noexcept;
-
- private:
-  void normalize() noexcept;
-
-  Kind kind_ = Kind::kListed;
-  double smallest_share_ = 1;
-  std::vector<Seed> listed_;
-};
+// Targets for a reverse vector, and else seeds. No nodes means every node.
+inline Seeds seeds_for(const Options& options, std::span<const Id> nodes, std::span<const double> weights) {
+  if (nodes.empty()) return Seeds(Seeds::Kind::kEveryNode);
+  return options.is_reverse() ? Seeds::targets(nodes, weights) : Seeds(nodes, weights);
+}
 
 struct Query {
   Options options;

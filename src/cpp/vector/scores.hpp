@@ -50,9 +50,9 @@ class Scores {
   virtual ~Scores() = default;
 
   [[nodiscard]] virtual double score(Id u) const = 0;
-  // The positive scores, in any order.
-  [[nodiscard]] virtual Sparse positive() const = 0;
-  // Best first, and ties by arrival.
+  // The scores that are not 0, in any order. Only signed targets give negative ones.
+  [[nodiscard]] virtual Sparse nonzero() const = 0;
+  // Positive scores, best first, and ties by arrival.
   virtual Sparse top(const TopRequest& request) = 0;
   [[nodiscard]] virtual Stats stats() const = 0;
 };

@@ -41,10 +41,9 @@ def refuse_values_by_node(name: str, items: list[Any] | NDArray[Any], graph: Kno
             "g.nodes, pass [u for u, keep in zip(g.nodes, mask) if keep]; for one by node number, "
             f"np.flatnonzero(mask); for a pandas mask by node, mask.index[mask]. {_IF_NODES}"
         )
-    if values.dtype.kind != "b" and _is_weights(values, graph, are_expected=name == "seeds"):
-        call = (
-            "dict(zip(g.nodes, values))" if name == "seeds" else "[u for u, x in zip(g.nodes, values) if x]"
-        )
+    takes_weights = name in ("seeds", "targets")
+    if values.dtype.kind != "b" and _is_weights(values, graph, are_expected=takes_weights):
+        call = "dict(zip(g.nodes, values))" if takes_weights else "[u for u, x in zip(g.nodes, values) if x]"
         raise ParameterError(
             f"{name} looks like a value for each node, but it must name the nodes. For values in the "
             f"order of g.nodes, pass {call}; if they are by node number, put range(len(values)) for "

@@ -1,7 +1,8 @@
-"""The forms that `seeds` can take."""
+"""The forms that seeds and targets can take."""
 
-import math
+import sys
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,9 +17,14 @@ from dynppr._types import Ids, Labels, Node, Values
 
 AnySeeds: TypeAlias = Node | Iterable[Node] | Mapping[Any, float]
 
+MAX_TARGET_WEIGHT = 1e12  # Times an edge's weight, it must still be a double.
+
 
 class Seeds(NamedTuple):
-    """Distinct ids in ascending order, with positive weights. No ids stands for every node."""
+    """Distinct ids in ascending order, with weights that are positive, or for targets of either sign.
+
+    No ids stands for every node.
+    """
 
     ids: Ids
     weights: Values
@@ -30,6 +36,9 @@ class Seeds(NamedTuple):
     def largest_share(self) -> float:
         return 1.0 if len(self.ids) <= 1 else float(self.shares().max())
 
+    def largest_weight(self) -> float:
+        return float(np.abs(self.weights).max())
+
 
 EVERY_NODE = Seeds(np.empty(0, np.uint32), np.empty(0))
 _ONE_WEIGHT = np.ones(1)
@@ -40,49 +49,93 @@ class SeedRequest(NamedTuple):
     """Seeds as given, read out of their container. `resolve` needs the graph's lock; making this does not."""
 
     labels: Labels
-    weights: list[float] | None
+    weights: Values | None
 
     def resolve(self, table: LabelTable) -> Seeds:
         if len(self.labels) == 1 and self.weights is None:
             return one_seed(table, self.labels[0])
         ids, first = np.unique(ids_of(table, self.labels), return_index=True)
-        weights = np.ones(len(ids)) if self.weights is None else np.array(self.weights)[first]
-        return Seeds(ids[weights > 0], weights[weights > 0])
+        weights = np.ones(len(ids)) if self.weights is None else self.weights[first]
+        if not weights.any():
+            raise ParameterError("the weights are all zero, as a node that is given twice has its first one")
+        return Seeds(ids[weights != 0], weights[weights != 0])
 
 
 def one_seed(table: LabelTable, node: Hashable) -> Seeds:
     return Seeds(np.array([table.id_of(node)], np.uint32), _ONE_WEIGHT)
 
 
+class _Role(NamedTuple):
+    """What the nodes are for, with the range of their weights and the words for it."""
+
+    word: str
+    least: float
+    most: float
+    rule: str
+    needed: str
+
+
+_SEED = _Role("seed", 0, sys.float_info.max, "be finite and not negative", "be positive")
+_TARGET = _Role(
+    "target",
+    -MAX_TARGET_WEIGHT,
+    MAX_TARGET_WEIGHT,
+    f"be finite, and at most {MAX_TARGET_WEIGHT:g} in size",
+    "be positive or negative",
+)
+
+
 def seed_request(seeds: Any, graph: KnownNodes) -> SeedRequest:
-    if seeds is None:
+    return _request(_SEED, seeds, graph)
+
+
+def target_request(nodes: Any, graph: KnownNodes) -> SeedRequest:
+    return _request(_TARGET, nodes, graph)
+
+
+def _request(role: _Role, seeds: Any, graph: KnownNodes) -> SeedRequest:
+    name = f"{role.word}s"
+    if seeds is None and role is _SEED:  # As a target it is one more node that is not in the graph.
         raise ParameterError(
             "seeds must be a node, a list or set of nodes, or a mapping from node to weight, not None"
         )
     if _is_one_node(seeds, graph):
         return SeedRequest([seeds], None)
-    if _has_weights(seeds, graph):
-        pairs = list(seeds.items())
-        result = SeedRequest(
-            [node for node, _ in pairs], [_seed_weight(node, weight) for node, weight in pairs]
-        )
+    if _has_weights(role, seeds, graph):
+        result = _weighted(role, seeds)
+    elif isinstance(seeds, set | frozenset):  # Their order means nothing, so they need no sorting.
+        result = SeedRequest(list(seeds), None)
     else:
-        result = SeedRequest(labels_from("seeds", seeds, graph), None)
+        result = SeedRequest(labels_from(name, seeds, graph), None)
     if len(result.labels) == 0:
-        raise ParameterError("seeds is empty: give at least one node")
-    if result.weights is not None and not any(result.weights):
-        raise ParameterError("the seeds' weights are all zero: at least one must be positive")
+        raise ParameterError(f"{name} is empty: give at least one node")
+    if result.weights is not None and not result.weights.any():
+        raise ParameterError(f"the {name}' weights are all zero: at least one must {role.needed}")
     return result
+
+
+def _weighted(role: _Role, mapping: Any) -> SeedRequest:
+    """Plain numbers are checked all at once, since a change to one of many seeds names them all."""
+    plain = mapping if type(mapping) is dict else dict(mapping.items())
+    nodes, given = list(plain), list(plain.values())
+    if set(map(type, given)) <= {float, int, np.float64}:
+        with suppress(OverflowError):
+            weights = np.array(given, np.float64)
+            if role.least <= weights.min(initial=0) and weights.max(initial=0) <= role.most:
+                return SeedRequest(nodes, weights)
+    return SeedRequest(nodes, np.array([_weight(role, *pair) for pair in zip(nodes, given, strict=True)]))
 
 
 def _is_one_node(seeds: object, graph: KnownNodes) -> bool:
     """A tuple or frozenset is a node unless only its items are."""
-    if isinstance(seeds, str | bytes) or not isinstance(seeds, Iterable) or graph.has_node(seeds):
+    if isinstance(seeds, str | bytes) or not isinstance(seeds, Iterable):
+        return True
+    if isinstance(seeds, Hashable) and graph.has_node(seeds):
         return True
     return isinstance(seeds, tuple | frozenset) and not all(graph.has_node(item) for item in seeds)
 
 
-def _has_weights(seeds: Any, graph: KnownNodes) -> bool:
+def _has_weights(role: _Role, seeds: Any, graph: KnownNodes) -> bool:
     """A pandas Series may be weights by node, as from `to_pandas`, or a frame's column of nodes."""
     if isinstance(seeds, Mapping) or not hasattr(seeds, "dtype") or not hasattr(seeds, "items"):
         return hasattr(seeds, "items")
@@ -91,11 +144,11 @@ def _has_weights(seeds: Any, graph: KnownNodes) -> bool:
         return False
     if index.dtype.kind in "iu" and index.name is None and _could_be_nodes(seeds, graph):
         raise ParameterError(
-            "seeds is a Series of whole numbers, which could be nodes or weights: "
+            f"{role.word}s is a Series of whole numbers, which could be nodes or weights: "
             "pass its to_list() for nodes, or its to_dict() for weights by index"
         )
     if not index.is_unique:
-        raise ParameterError(f"seed {show(index[index.duplicated()][0])} has more than one weight")
+        raise ParameterError(f"{role.word} {show(index[index.duplicated()][0])} has more than one weight")
     return True
 
 
@@ -112,10 +165,8 @@ def _could_be_nodes(series: Any, graph: KnownNodes) -> bool:
     return is_distinct or len(values) != graph.num_nodes()
 
 
-def _seed_weight(node: object, weight: object) -> float:
-    result = weight if type(weight) is float else checks.number(f"the weight of seed {show(node)}", weight)
-    if not (math.isfinite(result) and result >= 0):
-        raise ParameterError(
-            f"seed {show(node)} has weight {show(weight)}: it must be finite and not negative"
-        )
+def _weight(role: _Role, node: object, weight: object) -> float:
+    result = checks.number(f"the weight of {role.word} {show(node)}", weight)
+    if not role.least <= result <= role.most:
+        raise ParameterError(f"{role.word} {show(node)} has weight {show(weight)}: it must {role.rule}")
     return result

@@ -71,6 +71,16 @@ def settings(
     return Settings(*common, None, checks.fraction("tol", tol, 1e-14 / checked_teleport))
 
 
+def target_settings(
+    teleport: object, dangling: object, eps: object, tol: object, largest_weight: float
+) -> Settings:
+    """`tol` is another name for `eps`. Its default follows weights that are far from 1."""
+    if eps is None and tol is None:
+        eps = min(max(min(DEFAULT_EPS, 1e-3 * largest_weight), 1e-12 * largest_weight, MIN_EPS), 0.5)
+    chosen = settings("reverse", teleport, dangling, eps, tol)
+    return chosen._replace(eps=chosen.eps or chosen.tol, tol=None)
+
+
 def walk_settings(teleport: object, dangling: object, seed: object) -> Settings:
     if seed is None:
         state = os.urandom(8)

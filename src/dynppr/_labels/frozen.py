@@ -1,7 +1,7 @@
 """The labels of a graph as it once was, for results that must not follow its changes.
 
 All the views of one table share one record of removed nodes, so removing a node costs the same
-however many views there are.
+however many views there are. A renaming counts as the removal of the old label.
 """
 
 import weakref
@@ -47,6 +47,7 @@ class LabelHistory:
     def __init__(self, table: LabelTable) -> None:
         self.table = table
         self.removed = _Index()
+        self.renamed: set[int] = set()  # Ids that may have changed their label and kept their arrival.
         self._views: weakref.WeakValueDictionary[int, FrozenLabels] = weakref.WeakValueDictionary()
         self._newest_seen = 0  # No view sees a later arrival.
         self._last_kept = 0
@@ -59,7 +60,7 @@ class LabelHistory:
         return view
 
     def remember(self, node: Hashable) -> None:
-        """Call before the node is removed. It does no harm if the removal then fails."""
+        """Call before the node is removed or renamed. It does no harm if that then fails."""
         if len(self.removed.in_order) > 2 * self._last_kept + len(self._views):  # So the cost is spread.
             self._prune()
         table = self.table
@@ -78,6 +79,7 @@ class LabelHistory:
                 kept.add(node, self.table.hash_of(node.label))
         self._last_kept = len(kept.in_order)
         self.removed = kept
+        self.renamed.intersection_update(kept.by_id)
 
 
 class FrozenLabels:
@@ -93,7 +95,7 @@ class FrozenLabels:
 
     def find(self, label: object) -> int:
         found = self._table.find(label)
-        if found >= 0 and self._table.arrival_of(found) <= self.arrivals:
+        if found >= 0 and self._table.arrival_of(found) <= self.arrivals and not self._was_renamed(found):
             return found
         return self._find_removed(label) if self.removals_since() else -1
 
@@ -102,6 +104,7 @@ class FrozenLabels:
         if self._table.version != self.version:
             ids[self._table.arrivals_of(np.maximum(ids, 0).astype(np.uint32)) > self.arrivals] = -1
             if self.removals_since():
+                ids[self._renamed_among(ids)] = -1
                 for at in np.flatnonzero(ids < 0).tolist():
                     ids[at] = self._find_removed(labels[at])
         return ids
@@ -135,9 +138,25 @@ class FrozenLabels:
     def _removed_among(self, ids: Ids) -> Iterable[tuple[int, _Removed]]:
         """The nodes that have since been removed, each with its place in `ids`."""
         arrivals = self._table.arrivals_of(ids)
-        for at in np.flatnonzero((arrivals == 0) | (arrivals > self.arrivals)).tolist():
+        has_changed = (arrivals == 0) | (arrivals > self.arrivals)
+        has_changed[self._renamed_among(ids)] = True
+        for at in np.flatnonzero(has_changed).tolist():
             if (node := self._removed_with(int(ids[at]))) is not None:
                 yield at, node
+
+    def _was_renamed(self, node_id: int) -> bool:
+        """If so, the record of removed nodes has the label that it had."""
+        return (
+            node_id in self._history.renamed
+            and self.removals_since() != 0
+            and self._removed_with(node_id) is not None
+        )
+
+    def _renamed_among(self, ids: NDArray[np.integer]) -> list[int]:
+        """Their places in `ids`."""
+        if not (renamed := self._history.renamed):
+            return []
+        return [at for at, each in enumerate(ids.tolist()) if each in renamed and self._was_renamed(each)]
 
     def _removed_with(self, node_id: int) -> _Removed | None:
         nodes = self._history.removed.by_id.get(node_id, [])
@@ -147,7 +166,7 @@ class FrozenLabels:
     def _find_removed(self, label: object) -> int:
         nodes = self._history.removed.by_hash.get(self._table.hash_of(label), [])
         for at in range(bisect_left(nodes, self.version, key=_last_version), len(nodes)):
-            node = nodes[at]
-            if node.arrival <= self.arrivals and (node.label is label or is_same(node.label, label)):
+            node = self._removed_with(nodes[at].id)  # It may have had this label only later.
+            if node is not None and (node.label is label or is_same(node.label, label)):
                 return node.id
         return -1

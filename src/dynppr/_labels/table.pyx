@@ -223,6 +223,25 @@ cdef class LabelTable:
         self.has_removed = True
         self.version += 1
 
+    def call_and_rename(self, uint32_t id, label, apply):
+        """Calls apply(id, label), then gives the id that label, which no node has. It keeps its arrival."""
+        cdef Key key
+        make_key(label, &key, self.is_literal)
+        label = admitted(label, self.is_literal) if key.kind == OBJECT else key.value
+        self.begin()
+        try:
+            while key.kind == OBJECT and len(self.objects) <= id:
+                self.objects.append(None)
+            apply(id, label)
+        finally:
+            self.is_changing = False
+        old_label = self.unlink(id)  # Held, since its finalizer may call back.
+        self.link(id, &key)
+        self.records[id].value = key.value
+        if key.kind == OBJECT:
+            self.objects[id] = label
+        self.version += 1
+
     cdef int begin(self) except -1:
         if self.is_changing:
             raise DynPPRError(
@@ -376,24 +395,32 @@ cdef class LabelTable:
             id = self.spare[self.free]
         else:
             self.id_limit += 1
-        place(&self.slots, Slot(key.hash, id, key.kind))
-        if home(&self.slots, key.hash) < self.copied:
-            place(&self.next_slots, Slot(key.hash, id, key.kind))
+        self.link(id, key)
         self.records[id] = Record(key.value, 0)
         self.staged += 1
         self.spare[self.id_room - self.staged] = id
         return id
 
     cdef object release(self, uint32_t id):
+        label = self.unlink(id)
+        self.records[id].arrival = 0
+        self.spare[self.free] = id
+        self.free += 1
+        return label
+
+    cdef inline void link(self, uint32_t id, Key* key) noexcept nogil:
+        place(&self.slots, Slot(key.hash, id, key.kind))
+        if home(&self.slots, key.hash) < self.copied:
+            place(&self.next_slots, Slot(key.hash, id, key.kind))
+
+    cdef object unlink(self, uint32_t id):
+        """Takes the id's label out of the table, and returns it if it is an object."""
         label = self.objects[id] if id < len(self.objects) else None
         cdef int64_t value = self.records[id].value
         cdef int64_t hashed = key_of_integer(value).hash if label is None else value
         erase(&self.slots, hashed, id)
         if home(&self.slots, hashed) < self.copied:
             erase(&self.next_slots, hashed, id)
-        self.records[id].arrival = 0
-        self.spare[self.free] = id
-        self.free += 1
         if label is not None:
             self.objects[id] = None
         return label

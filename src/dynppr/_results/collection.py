@@ -133,7 +133,7 @@ class Collection(Result, Mapping[Any, Vector]):
         k = None if top is None else min(checks.count("top", top, 0), EVERYTHING)
         with self._reading:
             _, offsets, ids, scores = (
-                self._handle.positive() if k is None else self._handle.top(k, None, None, False, None)
+                self._handle.nonzero() if k is None else self._handle.top(k, None, None, False, None)
             )
             positions, size = self._state.positions_of(ids), self._state.labels.size
         return csr_array(offsets, positions, scores, size)

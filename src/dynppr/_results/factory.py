@@ -9,8 +9,8 @@ import numpy as np
 from dynppr._args import checks
 from dynppr._args.features import feature_matrix
 from dynppr._args.nodes import labels_from
-from dynppr._args.seeds import EVERY_NODE, AnySeeds, Seeds, one_seed, seed_request
-from dynppr._args.settings import Settings, forward_method, settings
+from dynppr._args.seeds import EVERY_NODE, AnySeeds, Seeds, one_seed, seed_request, target_request
+from dynppr._args.settings import Settings, forward_method, settings, target_settings
 from dynppr._errors import ParameterError, show
 from dynppr._labels.lookup import ids_of
 from dynppr._results.collection import Collection
@@ -49,8 +49,17 @@ class ResultFactory:
             chosen = settings(forward_method(method), teleport, dangling, eps, None, found.largest_share())
             return self._track(chosen, found, name)
 
-    def track_node(self, node: Node, chosen: Settings, name: str | None) -> Vector:
-        """For `track_target` and `track_walks`."""
+    def track_target(
+        self, nodes: AnySeeds, teleport: float, dangling: str, eps: float | None, name: str | None
+    ) -> Vector:
+        state = self._state
+        request = target_request(nodes, state)
+        with state.writing:
+            found = request.resolve(state.labels)
+            chosen = target_settings(teleport, dangling, eps, None, found.largest_weight())
+            return self._track(chosen, found, name)
+
+    def track_walks(self, node: Node, chosen: Settings, name: str | None) -> Vector:
         with self._state.writing:
             return self._track(chosen, one_seed(self._state.labels, node), name)
 
@@ -97,10 +106,15 @@ class ResultFactory:
             chosen = settings("lazy", teleport, dangling, eps, tol, found.largest_share())
             return Vector._one_off(state, chosen, found)
 
-    def ppr_to(self, node: Node, chosen: Settings) -> Vector:
-        chosen = chosen._replace(eps=chosen.eps or chosen.tol, tol=None)
-        with self._state.reading:
-            return Vector._one_off(self._state, chosen, one_seed(self._state.labels, node))
+    def ppr_to(
+        self, nodes: AnySeeds, teleport: float, dangling: str, eps: float | None, tol: float | None
+    ) -> Vector:
+        state = self._state
+        request = target_request(nodes, state)
+        with state.reading:
+            found = request.resolve(state.labels)
+            chosen = target_settings(teleport, dangling, eps, tol, found.largest_weight())
+            return Vector._one_off(state, chosen, found)
 
     def ppr_pair(
         self,

@@ -7,12 +7,13 @@ import numpy as np
 
 from dynppr import _core
 from dynppr._args import checks
-from dynppr._args.seeds import Seeds
+from dynppr._args.seeds import AnySeeds, Seeds
 from dynppr._args.settings import Settings
 from dynppr._args.top import EVERYTHING, Among, TopRequest, top_request
 from dynppr._errors import ParameterError, show
 from dynppr._extras import require
 from dynppr._labels.lookup import labelled
+from dynppr._results import seeding
 from dynppr._results.availability import check_offered, where_offered
 from dynppr._results.display import Score, html_table
 from dynppr._results.result import Result
@@ -87,7 +88,7 @@ class Vector(Result):
             among: Only these nodes: a container, or a predicate that is called with a node.
             exclude: Not these nodes.
             exclude_neighbors: Not the seeds or the nodes that they point to. For a reverse vector,
-                not the target or the nodes that point to it.
+                not the targets or the nodes that point to them.
             rtol: With a relative tolerance, the ranking is proved as by `Graph.top`. A live vector pushes
                 on until it can be, and stays that accurate.
 
@@ -111,20 +112,26 @@ class Vector(Result):
         return list(labelled(self._labels, ids, values))
 
     def to_dict(self) -> dict[Any, float]:
-        """The positive scores by node, best first."""
+        """The scores that are not 0 by node, best first. Only signed targets give negative ones."""
         with self._reading:
-            return dict(labelled(self._labels, *self._handle.top(EVERYTHING, None, None, False, None)))
+            scores = dict(labelled(self._labels, *self._handle.top(EVERYTHING, None, None, False, None)))
+            if self._settings.is_reverse and self._shares()[1].min() < 0:
+                ids, values = self._handle.nonzero()
+                ids, values = ids[values < 0], values[values < 0]
+                order = np.lexsort((np.array(list(map(self._labels.arrival_of, ids.tolist()))), -values))
+                scores.update(labelled(self._labels, ids[order], values[order]))
+            return scores
 
     def to_numpy(self) -> Values:
         """Every node's score, in `Graph.nodes` order. A one-off result keeps the nodes that it had."""
         with self._reading:
-            ids, scores = self._handle.positive()
+            ids, scores = self._handle.nonzero()
             by_id = np.zeros(self._labels.id_limit)
             by_id[ids] = scores
             return by_id[self._labels.order()]
 
     def to_pandas(self) -> Any:
-        """The positive scores as a pandas Series, best first."""
+        """`to_dict` as a pandas Series."""
         pandas = require("pandas", "pandas")
         scores = self.to_dict()
         is_mixed = len(set(map(type, scores))) > 1  # pandas would round an int that stands beside a float.
@@ -227,16 +234,56 @@ class Vector(Result):
         return None if self._settings.is_reverse else self._seed_shares() or None
 
     @property
+    def targets(self) -> dict[Any, float] | None:
+        """Each target's weight. None for a forward vector."""
+        return self._seed_shares() if self._settings.is_reverse else None
+
+    @property
     def target(self) -> Any:
-        """A reverse vector's target. None for any other."""
-        return next(iter(self._seed_shares())) if self._settings.is_reverse else None
+        """A reverse vector's target. None if it has several, and for a forward vector."""
+        targets = self.targets or ()
+        return next(iter(targets)) if len(targets) == 1 else None
+
+    def set_seeds(self, seeds: AnySeeds) -> None:
+        """Replace the seeds of a vector from `track_source`, given as they are there. `eps` stays as it is.
+
+        The work follows the share of the walks that moves, whatever the weights' scale: changing one seed
+        of a thousand costs about as much as one edge there. Stored walks take one node, and are redrawn.
+
+        Raises:
+            NodeNotFound: A seed is not in the graph. Nothing changes, as with any error.
+            ParameterError: There is no seed, or a weight is out of range. Or this is a reverse vector, global
+                PageRank, a one-off result or a member of a collection.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("a", "b"), ("b", "c")], directed=False)
+        >>> trust = g.track_source("a")
+        >>> trust.set_seeds({"a": 1, "c": 3})
+        >>> trust.seeds
+        {'a': 0.25, 'c': 0.75}
+        """
+        self._require_own_seeds("set_seeds")
+        seeding.set_seeds(self, seeds)
+
+    def set_targets(self, nodes: AnySeeds) -> None:
+        """`set_seeds` for the targets of a vector from `track_target`, given as they are there."""
+        self._require_own_seeds("set_targets")
+        seeding.set_targets(self, nodes)
+
+    def _require_own_seeds(self, call: str) -> None:
+        if self._one_off_seeds is not None:
+            raise ParameterError(f"{call}() needs a live vector, and a one-off result never changes")
+        if self._collection is not None:
+            raise ParameterError(f"{call}() can't change a collection's key: use its add() and discard()")
 
     def _seed_shares(self) -> dict[Any, float]:
+        return self._sparse(self._shares)
+
+    def _shares(self) -> tuple[Ids, Values]:
         if (seeds := self._one_off_seeds) is None:
-            return self._sparse(self._handle.seeds)
-        with self._reading:
-            self._require_open()
-            return self._sparse(lambda: (seeds.ids, seeds.shares()))
+            return self._handle.seeds()
+        self._require_open()
+        return seeds.ids, seeds.weights if self._settings.is_reverse else seeds.shares()
 
     def _subject(self) -> str:
         seeds = list(self._seed_shares())

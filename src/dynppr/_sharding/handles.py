@@ -71,8 +71,8 @@ class CollectionHandle:
 
         return self._merge(manager.ask(questions))
 
-    def positive(self) -> ScoreMatrix:
-        return self._merge(self._ask_all(lambda: ("call_collection", "positive")))
+    def nonzero(self) -> ScoreMatrix:
+        return self._merge(self._ask_all(lambda: ("call_collection", "nonzero")))
 
     def is_open(self) -> bool:
         return self._manager.is_open
@@ -127,8 +127,8 @@ class VectorHandle:
         still = _present_filter(self._manager)
         return self._ask("top", lambda: (k, still(among), still(exclude), exclude_neighbors, rtol))
 
-    def positive(self) -> Any:
-        return self._ask("positive")
+    def nonzero(self) -> Any:
+        return self._ask("nonzero")
 
     def estimates(self) -> Any:
         return self._ask("estimates")

@@ -14,7 +14,7 @@ from dynppr._args.settings import Settings
 from dynppr._labels.table import LabelTable
 from dynppr._sharding.connection import REQUEST_BYTES
 from dynppr._sharding.shard import Message
-from dynppr._state.changes import BatchChange, Change, ClockMove, EdgeChange, Mode, NodeRemoval
+from dynppr._state.changes import BatchChange, Change, ClockMove, EdgeChange, Mode, NodeMerge, NodeRemoval
 from dynppr._state.graph_state import GraphState
 from dynppr._types import Ids, Values
 
@@ -25,8 +25,8 @@ _ROWS_PER_MESSAGE = REQUEST_BYTES // 16
 class Replicas(Protocol):
     """The copies of the graph that one collection has on the workers."""
 
-    def forget_node(self, node: int) -> None:
-        """It may be told of the same removal twice."""
+    def forget_node(self, node: int, heir: int | None = None) -> None:
+        """`heir` is the node that it was merged into. It may be told of the same removal twice."""
 
     def broadcast(self, messages: list[Message]) -> None: ...
     def wait_for_backlog(self) -> None: ...
@@ -76,10 +76,13 @@ class Journal:
                 if isinstance(change, NodeRemoval):
                     for replicas in subscribers:
                         replicas.forget_node(change.node)
+                elif isinstance(change, NodeMerge):
+                    for replicas in subscribers:
+                        replicas.forget_node(change.other, change.keep)
             messages = list(_messages(self._state, changes))
             if settle:
                 messages.append(("settle",))
-            for replicas in subscribers:
+            for replicas in subscribers if messages else ():
                 replicas.broadcast(messages)
             del self.committed[: len(changes)]
         except BaseException:
@@ -127,7 +130,9 @@ def _messages(state: GraphState, changes: list[Change]) -> Iterator[Message]:
                 yield from _timed_batch_messages(change) if state.has_span else _batch_messages(state, change)
             elif isinstance(change, ClockMove):
                 yield "move_clock", *change
-            else:
+            elif isinstance(change, NodeMerge):
+                yield "merge_nodes", *change
+            elif isinstance(change, NodeRemoval):  # A shard knows no labels, so a renaming is nothing to it.
                 yield "remove_node", *change
 
 

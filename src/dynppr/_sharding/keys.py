@@ -56,6 +56,12 @@ class KeyTable:
         self.last_serial += len(keys)
         self._write(keys, self.last_serial + np.arange(1 - len(keys), 1), NO_SHARD)
 
+    def inherit(self, heir: int, key: int) -> None:
+        """Unless `heir` is a key, it becomes one in the place of `key`, with no shard at first."""
+        if len(heirs := self.absent(np.array([heir], np.uint32))):
+            self.recomputed[heirs] = True
+            self._write(heirs, self.serials[[key]], NO_SHARD)
+
     def move(self, keys: Ids, shard: int) -> None:
         self._write(keys, self.serials[keys], shard)
 

@@ -61,8 +61,10 @@ class ShardManager:
 
     # For the journal.
 
-    def forget_node(self, node: int) -> None:
+    def forget_node(self, node: int, heir: int | None = None) -> None:
         if self.keys.serial_of(node):
+            if heir is not None:
+                self.keys.inherit(heir, node)
             self.keys.remove(np.array([node], np.uint32))
 
     def broadcast(self, messages: list[Message]) -> None:

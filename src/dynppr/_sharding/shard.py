@@ -83,6 +83,11 @@ class Shard:
     def remove_node(self, node: int) -> None:
         self._engine.remove_node(node)
 
+    def merge_nodes(self, keep: int, other: int) -> None:
+        """Another shard may have `keep` as a key, so the driver places that anew if it must."""
+        self.discard(np.array([other], np.uint32))
+        self._engine.merge_nodes(keep, other)
+
     def settle(self) -> None:
         self._engine.settle()
 

@@ -44,16 +44,30 @@ class NodeRemoval(NamedTuple):
     node: int
 
 
+class NodeMerge(NamedTuple):
+    """`other`'s edges and rows are added to `keep`'s, but for those between the two, and it is removed."""
+
+    keep: int
+    other: int
+
+
+class NodeRenaming(NamedTuple):
+    """A node gets a label that no node has. Its id and all else stay."""
+
+    node: int
+    label: Hashable
+
+
 class ClockMove(NamedTuple):
     """The graph's time moves on, and the rows that are then due expire."""
 
     time: float
 
 
-Change: TypeAlias = BatchChange | EdgeChange | NodeRemoval | ClockMove
+Change: TypeAlias = BatchChange | EdgeChange | NodeRemoval | NodeMerge | NodeRenaming | ClockMove
 
 ResultAction: TypeAlias = Literal[
-    "track", "track_each", "add", "discard", "track_features", "set_row", "close"
+    "track", "track_each", "add", "discard", "set_seeds", "track_features", "set_row", "close"
 ]
 
 

@@ -8,11 +8,11 @@ core's return to the labels' commit. Not even Ctrl-C can then leave the three in
 from functools import partial
 from time import perf_counter
 
-from dynppr._state.changes import BatchChange, ClockMove, EdgeChange, NodeRemoval
+from dynppr._state.changes import BatchChange, ClockMove, EdgeChange, NodeMerge, NodeRemoval, NodeRenaming
 
 
 cdef class Committer:
-    """Each method takes the lock. `listeners` is the state's own list, which may change between calls."""
+    """Each method that takes labels takes the lock. `listeners` is the state's own list, which may change between calls."""
 
     cdef object engine, labels
     cdef list listeners
@@ -104,6 +104,15 @@ cdef class Committer:
         finally:
             self.release()
 
+    def merge_nodes(self, keep, other):
+        """Takes ids, so the caller holds the lock."""
+        self.labels.call_and_remove(other, partial(self.announcing(NodeMerge, self.engine.merge_nodes), keep))
+
+    def rename_node(self, node, label):
+        """Takes an id, so the caller holds the lock. The core knows no labels, and has nothing to do."""
+        self.engine.require_idle()
+        self.labels.call_and_rename(node, label, self.announcing(NodeRenaming, _do_nothing))
+
     cdef inline object announcing(self, record_type, apply):
         """`apply`, made to tell the listeners if there are any. A record's fields are its arguments."""
         if not self.listeners and self.log is None:
@@ -128,6 +137,10 @@ cdef class Committer:
         for queue in queues:
             queue.append(change)
         self.seconds += <double>perf_counter() - start
+
+
+def _do_nothing(*arguments):
+    pass
 
 
 def _apply_timed(u, v, tuple rest):

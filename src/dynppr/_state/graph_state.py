@@ -17,7 +17,7 @@ from dynppr._args.settings import Settings
 from dynppr._args.threads import thread_count
 from dynppr._args.times import Spans
 from dynppr._edge_table import EdgeTable
-from dynppr._errors import BadRow, DynPPRError, EdgeNotFound, ParameterError, show_edge
+from dynppr._errors import BadRow, DynPPRError, EdgeNotFound, ParameterError, show, show_edge
 from dynppr._labels.frozen import FrozenLabels, LabelHistory
 from dynppr._labels.lookup import positions_in
 from dynppr._labels.node_list import NodeList, NodeListCache
@@ -25,7 +25,7 @@ from dynppr._labels.table import LabelTable
 from dynppr._state.changes import Listener, Mode
 from dynppr._state.commit import Committer
 from dynppr._state.locks import fork_safe_locks
-from dynppr._state.row_errors import row_error
+from dynppr._state.row_errors import merge_error, row_error
 from dynppr._types import Ids, Node, Offset, Values
 
 Handle: TypeAlias = _core.Vector | _core.Collection | _core.Features
@@ -235,11 +235,31 @@ class GraphState:
 
     def remove_node(self, node: Node) -> None:
         with self.writing:
-            if (history := self._history()) is not None:
-                history.remember(node)
-            arrival = self.labels.arrival_of(self.labels.id_of(node))
+            arrival = self._remember(node)
             self._committer.remove_node(node)
             self._node_list.note_removal(arrival)
+
+    def merge_nodes(self, keep: Node, other: Node) -> None:
+        with self.writing:
+            arrival, kept, merged = self._remember(other), self.labels.find(keep), self.labels.id_of(other)
+            if kept == merged:
+                raise ParameterError(f"node {show(other)} can't be merged with itself")
+            if kept < 0:
+                if (history := self._history()) is not None:
+                    history.renamed.add(merged)
+                self._committer.rename_node(merged, keep)
+                return
+            try:
+                self._committer.merge_nodes(kept, merged)
+            except BadRow as error:
+                raise merge_error(keep, other, error.args[2]) from None
+            self._node_list.note_removal(arrival)
+
+    def _remember(self, node: Node) -> int:
+        """For a label that is about to go, and that one-off results may need. Returns its arrival."""
+        if (history := self._history()) is not None:
+            history.remember(node)
+        return self.labels.arrival_of(self.labels.id_of(node))
 
     def settle(self) -> None:
         with self.writing:

@@ -2,7 +2,7 @@
 
 from dynppr._args import checks
 from dynppr._core import Mode, RowRule
-from dynppr._errors import DynPPRError, EdgeNotFound, ParameterError
+from dynppr._errors import DynPPRError, EdgeNotFound, ParameterError, show
 
 
 def row_error(row: int, edge: str, rule: RowRule, value: float, mode: Mode) -> DynPPRError:
@@ -14,3 +14,10 @@ def row_error(row: int, edge: str, rule: RowRule, value: float, mode: Mode) -> D
         )
     broken = checks.weight_rule(abs(value) if mode is Mode.ACCUMULATE else value)
     return ParameterError(f"row {row}: edge {edge} has weight {value}: {broken}")
+
+
+def merge_error(keep: object, other: object, value: float) -> DynPPRError:
+    return ParameterError(
+        f"merging {show(other)} into {show(keep)} would give an edge the weight {value}: "
+        f"{checks.weight_rule(value)}"
+    )

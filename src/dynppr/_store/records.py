@@ -10,7 +10,16 @@ import numpy as np
 
 from dynppr._labels.table import LabelTable
 from dynppr._snapshot import catalog
-from dynppr._state.changes import BatchChange, Change, ClockMove, EdgeChange, NodeRemoval, ResultChange
+from dynppr._state.changes import (
+    BatchChange,
+    Change,
+    ClockMove,
+    EdgeChange,
+    NodeMerge,
+    NodeRemoval,
+    NodeRenaming,
+    ResultChange,
+)
 from dynppr._types import Ids, Labels, Values
 
 NO_IDS, _NO_VALUES = np.empty(0, np.uint32), np.empty(0)
@@ -43,6 +52,11 @@ def record_of(change: Change | ResultChange, labels: LabelTable) -> Record:
             )
         case NodeRemoval(node):
             return Record("remove_node", nodes=np.array([node], np.uint32))
+        case NodeMerge(keep, other):
+            return Record("merge_nodes", nodes=np.array([keep, other], np.uint32))
+        case NodeRenaming(node, label):
+            ids = np.array([node], np.uint32)
+            return Record("rename_node", nodes=ids, new_nodes=ids, new_labels=[label])
         case ClockMove(time):
             return Record("time", times=np.array([time]))
         case ResultChange(name, action, nodes, values, options):

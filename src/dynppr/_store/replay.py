@@ -14,6 +14,7 @@ from dynppr._args.settings import Settings
 from dynppr._graph import Graph
 from dynppr._labels.lookup import ids_of
 from dynppr._labels.table import LabelTable
+from dynppr._results.seeding import replace_seeds
 from dynppr._snapshot.catalog import as_integers, as_list
 from dynppr._state.changes import Mode
 from dynppr._store.records import Record
@@ -59,13 +60,16 @@ class LoggedIds:
 def replay(graph: Graph, record: Record, ids: LoggedIds) -> None:
     if record.kind == "ids":
         ids.define_all(record.nodes, graph._state.labels)
+    elif record.kind == "rename_node":
+        graph.merge_nodes(*as_list(record.new_labels), *as_list(ids.labels(record.nodes)))
+        ids.define(record.new_nodes, record.new_labels)
     else:
         ids.define(record.new_nodes, record.new_labels)
         _REPLAYS[record.kind](graph, record, ids.labels(record.nodes))
 
 
 def is_known(kind: str) -> bool:
-    return kind == "ids" or kind in _REPLAYS
+    return kind in ("ids", "rename_node") or kind in _REPLAYS
 
 
 def _update(graph: Graph, record: Record, ends: Labels) -> None:
@@ -108,10 +112,16 @@ def _result(graph: Graph, record: Record) -> Any:
     return graph.tracked[record.options[0]]
 
 
+def _set_seeds(graph: Graph, record: Record, nodes: Labels) -> None:
+    with graph._state.writing:
+        replace_seeds(_result(graph, record), _seeds(graph, record, nodes))
+
+
 # By a record's kind: a function of the graph, the record, and the labels of the record's nodes.
 _REPLAYS: dict[str, Callable[[Graph, Record, Labels], object]] = {
     "update": _update,
     "remove_node": lambda graph, _, nodes: Graph._remove_nodes(graph, as_list(nodes)),
+    "merge_nodes": lambda graph, _, nodes: graph.merge_nodes(*as_list(nodes)),
     "time": lambda graph, record, _: graph._state.move_clock(*record.times.tolist()),
     "track": _track,
     "track_each": _track_each,
@@ -119,5 +129,6 @@ _REPLAYS: dict[str, Callable[[Graph, Record, Labels], object]] = {
     "discard": lambda graph, record, nodes: _result(graph, record).discard(*as_list(nodes)),
     "track_features": _track_features,
     "set_row": lambda graph, record, nodes: _result(graph, record).set(*as_list(nodes), record.values),
+    "set_seeds": _set_seeds,
     "close": lambda graph, record, _: _result(graph, record).close(),
 }
