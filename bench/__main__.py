@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import latency, memory, peers, proved, ranking, updates
+from bench import latency, memory, peers, proved, ranking, updates, whole
 from bench.workload import Workload
 
 
@@ -11,6 +11,7 @@ def main() -> None:
     on_the_graph = {
         "proved": proved.run,
         "peers": lambda work: peers.run(work, options.chart),
+        "whole": whole.run,
         "updates": updates.run,
         "latency": latency.run,
         "targets": latency.run_targets,

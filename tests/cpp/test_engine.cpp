@@ -145,6 +145,39 @@ TEST_CASE("readers run side by side, with each other and with a thread that read
   }
 }
 
+TEST_CASE("two threads compute the same whole vector as one, also after an interrupt") {
+  struct Interrupt : std::exception {};
+  constexpr Id kMany = 12'000;
+  std::vector<Id> ids(kMany);
+  std::iota(ids.begin(), ids.end(), 0);
+  const std::vector<Edge> edges = random_edges(kMany, 90'000, 3);
+  const std::vector<double> weights(edges.size(), 1);
+  for (const bool directed : {true, false}) {
+    int checks = 0;
+    int failing_check = -1;
+    Engine engine(directed, [&] {
+      if (++checks == failing_check) throw Interrupt();
+    });
+    engine.update({.arrivals = ids, .edges = edges, .weights = weights}, edges.size());
+    const auto pagerank = [&](std::size_t threads) {
+      engine.tracker().set_threads(threads);
+      checks = 0;
+      return Reader(engine)
+          .one_off({.eps = 0, .tol = 1e-7}, Seeds(Seeds::Kind::kEveryNode))
+          ->positive()
+          .values;
+    };
+    const auto alone = pagerank(1);
+    const int all_checks = checks;
+    for (const int share : {3, 4, 6}) {
+      failing_check = all_checks / share;
+      REQUIRE_THROWS_AS(pagerank(2), Interrupt);
+    }
+    failing_check = -1;
+    REQUIRE(pagerank(2) == alone);
+  }
+}
+
 TEST_CASE("engines on different threads share nothing") {
   const auto live = [](std::vector<double>& scores) {
     World world(true, kNodes, 700, 8, 2);

@@ -97,10 +97,12 @@ class Engine {
   InterruptCheck& interrupt() { return tracker_.workspace().interrupt; }
 
   // For reader.hpp.
+  [[nodiscard]] std::size_t threads() const { return tracker_.threads(); }
   struct Sharing {
     std::function<void()> on_interrupt_check;
     InterruptibleMutex tracker;
     std::atomic<bool> must_recover = false;  // As of the end of the last call that held `tracker`.
+    std::atomic<std::size_t> readers = 0;
     std::mutex idle_lock;
     std::vector<std::unique_ptr<Workspace>> idle_workspaces;
   } sharing;

@@ -30,10 +30,13 @@ Reader::Reader(Engine& engine) : engine_(engine) {
     space_->interrupt = InterruptCheck(sharing.on_interrupt_check);
   }
   space_->interrupt.restart();
+  // Readers that run side by side keep the processors busy already.
+  space_->threads = sharing.readers++ == 0 ? engine.threads() : 1;
 }
 
 Reader::~Reader() {
   Engine::Sharing& sharing = engine_.sharing;
+  --sharing.readers;
   const std::scoped_lock held(sharing.idle_lock);
   try {
     if (sharing.idle_workspaces.size() < kIdleWorkspaces)

@@ -60,6 +60,7 @@ Scheduler::Scheduler(const Graph& graph, const ThresholdScales& scales, EventQue
 
 void Scheduler::set_threads(std::size_t threads) {
   threads_ = threads;
+  workspace().threads = threads;
   if (workers_.size() > threads) workers_.resize(threads);
 }
 
@@ -81,6 +82,7 @@ void Scheduler::run(std::span<const SubscriberId> jobs) {
       }
     }
   } catch (...) {
+    self.space.threads = threads_;
     for (const auto& worker : workers_) flush_subscriptions(*worker, shared);
     throw;
   }
@@ -189,11 +191,12 @@ void Scheduler::flush_subscriptions(Worker& worker, SharedRun& shared) noexcept 
 
 void Scheduler::work_together(SharedRun& shared) {
   Worker& self = *workers_.front();
-  const std::size_t wanted = std::min(threads_, shared.jobs.size() - shared.next);
+  const std::size_t wanted = std::min(threads(), shared.jobs.size() - shared.next);
   while (workers_.size() < wanted)
     workers_.push_back(std::make_unique<Worker>(self.space.graph, self.space.scales));
 
   shared.is_shared = true;
+  self.space.threads = 1;
   run_together(wanted, self.space.interrupt, [&](std::size_t thread, const Cancellation& cancellation) {
     Worker& worker = *workers_[thread];
     if (thread != 0) worker.space.interrupt = cancellation.interrupt_check();
@@ -203,6 +206,7 @@ void Scheduler::work_together(SharedRun& shared) {
     flush_subscriptions(worker, shared);
   });
   shared.is_shared = false;
+  self.space.threads = threads_;
 }
 
 }  // namespace dynppr

@@ -4,6 +4,7 @@
 // Helper threads live for one call, and start only once it proves long.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -19,6 +20,7 @@ class Scheduler {
   Scheduler(const Graph& graph, const ThresholdScales& scales, EventQueues& queues);
 
   void set_threads(std::size_t threads);
+  [[nodiscard]] std::size_t threads() const { return threads_; }
 
   // The calling thread's.
   Workspace& workspace() { return workers_.front()->space; }
@@ -43,7 +45,7 @@ class Scheduler {
   void work_together(SharedRun& shared);
 
   EventQueues& queues_;
-  std::size_t threads_ = 1;
+  std::atomic<std::size_t> threads_ = 1;  // Readers look at it.
   std::vector<std::unique_ptr<Worker>> workers_;
 };
 

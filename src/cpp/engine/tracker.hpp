@@ -22,6 +22,7 @@ class Tracker {
       : graph_(graph), scales_(scales), decay_(decay), queues_(queues), scheduler_(graph, scales, queues) {}
 
   void set_threads(std::size_t threads) { scheduler_.set_threads(threads); }
+  [[nodiscard]] std::size_t threads() const { return scheduler_.threads(); }
   Workspace& workspace() { return scheduler_.workspace(); }
 
   // Each returns the new group, computed.

@@ -1,12 +1,13 @@
 #include "solve/passes.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <optional>
 
 #include "push/forward_push.hpp"
 #include "push/reverse_push.hpp"
 #include "solve/range_push.hpp"
+#include "solve/split_pass.hpp"
 
 namespace dynppr {
 namespace {
@@ -22,8 +23,7 @@ class Passes {
         totals_(totals),
         level_(first_level()),
         smallest_scale_(smallest_scale()),
-        relaxation_(graph_, query.options.teleport),
-        estimates_(space.estimate.unlist()),
+        pusher_(space, query, space.estimate.unlist()),
         residuals_(space.residual.unlist()) {}
 
   void run() {
@@ -36,7 +36,7 @@ class Passes {
       if (has_tol() && is_tol_done(pass)) break;
       lower_level(pass);
     }
-    if (kIsForward) sum_residuals();
+    kIsForward ? sum_residuals() : join_residuals();
     if (has_tol()) totals_.threshold = std::max(totals_.threshold, level_);
     space_.estimate.relist(space_.estimate);
     space_.residual.relist(space_.estimate);
@@ -50,6 +50,8 @@ class Passes {
   static constexpr double kLightWork = 0.25;
   static constexpr double kFewActiveWork = 0.03;
 
+  static constexpr std::uint64_t kWorkWorthSplitting = 1U << 17U;
+
   // Over-relaxation adds at most this many levels to a push. The level falls at least as fast as plain
   // pushes shrink the residuals, so passes converge on every graph.
   static constexpr double kLargestExcess = 8;
@@ -57,8 +59,7 @@ class Passes {
   [[nodiscard]] bool has_tol() const { return query_.options.tol > 0; }
 
   [[nodiscard]] double work_per_node(const PassTotals& pass) const {
-    return static_cast<double>(pass.residual_updates + (8 * pass.pushes)) /
-           std::max<Id>(graph_.id_limit(), 1);
+    return static_cast<double>(pass.work()) / std::max<Id>(graph_.id_limit(), 1);
   }
 
   // Half the mean of |residual| / scale, in which large residuals count for more.
@@ -102,6 +103,26 @@ class Passes {
     return has_tol() || query_.seeds.is_global() || totals_.threshold * all_scales < 0.5;
   }
 
+  // Splitting costs a little on one thread, so it is for the long passes of whole vectors.
+  [[nodiscard]] bool should_split() const {
+    return (has_tol() || query_.seeds.is_global()) && last_pass_.work() > kWorkWorthSplitting &&
+           work_per_node(last_pass_) > 2;
+  }
+
+  PassTotals push_split(const PassRules& rules) {
+    if (!split_) split_.emplace(space_, pusher_, residuals_);
+    return split_->push(rules);
+  }
+
+  PassTotals push_whole(const PassRules& rules) {
+    join_residuals();
+    return pusher_.push(0, graph_.id_limit(), residuals_, rules, space_.interrupt);
+  }
+
+  void join_residuals() {
+    if (split_) totals_.rounding_error += kRounding * split_->join() / smallest_scale_;
+  }
+
   PassTotals push_all() {
     const ThresholdScales::Weights scales{.degrees = space_.scales.degrees(),
                                           .values = kIsForward ? nullptr : space_.scales.weights().values};
@@ -109,13 +130,8 @@ class Passes {
     const int negative_doublings = level_ <= totals_.threshold && over_relaxes() ? 1 : 0;
     const PassRules rules{.active = {scales, std::max(level_, totals_.threshold), negative_doublings},
                           .largest_excess = over_relaxes() ? kLargestExcess * level_ : 0};
-    RangePush<Push> range(space_, query_, relaxation_, estimates_, residuals_);
-    PassTotals pass;
-    for (Id first = 0; first < graph_.id_limit(); first += kRangeSize) {
-      const PassTotals part = range.push(first, std::min(graph_.id_limit(), first + kRangeSize), rules);
-      space_.interrupt.tick(part.work());
-      pass.add(part);
-    }
+    const PassTotals pass = should_split() ? push_split(rules) : push_whole(rules);
+    last_pass_ = pass;
     totals_.pushes += pass.pushes;
     totals_.residual_updates += pass.residual_updates;
     totals_.dangling_mass += pass.dangling_mass;
@@ -134,7 +150,7 @@ class Passes {
     const double moved = pass.moved / static_cast<double>(std::max(pass.residual_updates, pass.pushes));
     const double plain_rate = 1 - query_.options.teleport;
     const double least_fall = work_per_node(pass) < kLightWork ? std::min(0.5, plain_rate) : plain_rate;
-    level_ *= std::min(0.25 * moved / std::max(level_, totals_.threshold), least_fall);
+    level_ *= std::min(0.2 * moved / std::max(level_, totals_.threshold), least_fall);
   }
 
   // It leaves some of the `tol` unused, so that the first update to a live vector does not exceed it.
@@ -148,16 +164,10 @@ class Passes {
   }
 
   void sum_residuals() {
-    std::array<double, 8> sums{};
-    const std::size_t size = graph_.id_limit();
-    std::size_t u = 0;
-    for (; u + sums.size() <= size; u += sums.size()) {
-      for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += std::abs(residuals_[u + i]);
-    }
-    for (; u < size; ++u) sums[0] += std::abs(residuals_[u]);
-    totals_.residual_l1 = 0;
-    for (const double sum : sums) totals_.residual_l1 += sum;
-    totals_.rounding_error += kRounding * totals_.residual_l1 * ((static_cast<double>(size) / 8) + 16);
+    join_residuals();
+    const Id size = graph_.id_limit();
+    totals_.residual_l1 = sum_of_sizes({residuals_, size});
+    totals_.rounding_error += kRounding * totals_.residual_l1 * size;
     space_.interrupt.tick(size / 16);
   }
 
@@ -167,9 +177,10 @@ class Passes {
   Totals& totals_;
   double level_;
   double smallest_scale_;
-  Relaxation relaxation_;
-  double* estimates_;
+  RangePush<Push> pusher_;
   double* residuals_;
+  std::optional<SplitPass<Push>> split_;
+  PassTotals last_pass_;
 };
 
 }  // namespace

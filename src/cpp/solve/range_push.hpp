@@ -8,6 +8,9 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
 
 #include "bounds/rounding.hpp"
 #include "solve/active_nodes.hpp"
@@ -40,32 +43,69 @@ struct PassTotals {
     roundings += part.roundings + std::abs(dangling_mass);
   }
 
-  // For one range, in InterruptCheck's units.
-  [[nodiscard]] std::uint64_t work() const { return (kRangeSize / 32) + pushes + (residual_updates / 2); }
+  // In residual updates.
+  [[nodiscard]] std::uint64_t work() const { return residual_updates + (8 * pushes); }
 };
 
+// Its rounding is at most kRounding times itself times the number of values.
+inline double sum_of_sizes(std::span<const double> values) {
+  std::array<double, 8> sums{};
+  std::size_t first = 0;
+  for (; first + sums.size() <= values.size(); first += sums.size()) {
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += std::abs(values[first + i]);
+  }
+  for (const double value : values.subspan(first)) sums[0] += std::abs(value);
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+// Two threads may push ranges that don't overlap, if each has its own residuals.
 template <class Push>
 class RangePush {
  public:
-  RangePush(const Workspace& space, const Query& query, Relaxation& relaxation, double* estimates,
-            double* residuals)
+  RangePush(const Workspace& space, const Query& query, double* estimates)
       : space_(space),
-        relaxation_(relaxation),
+        teleport_(query.options.teleport),
         estimates_(estimates),
-        residuals_(residuals),
-        teleport_(query.options.teleport) {}
+        relaxation_(space.graph, teleport_),
+        work_((space.graph.id_limit() / kRangeSize) + 1, 1) {}
 
-  // At most kRangeSize nodes.
-  DYNPPR_NOINLINE PassTotals push(Id first, Id last, const PassRules& rules) {
+  // `first` is a multiple of kRangeSize.
+  PassTotals push(Id first, Id last, double* residuals, const PassRules& rules, InterruptCheck& interrupt) {
+    PassTotals totals;
+    for (; first < last; first += kRangeSize) {
+      const PassTotals range = push_range(first, std::min(last, first + kRangeSize), residuals, rules);
+      totals.add(range);
+      work_[first / kRangeSize] = (kRangeSize / 2) + range.work();
+      interrupt.tick((kRangeSize / 32) + range.pushes + (range.residual_updates / 2));
+    }
+    return totals;
+  }
+
+  // The bounds of `count` slices of the ids, which took about equal work in the last pass.
+  [[nodiscard]] std::vector<Id> cut(std::size_t count) const {
+    const std::uint64_t all = std::accumulate(work_.begin(), work_.end(), std::uint64_t{0});
+    std::vector<Id> cuts;
+    std::uint64_t before = 0;
+    for (Id range = 0; range < work_.size(); before += work_[range++]) {
+      while (cuts.size() < count && before * count >= all * cuts.size()) cuts.push_back(range * kRangeSize);
+    }
+    cuts.resize(count + 1, space_.graph.id_limit());
+    return cuts;
+  }
+
+ private:
+  static constexpr bool kIsForward = Push::kDirection == Direction::kForward;
+  static constexpr std::size_t kAhead = 16;
+
+  DYNPPR_NOINLINE PassTotals push_range(Id first, Id last, double* residuals, const PassRules& rules) {
     std::array<Id, kRangeSize + kAhead> active;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-    Id* const end = rules.active.find(residuals_, first, last, active.data());
+    Id* const end = rules.active.find(residuals, first, last, active.data());
     if (end == active.data()) return {};
     std::fill_n(end, kAhead, end[-1]);
 
     const Adjacency* const out = &space_.graph.out(0);
     const Adjacency* const successors = &Push::successors(space_.graph, 0);
     const auto scales = Push::scales(space_.scales);
-    double* const residuals = residuals_;
     double* const estimates = estimates_;
     const double teleport = teleport_;
     const double per_teleport = 1 / teleport;
@@ -114,10 +154,6 @@ class RangePush {
     return totals;
   }
 
- private:
-  static constexpr bool kIsForward = Push::kDirection == Direction::kForward;
-  static constexpr std::size_t kAhead = 16;
-
   // Returns the sum of the new residuals' sizes, which bounds the rounding of the additions.
   DYNPPR_INLINE static double send(const Adjacency& arcs, double share, double* residuals) {
     const double* const weights = arcs.weights();
@@ -132,6 +168,7 @@ class RangePush {
     std::size_t i = 0;
     if (nodes.size() > 16) {
       for (; i + 4 <= nodes.size(); i += 4) {
+        prefetch(&nodes[std::min<std::size_t>(i + (3 * std::size_t{kIdsPerLine}), nodes.size() - 1)]);
         std::array<double, 4> sums{};
         for (std::size_t j = 0; j < 4; ++j) sums[j] = residuals[nodes[i + j]] + amount(i + j);
         for (std::size_t j = 0; j < 4; ++j) residuals[nodes[i + j]] = sums[j];
@@ -143,10 +180,10 @@ class RangePush {
   }
 
   const Workspace& space_;
-  Relaxation& relaxation_;
-  double* estimates_;
-  double* residuals_;
   double teleport_;
+  double* estimates_;
+  Relaxation relaxation_;
+  std::vector<std::uint64_t> work_;  // Of each range, when it last pushed.
 };
 
 }  // namespace dynppr

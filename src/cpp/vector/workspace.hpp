@@ -43,6 +43,7 @@ struct Workspace {
   const Graph& graph;
   const ThresholdScales& scales;
   InterruptCheck interrupt;
+  std::size_t threads = 1;  // How many it may use for one vector, its own included.
 
   PushQueue queue;
   Buffer<NodeValue> activated;  // Residuals that went over their threshold. Each vector has a range of it.

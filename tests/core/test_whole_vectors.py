@@ -1,0 +1,85 @@
+"""Vectors from scratch that cover the graph, which are computed in over-relaxed passes."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import dynppr
+from dynppr._generate import social_graph
+
+NODES = 12_000
+SHAPES = {
+    "social": lambda: social_graph(NODES, 90_000),
+    # A fixed over-relaxation overflows along a directed cycle, and oscillates on a star.
+    "cycle": lambda: np.array(
+        [(u, (u + 1) % NODES) for u in range(NODES)] + [(u, 0) for u in range(9, NODES, 999)]
+    ),
+    "stars": lambda: np.array([(u, NODES - 1 - u % 7) for u in range(NODES - 7)]),
+}
+
+
+def graph_of(shape, directed, weighted=False, threads=2):
+    edges = SHAPES[shape]()
+    weights = 10 ** np.random.default_rng(0).uniform(-3, 3, len(edges)) if weighted else None
+    g = dynppr.Graph(directed=directed, nodes=range(NODES), threads=threads)
+    g.update(edges, 1.0 if weights is None else weights)
+    return g
+
+
+def walk_matrix(g):
+    adjacency = g.to_scipy()
+    total = adjacency.sum(axis=1)
+    return (sp.diags_array(1 / np.where(total > 0, total, 1)) @ adjacency).tocsr()
+
+
+def iterate(step, start):
+    scores = start
+    for _ in range(220):
+        scores = 0.15 * start + 0.85 * (step @ scores)
+    return scores
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_scores_are_within_their_bounds(shape, directed, weighted):
+    g = graph_of(shape, directed, weighted)
+    walk = walk_matrix(g)
+    some = list(range(0, NODES, 20))
+    for seeds, start in ((None, np.ones(NODES)), (some, np.isin(np.arange(NODES), some) * 1.0)):
+        exact = iterate(walk.T, start)
+        exact /= exact.sum()
+        for tol in (1e-3, 1e-11):
+            vector = g.ppr(seeds, tol=tol)
+            assert np.abs(vector.to_numpy() - exact).sum() <= vector.error_bound <= tol
+            assert vector.stats.pushes < 160 * NODES  # Power iteration takes as many for 1e-11.
+
+    vector = g.ppr(some, eps=1e-9)
+    assert np.abs(vector.to_numpy() - exact).sum() <= vector.error_bound
+    degrees = np.maximum(np.diff(walk.indptr), 1)
+    assert all(abs(residual) <= 1.0001e-9 * degrees[u] for u, residual in vector.residuals().items())
+
+    target = int(np.bincount(walk.indices).argmax())
+    vector = g.ppr_to(target, eps=1e-9, dangling="sink")
+    exact = iterate(walk, (np.arange(NODES) == target) * 1.0)
+    assert np.abs(vector.to_numpy() - exact).max() <= vector.error_bound <= 1e-9
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_results_do_not_depend_on_threads(directed):
+    results = []
+    for threads in (1, 2, 3):
+        g = graph_of("social", directed, threads=threads)
+        vectors = [g.ppr(tol=1e-8), g.ppr(range(50), tol=1e-8), g.track_pagerank(tol=1e-6)]
+        results.append(
+            [(vector.to_numpy().tobytes(), vector.stats, vector.error_bound) for vector in vectors]
+        )
+    assert results[0] == results[1] == results[2]
+
+
+def test_nodes_that_no_walk_reaches_have_no_entry():
+    edges = social_graph(3000, 20_000)
+    g = dynppr.Graph(np.concatenate([2 * edges, 2 * edges + 1]), directed=False)
+    vector = g.ppr(2 * int(edges[0, 0]), tol=1e-9)
+    assert len(vector.estimates()) > 2000
+    assert all(u % 2 == 0 for u in [*vector.estimates(), *vector.residuals()])
