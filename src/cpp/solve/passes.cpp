@@ -100,7 +100,7 @@ class Passes {
   // typical vector covers the graph. Others get the paper's plain pushes.
   [[nodiscard]] bool over_relaxes() const {
     const auto all_scales = static_cast<double>(kIsForward ? graph_.num_arcs() : graph_.num_nodes());
-    return has_tol() || query_.seeds.is_global() || totals_.threshold * all_scales < 0.5;
+    return has_tol() || query_.seeds.is_global() || totals_.threshold * all_scales < 0.1;
   }
 
   // Splitting costs a little on one thread, so it is for the long passes of whole vectors.
