@@ -32,6 +32,13 @@ file(GLOB core_sources CONFIGURE_DEPENDS src/cpp/*/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/src/cpp/(bindings|text)/")
 add_library(dynppr_core STATIC ${core_sources})
 target_link_libraries(dynppr_core PUBLIC dynppr_options Threads::Threads)
+# Parsing the same headers again is most of the build's time, so all but the hot loops are one unit.
+file(GLOB hot_sources CONFIGURE_DEPENDS src/cpp/live/push_vector.cpp src/cpp/solve/*.cpp src/cpp/features/*.cpp
+     src/cpp/engine/engine.cpp src/cpp/engine/event_queues.cpp src/cpp/engine/scheduler.cpp)
+if(NOT CMAKE_UNITY_BUILD)
+  set_source_files_properties(${hot_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endif()
+set_target_properties(dynppr_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 # Fused multiply-adds would make results differ between processors, and break the exact sums.
 target_compile_options(dynppr_core PUBLIC -ffp-contract=off)
 if(DYNPPR_TESTS OR DYNPPR_SANITIZE)
