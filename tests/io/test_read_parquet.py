@@ -78,7 +78,9 @@ def test_types_of_ends(values, kind, labels):
 
 
 @pytest.mark.parametrize(
-    "weights", [pa.array([0.1], pa.float32()), pa.array([Decimal("0.10")]), ["0.1"], ["0,1"]], ids=repr
+    "weights",
+    [pa.array([0.1], pa.float32()), pa.array([Decimal("0.10")]), ["0.1"], ["0,1"]],
+    ids=["float32", "decimal", "text", "comma"],
 )
 def test_types_of_weights(weights):
     assert read(parquet(source=[1], target=[2], weight=weights)).edges == {(1, 2): 0.1}

@@ -226,3 +226,14 @@ def test_an_edge_at_a_hub_does_not_cost_its_degree(norm):
         f.set(leaf, [1, -1])
         f[leaf]
     assert f.stats.residual_updates - before < 20 * leaves
+
+
+@KINDS
+def test_a_renaming_keeps_the_row_and_a_merge_keeps_the_survivors(directed, norm):
+    g = Graph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")], directed=directed)
+    f = g.track_features([[1], [2], [4], [8]], norm=norm)
+    g.merge_nodes("z", "b")
+    check_features(f, g, {"a": [1], "z": [2], "c": [4], "d": [8]})
+    g.merge_nodes("a", "c")
+    g.add_edge("c", "a")
+    check_features(f, g, {"a": [1], "z": [2], "d": [8]})
