@@ -1,8 +1,10 @@
-"""Vectors from scratch that cover the graph, which are computed in over-relaxed passes."""
+"""Vectors that cover the graph, which are computed and settled in over-relaxed passes."""
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from checks import check_forward, check_reverse, ranking_of
+from oracle import Model
 
 import dynppr
 from dynppr._generate import social_graph
@@ -63,6 +65,29 @@ def test_scores_are_within_their_bounds(shape, directed, weighted):
     vector = g.ppr_to(target, eps=1e-9, dangling="sink")
     exact = iterate(walk, (np.arange(NODES) == target) * 1.0)
     assert np.abs(vector.to_numpy() - exact).max() <= vector.error_bound <= 1e-9
+
+
+@pytest.mark.parametrize("weight", [1, 0.37])
+@pytest.mark.parametrize("directed", [True, False])
+def test_live_vectors_follow_edges_that_move_every_score(directed, weight):
+    rng = np.random.default_rng(0)
+    one, other = rng.integers(300, size=(2, 2400, 2))
+    g = dynppr.Graph(np.concatenate([one, other + 300]), directed=directed, nodes=range(640))
+    model = Model.of(g)
+    source, everything = g.track_source(0, eps=1e-8), g.track_pagerank(tol=1e-9)
+    targets = [g.track_target(0, eps=1e-8, dangling=rule) for rule in ("sink", "restart")]
+
+    # The first two bring in the other half, whose later changes the vectors must then hear of.
+    for u, v in [(0, 300), (301, 0), *rng.integers(300, 640, size=(8, 2)).tolist(), (0, 300), (301, 0)]:
+        now = 0 if g.has_edge(u, v) else weight
+        g.update([(u, v)], now)
+        model.add_edge(u, v, now)
+        check_forward(source, model, {0: 1})
+        check_forward(everything, model, None)
+        for vector in targets:
+            check_reverse(vector, model, 0)
+        for vector in source, everything, *targets:
+            assert vector.top(5) == ranking_of(vector, model.nodes)[:5]
 
 
 @pytest.mark.parametrize("directed", [True, False])

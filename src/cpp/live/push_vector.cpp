@@ -160,9 +160,14 @@ class PushVector final : public LiveVector {
     const std::uint64_t pushes_before = totals.pushes;
     const double rounding_before = totals.rounding_error;  // Recomputing the residuals counts nothing else.
     const std::uint64_t give_up_at = totals.residual_updates + settling_budget(state_);
-    if (!settle(vector, [&] { return totals.residual_updates > give_up_at; })) {
-      vector.clear_queue();
-      return Outcome::kNeedsRebuild;
+    const std::uint64_t dense_at = totals.residual_updates + cost_of_settling_densely(state_, graph());
+    const auto has_spread = [&] { return totals.residual_updates > dense_at && has_many_active(vector); };
+    if (!settle(vector, [&] { return totals.residual_updates > give_up_at || has_spread(); })) {
+      if (!has_spread()) {
+        vector.clear_queue();
+        return Outcome::kNeedsRebuild;
+      }
+      settle_densely(vector);
     }
     state_.moved |= totals.pushes != pushes_before || totals.rounding_error != rounding_before;
     if (!state_.moved) return Outcome::kUnmoved;

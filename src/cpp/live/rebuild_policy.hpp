@@ -40,6 +40,11 @@ inline std::uint64_t settling_budget(const PushState& state) {
   return (state.baseline.work / (state.query.seeds.is_global() ? 4 : 1)) + (1U << 16U);
 }
 
+// What it costs to copy the vector to dense tables and back, in residual updates.
+inline std::uint64_t cost_of_settling_densely(const PushState& state, const Graph& graph) {
+  return state.residual.size() + (graph.id_limit() / 4);
+}
+
 // Entries that walks no longer reach stay in the tables. A vector is rebuilt when it has grown much
 // or its support has shrunk much, and either takes work in proportion to the rebuild.
 template <class Push>

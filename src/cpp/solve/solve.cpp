@@ -11,12 +11,11 @@ namespace dynppr {
 
 namespace {
 
-// Pushes from the queue until the vector is settled. Returns false if it stopped because so many nodes are
-// active that a pass, which looks at every node, costs less than queueing them.
+// Pushes from the queue until the vector is settled. Returns false if it stopped because many nodes are
+// active.
 template <class Push>
 bool settle_while_local(LocalPush<Push, DenseTable>& vector) {
-  const std::size_t many = std::max<std::size_t>(vector.graph.id_limit() / 64, 64);
-  return settle(vector, [&] { return vector.space.queue.size() + vector.activated().size() > many; });
+  return settle(vector, [&] { return has_many_active(vector); });
 }
 
 // For a vector with many active nodes. Passes leave a few, whose pushes can activate many again.
@@ -53,6 +52,13 @@ void start_everywhere(Workspace& space, const Query& query, Totals& totals) {
   space.residual.relist(space.estimate);
 }
 
+void copy_into(DenseTable& dense, const NodeTable& table, Id id_limit) {
+  dense.reset(id_limit);
+  dense.with_slots([&](DenseTable::Slots& slots) {
+    table.for_each([&](Id u, double value) { *slots.claim(u).value = value; });
+  });
+}
+
 }  // namespace
 
 template <class Push>
@@ -80,6 +86,24 @@ void refine(Workspace& space, const Query& query, Totals& totals) {
   if (!settle_while_local(vector)) settle_by_passes(vector);
 }
 
+template <class Push>
+void settle_densely(LocalPush<Push, NodeTable>& live) {
+  Workspace& space = live.space;
+  live.clear_queue();
+  if (live.touched != nullptr) live.touched->add_all();
+  copy_into(space.estimate, live.estimate, space.graph.id_limit());
+  copy_into(space.residual, live.residual, space.graph.id_limit());
+  LocalPush<Push, DenseTable> dense(space, {live.query, live.totals, space.estimate, space.residual});
+  settle_by_passes(dense);
+
+  // Adding 0 turns -0 into 0. To a NodeTable, -0 means that there is no entry.
+  space.estimate.for_each([&](Id u, double value) { live.subscribe(u) = value + 0; });
+  space.residual.for_each([&](Id u, double value) { live.residual[u] = value + 0; });
+  space.interrupt.tick(space.residual.size());
+}
+
+template void settle_densely(LocalPush<ForwardPush, NodeTable>&);
+template void settle_densely(LocalPush<ReversePush, NodeTable>&);
 template void refine<ForwardPush>(Workspace&, const Query&, Totals&);
 template void refine<ReversePush>(Workspace&, const Query&, Totals&);
 template void solve<ForwardPush>(Workspace&, const Query&, Totals&);

@@ -1,11 +1,21 @@
-// Computing a push vector from scratch: from a queue while few nodes are active, and otherwise in passes.
+// Computing a push vector in dense tables: from a queue while few nodes are active, and otherwise in passes.
 #pragma once
 
+#include <algorithm>
+
 #include "bounds/totals.hpp"
+#include "push/local_push.hpp"
 #include "vector/query.hpp"
 #include "vector/workspace.hpp"
 
 namespace dynppr {
+
+// Whether so many nodes are active that a pass, which looks at every node, costs less than queueing them.
+template <class Push, class Table>
+bool has_many_active(const LocalPush<Push, Table>& vector) {
+  const std::size_t many = std::max<std::size_t>(vector.graph.id_limit() / 64, 64);
+  return vector.space.queue.size() + vector.activated().size() > many;
+}
 
 // Leaves the vector in the workspace's dense tables. The totals start over, but for their counts of work.
 template <class Push>
@@ -15,5 +25,9 @@ void solve(Workspace& space, const Query& query, Totals& totals);
 // Its residuals may have either sign, and it may have entries that no walk reaches any more.
 template <class Push>
 void refine(Workspace& space, const Query& query, Totals& totals);
+
+// Settles a live vector that has many active nodes, by way of the workspace's dense tables.
+template <class Push>
+void settle_densely(LocalPush<Push, NodeTable>& live);
 
 }  // namespace dynppr
