@@ -114,6 +114,15 @@ def test_no_edge_is_dropped_within_500_half_lives():
         assert all(g.has_edge(earlier, "hub") for earlier in range(max(time - 500, 0), time, 20))
 
 
+@pytest.mark.parametrize("window", [None, 1e6])
+@pytest.mark.parametrize("weight", [0, 1])
+def test_a_late_row_replaces_the_edge_even_if_nothing_is_left_of_it(weight, window):
+    g = Graph([(1, 2), (1, 3)], directed=True, half_life=1, window=window, times=5000)
+    g.update([(1, 2)], weight, times=2000)
+    g.update([(1, 3)], weight, times=2000, accumulate=True)
+    assert list(g.edges()) == [(1, 3, 1.0)]
+
+
 def test_times_far_larger_than_the_half_life_keep_their_precision():
     start = 1.7e9
     g = Graph(directed=True, half_life=0.001)

@@ -202,8 +202,11 @@ Batch Timeline::plan_window(Window& window, const Batch& batch, Clock clock, con
     const double weight = batch.mode == Batch::Mode::kRemove ? 0 : batch.weight(row);
     const double time = batch.time(row, clock.now);
     if (time > now) window.advance(now = time, interrupt);
-    if (window.has_expired(time, now) || (accumulates && weight == 0)) continue;
-    if (accumulates) {
+    if (now - time >= spans_.window || (accumulates && weight == 0)) continue;
+    if (window.has_expired(time, now)) {
+      // It is within the span, but has decayed to nothing.
+      if (!accumulates) window.remove(edge);
+    } else if (accumulates) {
       const std::uint32_t handle = window.add(edge, weight, time, base_of);
       if (checks_sums) check_sum(row, weight, window.sum(handle, interrupt));
     } else if (weight == 0) {
