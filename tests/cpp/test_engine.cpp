@@ -164,7 +164,7 @@ TEST_CASE("two threads compute the same whole vector as one, also after an inter
       checks = 0;
       return Reader(engine)
           .one_off({.eps = 0, .tol = 1e-7}, Seeds(Seeds::Kind::kEveryNode))
-          ->positive()
+          ->nonzero()
           .values;
     };
     const auto alone = pagerank(1);

@@ -45,11 +45,11 @@ TEST_CASE("unread vectors catch up a few at a time") {
 }
 
 TEST_CASE("updates make no cuts for the results of one moment") {
-  constexpr Id kNodes = 200;
-  const std::vector<Edge> edges = random_edges(kNodes, 2000, 1);
+  constexpr Id kSize = 200;
+  const std::vector<Edge> edges = random_edges(kSize, 2000, 1);
   const auto work_under = [&](Id results) {
     Engine engine(false);
-    fill(engine, kNodes, edges);
+    fill(engine, kSize, edges);
     std::vector<std::shared_ptr<DeferredCut>> cuts;
     for (Id u = 0; u < results; ++u)
       cuts.push_back(engine.cuts().defer(Reader(engine).one_off(options_for(Method::kLazy), Seeds(u))));
@@ -64,17 +64,17 @@ TEST_CASE("updates make no cuts for the results of one moment") {
 }
 
 TEST_CASE("a dead-end vector outlasts its last user") {
-  constexpr Id kNodes = 2000;
-  std::vector<Edge> edges = random_edges(kNodes, 8000, 1);
-  edges.push_back({kNodes, kNodes + 1});
+  constexpr Id kSize = 2000;
+  std::vector<Edge> edges = random_edges(kSize, 8000, 1);
+  edges.push_back({kSize, kSize + 1});
   Engine engine(true);
-  fill(engine, kNodes + 2, edges);
+  fill(engine, kSize + 2, edges);
   const auto track_briefly = [&] {
-    Group& group = engine.tracker().track(options_for(Method::kReverse), Seeds(kNodes + 1));
+    Group& group = engine.tracker().track(options_for(Method::kReverse), Seeds(kSize + 1));
     engine.tracker().settle(group);
     engine.close(group.serial);
   };
-  CHECK(work_of(engine, track_briefly) > kNodes);
+  CHECK(work_of(engine, track_briefly) > kSize);
   CHECK(work_of(engine, track_briefly) < 100);
 }
 

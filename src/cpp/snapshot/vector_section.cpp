@@ -32,8 +32,8 @@ Options load_options(ByteReader& in) {
 }
 
 // The bits of the byte after a vector's seeds.
-constexpr std::uint8_t kUnreported = 1;
-constexpr std::uint8_t kHasShares = 2;
+constexpr unsigned kUnreported = 1;
+constexpr unsigned kHasShares = 2;
 
 // What the most targets that the package accepts, each of the largest weight, can be merged into.
 constexpr double kLargestTargetWeight = 1e22;
@@ -45,7 +45,8 @@ void save_seeds(ByteWriter& out, const Seeds& seeds, bool is_unreported, SavedId
     out.u32(saved_ids[seed.node]);
     out.f64(seed.weight);
   }
-  out.u8((is_unreported ? kUnreported : 0) | (seeds.is_normalized() ? 0 : kHasShares));
+  out.u8(static_cast<std::uint8_t>((is_unreported ? kUnreported : 0) |
+                                   (seeds.is_normalized() ? 0 : kHasShares)));
   if (seeds.is_normalized()) return;
   for (const Seeds::Seed& seed : seeds.listed()) out.f64(seed.share);
 }
@@ -63,7 +64,7 @@ Seeds load_shares(ByteReader& in, std::span<const Id> nodes, std::span<const dou
 
 struct LoadedSeeds {
   Seeds seeds;
-  bool is_unreported;
+  bool is_unreported = false;
 };
 
 LoadedSeeds load_seeds(ByteReader& in, Id limit, const Group& group) {
@@ -82,7 +83,7 @@ LoadedSeeds load_seeds(ByteReader& in, Id limit, const Group& group) {
     require(!are_targets || std::abs(weights[i]) <= kLargestTargetWeight,
             "a target's weight is out of range");
   }
-  const std::uint8_t flags = in.u8();
+  const unsigned flags = in.u8();
   const bool may_have_shares = count != 0 && !are_targets && !is_in_collection;
   require(flags <= (kUnreported | (may_have_shares ? kHasShares : 0)), "a vector's flags are out of range");
   const bool is_unreported = (flags & kUnreported) != 0;
