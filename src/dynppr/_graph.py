@@ -11,7 +11,7 @@ from dynppr._args.edges import batch_from, batch_of_nodes, checked_time, checked
 from dynppr._args.features import Norm, feature_settings
 from dynppr._args.nodes import labels_from
 from dynppr._args.offsets import offset_from
-from dynppr._args.seeds import AnySeeds
+from dynppr._args.seeds import NOT_GIVEN, AnySeeds, node_or_nodes
 from dynppr._args.settings import (
     Dangling,
     ForwardMethod,
@@ -410,19 +410,20 @@ class Graph:
 
     def track_target(
         self,
-        node: AnySeeds,
+        node: AnySeeds = NOT_GIVEN,
         *,
         teleport: float = 0.15,
         eps: float | None = None,
         dangling: Dangling = "restart",
         name: str | None = None,
+        nodes: AnySeeds = NOT_GIVEN,
     ) -> Vector:
         """A live reverse vector: each node's score is the chance that a walk from it stops at `node`.
 
         `node` may also be several targets, given as seeds are. A node then scores the sum, over the targets,
         of the target's weight times its score for that target. Weights have either sign, up to 1e12 in
         size, and are not rescaled; those of a list or set are 1. If the largest is under 1e-3 or over 1e6 in
-        size, the default `eps` follows it.
+        size, the default `eps` follows it. `nodes` is another name for `node`.
 
         Each score is within `eps`. The keywords are those of `track_source`. On a directed graph,
         `"restart"` needs a second vector that covers every node which reaches a dead end, so
@@ -434,7 +435,8 @@ class Graph:
         >>> round(reputation["ada"], 2), round(reputation["bob"], 2)
         (0.46, -0.23)
         """
-        return self._results.track_target(node, teleport, dangling, eps, name)
+        targets = node_or_nodes("track_target", node, nodes)
+        return self._results.track_target(targets, teleport, dangling, eps, name)
 
     def track_sources(
         self,
@@ -500,19 +502,20 @@ class Graph:
 
     def ppr_to(
         self,
-        node: AnySeeds,
+        node: AnySeeds = NOT_GIVEN,
         *,
         tol: float | None = None,
         teleport: float = 0.15,
         eps: float | None = None,
         dangling: Dangling = "restart",
+        nodes: AnySeeds = NOT_GIVEN,
     ) -> Vector:
         """Reverse scores for the graph as it is now, which later updates don't change.
 
         `eps` bounds the error of each score, so here `tol` is another name for it. The rest is as
         for `track_target`.
         """
-        return self._results.ppr_to(node, teleport, dangling, eps, tol)
+        return self._results.ppr_to(node_or_nodes("ppr_to", node, nodes), teleport, dangling, eps, tol)
 
     def track_walks(
         self,

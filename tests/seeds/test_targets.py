@@ -63,6 +63,21 @@ def test_the_cached_ranking_follows_the_targets():
         g.add_edge(best[1][0], int(rng.integers(1500)))
 
 
+@pytest.mark.parametrize("call", ["track_target", "ppr_to"])
+def test_targets_go_by_either_keyword(call):
+    make = getattr(dynppr.Graph([(0, 1), (2, 1)], directed=True), call)
+    for keyword in "node", "nodes":
+        vector = make(**{keyword: {0: 2, 1: -1}}, teleport=0.5, dangling="sink")
+        assert vector.to_numpy() == pytest.approx([0.75, -0.5, -0.25], abs=1e-6)
+        assert make(**{keyword: 0}).target == 0
+        with pytest.raises(dynppr.NodeNotFound):
+            make(**{keyword: None})
+    with pytest.raises(TypeError, match="needs a target"):
+        make()
+    with pytest.raises(TypeError, match="got both"):
+        make(0, nodes=[1])
+
+
 def test_forms_of_targets():
     g = dynppr.Graph([("a", "b"), (("a", "b"), "a"), ("b", "c")], directed=True)
     for make in g.track_target, g.ppr_to:

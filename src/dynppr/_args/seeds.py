@@ -85,6 +85,23 @@ _TARGET = _Role(
 )
 
 
+class _NotGiven:
+    def __repr__(self) -> str:
+        return "..."
+
+
+NOT_GIVEN = _NotGiven()
+
+
+def node_or_nodes(call: str, node: AnySeeds, nodes: AnySeeds) -> AnySeeds:
+    """The targets, under whichever of their two names they came. It raises as Python does for one name."""
+    if node is NOT_GIVEN and nodes is NOT_GIVEN:
+        raise TypeError(f"{call}() needs a target, as `node` or `nodes`")
+    if node is not NOT_GIVEN and nodes is not NOT_GIVEN:
+        raise TypeError(f"{call}() got both `node` and `nodes`, which are two names for its targets")
+    return nodes if node is NOT_GIVEN else node
+
+
 def seed_request(seeds: Any, graph: KnownNodes) -> SeedRequest:
     return _request(_SEED, seeds, graph)
 
