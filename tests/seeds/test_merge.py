@@ -90,6 +90,22 @@ def test_a_renaming_keeps_everything_but_the_label():
         old = new
 
 
+def test_changed_lists_a_label_that_now_stands_for_another_node():
+    g = dynppr.Graph(directed=True, nodes=list("abcde"))
+    each, features = g.track_sources(["d", "b", "a"]), g.track_features(np.eye(5))
+    for keep, other in ("spare", "a"), ("a", "b"), ("b", "spare"), ("f", "e"):
+        g.merge_nodes(keep, other)
+    g.remove_node("f")
+    g.add_edge("d", "c")
+    assert each.changed() == ["d", "a", "b"]
+    assert features.changed() == ["b", "a", "d"]
+    assert each.changed() == features.changed() == []
+
+    g.merge_nodes("z", "c")
+    later = g.track_features(np.eye(4))
+    assert (each.changed(), features.changed(), later.changed()) == ([], ["z"], [])
+
+
 def test_one_off_results_and_node_lists_keep_their_labels():
     rng, labels = random.Random(0), [*range(8), *"abcdefgh"]
     g, kept = dynppr.Graph(directed=False), []

@@ -84,10 +84,15 @@ class Collection(Result, Mapping[Any, Vector]):
         """The keys whose scores may have moved since the last call, or at first since creation.
 
         It leaves out none that moved, and lists none that neither an update nor an `rtol` reached.
-        Only a collection of sources has it: a target's scores can move without its vector changing.
+        It also lists a key that was renamed. Only a collection of sources has it: a target's scores can
+        move without its vector changing.
         """
         with self._state.writing:
-            return self._state.labels.labels_of(self._handle.changed())
+            ids = self._handle.changed()
+            if len(renamed := self._take_renamed()):
+                keys = self._handle.keys()
+                ids = keys[np.isin(keys, np.concatenate([ids, renamed]))]
+            return self._state.labels.labels_of(ids)
 
     def top(
         self,

@@ -58,10 +58,16 @@ class Features(Result):
     def changed(self) -> list[Any]:
         """The nodes whose rows may have moved since the last call, or since `track_features`.
 
-        They are in `Graph.nodes` order and include new nodes. Every other row is exactly as it was.
+        They are in `Graph.nodes` order and include new and renamed nodes. Every other row is exactly as
+        it was.
         """
+        labels = self._state.labels
         with self._reading:
-            return self._state.labels.labels_of(self._handle.changed())
+            ids = self._handle.changed()
+            if len(renamed := self._take_renamed()):
+                ids = np.union1d(ids, renamed[labels.arrivals_of(renamed) != 0])
+                ids = ids[np.argsort(labels.arrivals_of(ids))]
+            return labels.labels_of(ids)
 
     @property
     def error_bound(self) -> float:

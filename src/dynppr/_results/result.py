@@ -11,6 +11,7 @@ from dynppr._labels.table import LabelTable
 from dynppr._state.changes import ResultAction, ResultChange
 from dynppr._state.graph_state import GraphState, Handle
 from dynppr._state.read_write_lock import ReadLock, WriteLock
+from dynppr._types import Ids
 
 _Self = TypeVar("_Self", bound="Result")
 
@@ -34,6 +35,7 @@ class Result(ABC):
     _handle: Handle
     _settings: Settings
     _name: str | None
+    _renamings_seen: int
 
     def __init__(self, *_args: NoReturn, **_keywords: NoReturn) -> None:
         raise TypeError(f"a {type(self).__name__} can't be made directly: ask a Graph for one")
@@ -54,6 +56,7 @@ class Result(ABC):
         result._handle = handle
         result._settings = settings
         result._name = name
+        result._renamings_seen = state.renamings.count
         return result
 
     @property
@@ -104,6 +107,12 @@ class Result(ABC):
             apply()
         else:
             committer.change_result(ResultChange(self._name, action, *fields), apply)
+
+    def _take_renamed(self) -> Ids:
+        """The ids that got a new label since the last call, some perhaps of removed nodes. Hold the lock."""
+        renamings = self._state.renamings
+        ids, self._renamings_seen = renamings.since(self._renamings_seen), renamings.count
+        return ids
 
     def __enter__(self: _Self) -> _Self:
         return self

@@ -25,6 +25,7 @@ from dynppr._labels.table import LabelTable
 from dynppr._state.changes import Listener, Mode
 from dynppr._state.commit import Committer
 from dynppr._state.locks import fork_safe_locks
+from dynppr._state.renamings import Renamings
 from dynppr._state.row_errors import merge_error, row_error
 from dynppr._types import Ids, Node, Offset, Values
 
@@ -49,6 +50,7 @@ class GraphState:
         self.directed = directed
         self.labels = LabelTable()
         self.listeners: list[Listener] = []
+        self.renamings = Renamings()
         self.threads = 1
         self.cache = 0
         self._engine = _core.Engine(directed) if engine is None else engine
@@ -247,6 +249,7 @@ class GraphState:
             if kept < 0:
                 if (history := self._history()) is not None:
                     history.renamed.add(merged)
+                self.renamings.add(merged)  # First, as Ctrl-C could come between the two.
                 self._committer.rename_node(merged, keep)
                 return
             try:
