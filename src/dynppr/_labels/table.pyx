@@ -112,6 +112,17 @@ cdef class LabelTable:
     def labels_of(self, const uint32_t[::1] ids):
         return [self.label(ids[i]) for i in range(ids.shape[0])]
 
+    def packed_labels_of(self, const uint32_t[::1] ids):
+        """As an array if they are all plain integers, which makes no Python object for each."""
+        result = np.empty(ids.shape[0], np.int64)
+        cdef int64_t[::1] values = result
+        cdef Py_ssize_t i
+        for i in range(ids.shape[0]):
+            if self.has_object(ids[i]):
+                return self.labels_of(ids)
+            values[i] = self.records[ids[i]].value
+        return result
+
     def label_of(self, uint32_t id):
         return self.label(id)
 
@@ -342,8 +353,11 @@ cdef class LabelTable:
 
     # The hash table.
 
+    cdef inline bint has_object(self, uint32_t id):
+        return id < len(self.objects) and self.objects[id] is not None
+
     cdef inline object label(self, uint32_t id):
-        if id < len(self.objects) and self.objects[id] is not None:
+        if self.has_object(id):
             return self.objects[id]
         return self.records[id].value
 

@@ -49,7 +49,7 @@ def malformed(problem: str) -> FormatError:
     return FormatError(f"the snapshot is malformed: {problem}")
 
 
-def encode(labels: Sequence[Hashable]) -> bytes:
+def encode(labels: Sequence[Hashable] | Labels) -> bytes:
     starts = range(0, len(labels), _BLOCK_SIZE)
     return b"".join([_COUNT.pack(len(starts)), *(_encode_block(labels[i : i + _BLOCK_SIZE]) for i in starts)])
 
@@ -75,10 +75,12 @@ def _sized(code: int, size: int, content: bytes) -> bytes:
     return struct.pack("<BQ", code, size) + content
 
 
-def _encode_block(labels: Sequence[Any]) -> bytes:
+def _encode_block(labels: Sequence[Any] | NDArray[np.int64]) -> bytes:
+    if isinstance(labels, np.ndarray):
+        return _sized(_Block.INTEGERS, len(labels), labels.astype("<i8", copy=False).tobytes())
     types = set(map(type, labels))
     if types == {int} and (integers := as_integers(labels)) is not None:
-        return _sized(_Block.INTEGERS, len(labels), integers.astype("<i8", copy=False).tobytes())
+        return _encode_block(integers)
     if types == {str} and max(lengths := list(map(len, labels))) < 2**32:
         text = "".join(labels).encode(*_TEXT)
         head = np.array(lengths, "<u4").tobytes() + _COUNT.pack(len(text))

@@ -94,7 +94,7 @@ def to_pickle(state: GraphState, tracked: Named) -> Pickled:
         try:
             described, beside = _describe(state, labels, tracked), None
         except catalog.Unstorable:
-            described, beside = _describe(state, [], tracked), labels
+            described, beside = _describe(state, [], tracked), catalog.as_list(labels)
         pieces = state.save_to_memory(*described)
     return b"".join(pieces), beside
 
@@ -120,12 +120,12 @@ def _load_stream(stream: IO[bytes], threads: int) -> "_core._Loaded":
     return _core.load_from_memory(streams.read_all(stream, first_byte=b"\x89"), threads)
 
 
-def _labels_of(state: GraphState) -> list[Hashable]:
-    return state.labels.labels_of(state.labels.order())
+def _labels_of(state: GraphState) -> Labels:
+    return state.labels.packed_labels_of(state.labels.order())
 
 
 def _describe(
-    state: GraphState, labels: list[Hashable], named: Named, position: Sequence[Hashable] = ()
+    state: GraphState, labels: Labels, named: Named, position: Sequence[Hashable] = ()
 ) -> tuple[bytes, list[Handle]]:
     names = [str.__str__(name) for name in named]  # The text of a str subclass.
     entries = {"offsets": list(state.offsets().items()), "log": position}

@@ -43,7 +43,8 @@ def record_of(change: Change | ResultChange, labels: LabelTable) -> Record:
         case BatchChange(new_nodes, ends, weights, mode, _, times, offset):
             options = mode.name.lower(), offset
             times = _NO_VALUES if times is None else times
-            return Record("update", options, ends, weights, times, new_nodes, labels.labels_of(new_nodes))
+            new_labels = labels.packed_labels_of(new_nodes)
+            return Record("update", options, ends, weights, times, new_nodes, new_labels)
         case EdgeChange(u, v, weight, time):
             new = np.array([end for end in dict.fromkeys((u, v)) if not labels.arrival_of(end)], np.uint32)
             ends, times = np.array([u, v], np.uint32), np.array([] if time is None else [time], np.float64)
@@ -71,7 +72,7 @@ def encode(record: Record) -> bytes:
     columns = [
         np.ascontiguousarray(array, kind).data for array, kind in zip(arrays, _ARRAY_TYPES, strict=True)
     ]
-    return b"".join([catalog.encode(head), catalog.encode(catalog.as_list(record.new_labels)), *columns])
+    return b"".join([catalog.encode(head), catalog.encode(record.new_labels), *columns])
 
 
 def decode(data: bytes) -> Record:

@@ -10,6 +10,7 @@ _SIZE_RATIO = 3  # Of the folder to a new snapshot.
 _TIME_RATIO = 5  # Of replaying to making a checkpoint, which so adds a fifth to the time of changes.
 _ROW_BYTES = 16  # What SQLite adds to a record.
 _RECORD_SECONDS = 5e-5  # To read and decode one.
+_BYTE_SECONDS = 1e-8  # To save what the graph has gained since the last checkpoint.
 
 
 class Schedule:
@@ -51,7 +52,7 @@ class Schedule:
 
     def is_due_on_closing(self) -> bool:
         """Then it is a matter of leaving the folder small and quick to open."""
-        return self._is_forced or self._overrun(least_bytes=1 << 14, size_ratio=1.5, time_ratio=1) > 1
+        return self._is_forced or self._overrun(least_bytes=1 << 14, size_ratio=1.5, time_ratio=3) > 1
 
     def room(self) -> int:
         """More than the log will take before the next checkpoint, unless the graph grows."""
@@ -61,11 +62,10 @@ class Schedule:
         """The larger of the folder's size and the time to replay, each as a share of its limit."""
         graph_bytes = self._graph_bytes()
         names_kept = len(self._names) / self._name_count if self._name_count else 1
-        kept = min(
-            names_kept, graph_bytes / self._graph_bytes_then
-        )  # The snapshot's share that still counts.
+        kept = min(names_kept, graph_bytes / self._graph_bytes_then)  # Of the snapshot, as a share.
         most_bytes = least_bytes + size_ratio * max(graph_bytes, kept * self._snapshot_bytes)
-        most_seconds = max(LEAST_SECONDS, time_ratio * self._snapshot_seconds)
+        saving = self._snapshot_seconds + _BYTE_SECONDS * max(0, graph_bytes - self._graph_bytes_then)
+        most_seconds = max(LEAST_SECONDS, time_ratio * saving)
         seconds = self._seconds + self._state.committer.seconds
         return max((self._snapshot_bytes + self._log_bytes) / most_bytes, seconds / most_seconds)
 
