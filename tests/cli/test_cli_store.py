@@ -61,3 +61,23 @@ def test_a_store_that_does_not_fit_is_refused(cli):
     assert "contradicts" in cli.refusal("stream rows.txt --store store --undirected")
     with dynppr.open("store"):
         assert "already open" in cli.refusal("stream rows.txt --store store")
+
+
+@pytest.mark.parametrize(
+    "second", ["+ a b\n+ a d\n+ a e\n", "+ a b\n- a c\n", "+ a b\n+ a c 125\n+ a e\n"], ids=repr
+)
+def test_another_input_that_starts_the_same_is_refused(cli, second):
+    Path("rows.txt").write_text("+ a b\n+ a c 12")
+    cli.json("stream rows.txt --store store --source a")
+    Path("rows.txt").write_text(second)
+    outcome = cli("stream rows.txt --store store")
+    assert outcome.status == 2
+    assert "its update 2 differs" in outcome.err
+    assert stored_edges() == {("a", "b"): 1, ("a", "c"): 12}
+
+
+def test_a_store_with_a_window_asks_for_the_times(cli):
+    Path("rows.txt").write_text("a b 1\n")
+    assert cli("stream rows.txt --store store --source a --window 5 --time-column 2").err == ""
+    Path("more.txt").write_text("+ a c\n")
+    assert "without --time-column" in cli("stream more.txt --store store").err

@@ -111,6 +111,9 @@ class _StreamState:
                     "settle it with --directed or --undirected"
                 )
             self._use(_empty_graph(stream.directed, args))
+        if args.time_column is None and (self._graph.half_life or self._graph.window):
+            span = "window" if self._graph.window else "half-life"
+            console.warn(f"the graph has a {span}, but without --time-column every row has its latest time")
         if args.store and not is_stored:
             fill(args.store, self._graph)
             self._use(stack.enter_context(_open_store(args)), self._live.added)

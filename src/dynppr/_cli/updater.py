@@ -64,15 +64,18 @@ class Updater:
                 yield
             if bad_time:
                 raise bad_time
+            if self._bookmark:
+                self._bookmark.note(batch, times, self.updates)
             self._drop_isolated_nodes()
         if self._bookmark:
-            self._bookmark.check_end(self.updates, stream.name)
+            self._bookmark.end(self.updates, stream.name)
 
     def _skip(self, batch: UpdateBatch, times: NDArray[np.float64], size: int, title: str) -> int:
         """Counts the rows at the start of this batch that the graph has had, and returns their number."""
         if self._bookmark is None or size == 0:
             return 0
-        self._bookmark.find(batch, float(times[0]) if len(times) else None, title)
+        self._bookmark.find(batch, times, title)
+        self._bookmark.verify(batch, times, self.updates, size, title)
         count = min(size, self._bookmark.done - self.skipped)
         self.updates += count
         self.skipped += count
