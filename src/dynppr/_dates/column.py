@@ -1,5 +1,6 @@
 """Reads one column of times, whole or in batches."""
 
+import itertools
 import re
 from collections.abc import Callable
 from datetime import datetime, timezone
@@ -10,9 +11,11 @@ from numpy.typing import NDArray
 
 from dynppr._dates import numbers as units
 from dynppr._dates.spellings import (
+    ORDERS,
     Characters,
     by_shape,
     compile_format,
+    fits_format,
     is_date,
     is_number_shape,
     match_spelling,
@@ -34,8 +37,8 @@ class Times(NamedTuple):
 class TimeColumn:
     """Converts times to seconds since 1970, in UTC unless they say otherwise.
 
-    What the first batch shows holds for the later ones: what numbers count, and whether the day or the month
-    comes first.
+    What the first batch shows holds for the later ones: what numbers count, and whether the day, the month or
+    the year comes first.
 
     Args:
         time_format: A pattern for `strptime`, or `"%s"` for seconds since 1970.
@@ -58,7 +61,7 @@ class TimeColumn:
         self._span = span
         self._warn = warn
         self._option = option
-        self._day_first: bool | None = None
+        self._orders = list(ORDERS)  # Those that no date has ruled out.
 
     def read(self, values: NDArray[Any]) -> Times:
         """Convert an array of numbers, of `datetime64`, or of text."""
@@ -83,7 +86,7 @@ class TimeColumn:
     def _from_words(self, words: NDArray[np.bytes_]) -> NDArray[np.float64]:
         seconds = np.full(len(words), np.nan)
         is_number = np.zeros(len(words), dtype=bool)
-        swappable = []  # Rows, with their seconds if the day comes first and if the month does.
+        swappable = []  # Rows, with their seconds in each of the orders.
         for start in range(0, len(words), _STEP):
             for shape, rows, characters in by_shape(words[start : start + _STEP]):
                 rows += start
@@ -94,30 +97,28 @@ class TimeColumn:
                     seconds[rows], is_number[rows] = _read_numbers(shape, characters), True
                 elif match := match_spelling(shape):
                     self.has_dates = True
-                    seconds[rows] = to_seconds(match, characters)
                     if "first" in match.re.groupindex:
-                        swappable.append(
-                            (rows, seconds[rows], to_seconds(match, characters, day_first=False))
-                        )
+                        swappable.append((rows, *(to_seconds(match, characters, o) for o in self._orders)))
+                    else:
+                        seconds[rows] = to_seconds(match, characters)
         if self._format:
             _fill_by_strptime(seconds, words, self._format)
         if swappable:
-            rows, day_first, month_first = map(np.concatenate, zip(*swappable, strict=True))
-            seconds[rows] = self._settle_order(rows, day_first, month_first)
+            rows, *readings = map(np.concatenate, zip(*swappable, strict=True))
+            seconds[rows] = self._settle_order(rows, np.array(readings))
         if is_number.any():
             seconds[is_number] = self._from_numbers(seconds[is_number])
         return seconds
 
-    def _settle_order(
-        self, rows: NDArray[np.intp], day_first: NDArray[np.float64], month_first: NDArray[np.float64]
-    ) -> NDArray[np.float64]:
-        """The first date that has one reading only, such as 13/01/2024, settles the order for the column."""
-        telling = np.flatnonzero(np.isnan(day_first) != np.isnan(month_first))
-        if self._day_first is None and len(telling):
-            self._day_first = bool(np.isnan(month_first[telling[rows[telling].argmin()]]))
-        if self._day_first is None:
-            return np.where(day_first == month_first, day_first, np.nan)
-        return day_first if self._day_first else month_first
+    def _settle_order(self, rows: NDArray[np.intp], readings: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The first date that does not fit an order, as 13/01/2024, rules that one out for the column."""
+        while True:
+            fits = ~np.isnan(readings)
+            telling = np.flatnonzero(fits.any(axis=0) & ~fits.all(axis=0))
+            if len(telling) == 0:
+                return np.where((readings == readings[0]).all(axis=0), readings[0], np.nan)
+            kept = fits[:, telling[rows[telling].argmin()]]
+            self._orders, readings = list(itertools.compress(self._orders, kept)), readings[kept]
 
     def _from_numbers(self, numbers: NDArray[np.float64]) -> NDArray[np.float64]:
         finite = np.isfinite(numbers)
@@ -151,26 +152,25 @@ class TimeColumn:
             return f"{time} is not a date in the format {self._format!r}"
         if self._unit and re.fullmatch(r"[-+\d.]+", word) and not is_date(word):
             return f"{time} is not a date, though the times above it are {self._unit.name}"
-        parts = re.match(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)\b", word)
-        if (
-            parts
-            and self._day_first is None
-            and (len(parts[4]) == 2 or max(int(parts[1]), int(parts[3])) <= 12)
-        ):
-            year, mark = "%y" if len(parts[4]) == 2 else "%Y", parts[2]
+        advice = f"pass {self._option} with a pattern for strptime"
+        if parts := re.match(r"\d\d?([-/.])\d\d?\1(\d{4}|\d\d)\b", word):
+            mark, year = parts[1], "%y" if len(parts[2]) == 2 else "%Y"
+            fields = {"day": ("%d", "%m", year), "month": ("%m", "%d", year), "year": (year, "%m", "%d")}
+            orders = ORDERS if mark == "." else self._orders
+            patterns = {
+                o: mark.join(fields[o]) for o in orders if fits_format(parts[0], mark.join(fields[o]))
+            }
             clock = {1: " %H:%M", 2: " %H:%M:%S"}.get(word.count(":"), "")
             if word.lower().endswith("m"):
                 clock = clock.replace("%H", "%I") + " %p"
-            either = " or ".join(
-                repr(mark.join([*order, year]) + clock) for order in (("%d", "%m"), ("%m", "%d"))
-            )
-            return (
-                f"{time} is ambiguous: its day and month could be swapped; pass {self._option} with {either}"
-            )
-        advice = f"pass {self._option} with a pattern for strptime"
-        if parts and parts[2] != "." and self._day_first is not None:
-            first = "day" if self._day_first else "month"
-            return f"{time} is not a date if the {first} comes first, as in other rows; mend it, or {advice}"
+            either = " or ".join(repr(pattern + clock) for pattern in patterns.values())
+            if len(patterns) > 1 and (is_date(word) or year == "%y"):
+                swapped = "day and month" if "month" in patterns else "day and year"
+                problem = f"is ambiguous: its {swapped} could be swapped"
+                return f"{time} {problem}; pass {self._option} with {either}"
+            if not patterns and len(orders) == 1:
+                problem = f"is not a date if the {orders[0]} comes first, as in other rows"
+                return f"{time} {problem}; mend it, or {advice}"
         if is_date(word):
             return f"{time} is not a date, since a part of it is out of range; mend it, or {advice}"
         return f"{time} is neither a number nor a date, such as the ISO date 2024-05-31; {advice}"

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._dates.spellings import match_spelling, to_seconds
+from dynppr._dates.spellings import fits_format, match_spelling, to_seconds
 
 Numbers: TypeAlias = NDArray[np.float64]
 
@@ -21,6 +21,8 @@ _COMPACT_FORMS = {
     12: "YYYYMMDDhhmm",
     14: "YYYYMMDDhhmmss",
 }
+# Forms that can't be told apart, with their digits. A number has lost any leading zero.
+_DOUBTFUL_FORMS = (("%y%m%d", 6), ("%d%m%y", 6), ("%m%d%y", 6), ("%d%m%Y", 8), ("%m%d%Y", 8), ("%Y%j", 7))
 _SPREADSHEET_DAYS = (25_569, 54_789)  # The years 1970 to 2049, as spreadsheets number days.
 
 
@@ -47,7 +49,21 @@ def find_unit(numbers: Numbers, span: float) -> Unit:
         if span < _DAY and (numbers % 1 == 0).all():
             return Unit(AS_WRITTEN.convert, "seconds, not as dates", is_guess=True)
         return Unit(_from_spreadsheet, "a spreadsheet's dates", is_guess=span < high - low)
+    if span >= _DAY and _could_be_dates(numbers):
+        return Unit(AS_WRITTEN.convert, "seconds, not as dates", is_guess=True)
     return AS_WRITTEN
+
+
+def _could_be_dates(numbers: Numbers) -> bool:
+    sample = numbers[:: len(numbers) // 100 + 1]
+    if (sample % 1).any() or sample.min() < 10_000 or sample.max() >= 1e8:
+        return False
+    for form, digits in _DOUBTFUL_FORMS:
+        words = [f"{number:0{digits}.0f}" for number in sample]
+        years = [word[:4] if form == "%Y%j" else word[4:] for word in words if digits > 6]
+        if all("1900" <= year < "2100" for year in years) and all(fits_format(w, form) for w in words):
+            return True
+    return False
 
 
 def find_compact_dates(numbers: Numbers, span: float = np.inf) -> Unit | None:

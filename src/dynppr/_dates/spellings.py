@@ -7,6 +7,7 @@ their fields in the same places. So one match of a pattern serves them all, and 
 import functools
 import re
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,49 +15,72 @@ from numpy.typing import NDArray
 
 Characters: TypeAlias = NDArray[np.uint8]  # A row of bytes for each word, padded with zeros.
 
-_MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august", "september", "october",
-           "november", "december")  # fmt: skip
-_MONTH_NAME = "(?P<month_name>" + "|".join([*_MONTHS, "sept", *(name[:3] for name in _MONTHS)]) + ")"
+_NAMES_BY_MONTH = (  # In English, German, French, Spanish, Portuguese, Italian and Dutch.
+    "january jan januar jänner janvier janv enero ene janeiro gennaio gen januari",
+    "february feb februar février févr febrero fevereiro fev febbraio februari",
+    "march mar märz mär mrz mars marzo março maart mrt",
+    "april apr avril avr abril abr aprile",
+    "may mai mayo maio maggio mag mei",
+    "june jun juni juin junio junho giugno giu",
+    "july jul juli juillet juil julio julho luglio lug",
+    "august aug août agosto ago augustus",
+    "september sept sep septembre septiembre setembro settembre set",
+    "october oct oktober okt octobre octubre outubro out ottobre ott",
+    "november nov novembre noviembre novembro",
+    "december dec dezember dez décembre déc diciembre dezembro dicembre dic",
+)
+_MONTHS = {name: month for month, names in enumerate(_NAMES_BY_MONTH, 1) for name in names.split()}
+_MONTH_NAME = r"(?P<month_name>(?:[a-z]|\xc3[\x80-\xbf]){3,10})"  # Looked up after the match.
 _WEEKDAY = "(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 # Hours east of UTC. Names with several meanings, such as CST and IST, are left out.
 _ZONES = {"z": 0, "ut": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3,
-          "jst": 9, "est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}  # fmt: skip
+          "jst": 9, "est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8,
+          "hst": -10, "msk": 3, "hkt": 8, "sgt": 8, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12,
+          "nzdt": 13}  # fmt: skip
 
 _YEAR, _MONTH, _DAY = r"(?P<year>\d{4})", r"(?P<month>\d\d?)", r"(?P<day>\d\d?)"
-_NTH = rf"{_DAY}(?:st|nd|rd|th)?"
+_SHORT_YEAR = r"(?P<short_year>\d\d)"
+_NTH = rf"{_DAY}(?:st|nd|rd|th|er)?"
 _FRACTION = r"(?:[.,](?P<fraction>\d+))?"
 _CLOCK = (  # An hour stands alone only after a `T` or before `pm`, since a lone number may be anything.
-    r"(?:(?<=t)|(?=\d\d?(?::|\.\d\d\.| ?[ap]\.?m)))"
-    rf"(?P<hour>\d\d?)(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d){_FRACTION})?)?"
-    r"(?: ?(?P<half>[ap])\.?m\.?)?"
+    r"(?:(?<=\dt)|(?=\d\d?(?::|\.\d\d\.|h\d\d| ?[ap]\.?m)))"
+    r"(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d|(?<=:)\d)"
+    rf"(?:[:.](?P<second>\d\d?){_FRACTION})?)?"
+    r"(?: ?(?P<half>[ap])\.?m\.?| uhr)?"
 )
 _COMPACT_CLOCK = r"(?P<hour>\d\d)(?:(?P<minute>\d\d)(?:(?P<second>\d\d)[.,]?(?P<fraction>\d+)?)?)?"
 _OFFSET = r"(?P<sign>[-+])(?P<zone_hours>\d\d?)(?::?(?P<zone_minutes>\d\d))?"
-_ZONE = rf"(?: ?(?P<zone>{'|'.join(_ZONES)}))?(?: ?{_OFFSET}(?: [a-z]+| ?\(.*\)|\[.*\])?)?"
+_ZONE = rf"(?: ?\(?(?P<zone>{'|'.join(_ZONES)})\)?)?(?: ?{_OFFSET}(?: [a-z]+| ?\(.*\)|\[.*\])?)?"
 _DATES = (
-    rf"{_YEAR}(?P<mark>[-/.]) ?{_MONTH}(?P=mark) ?{_DAY}\.?",
+    rf"{_YEAR}(?P<mark>[-/.:]) ?{_MONTH}(?P=mark) ?{_DAY}\.?",
     rf"{_DAY}\. ?{_MONTH}\. ?{_YEAR}\.?",  # Wherever dates have points, the day comes first.
-    rf"(?P<first>\d\d?)(?P<mark>[-/])(?P<then>\d\d?)(?P=mark){_YEAR}",  # The day or the month comes first.
-    rf"{_NTH}(?: of |\. |[-/ ])?{_MONTH_NAME}\.?,?[-/ ]?{_YEAR}",
-    rf"{_DAY}-{_MONTH_NAME}-(?P<short_year>\d\d)",  # As spreadsheets write it.
+    rf"(?P<first>\d\d?)(?P<mark>[-/])(?P<then>\d\d?)(?P=mark)(?:{_YEAR}|{_SHORT_YEAR})",  # See `ORDERS`.
+    rf"{_NTH}(?: of | de |\. |[-/ ])?{_MONTH_NAME}\.?,?(?: de |[-/ ])?{_YEAR}",
+    rf"{_DAY}(?P<mark>[-/]?){_MONTH_NAME}(?P=mark){_SHORT_YEAR}",  # As spreadsheets write it.
+    rf"{_DAY} {_MONTH_NAME} {_SHORT_YEAR}(?= |$)",
     rf"{_MONTH_NAME}\.?[-/ ]{_NTH}(?:, ?|[-/ ]){_YEAR}",
     rf"{_YEAR}[-/ ]{_MONTH_NAME}[-/ ]{_DAY}",
-    rf"{_YEAR}年 ?{_MONTH}月 ?{_DAY}日",
+    rf"{_YEAR}(?:年|년) ?{_MONTH}(?:月|월) ?{_DAY}(?:日|일)",
 )
 _COMPACT_DATE = rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)"
+_BETWEEN = r"(?:[t_:]|,? +(?:at |um |à |- )?|(?<=日))"
 _SPELLINGS = (
-    *(rf"(?:{_WEEKDAY},? +)?{date}(?:(?:[t_:]|,? +(?:at )?){_CLOCK})?{_ZONE}" for date in _DATES),
+    *(rf"(?:{_WEEKDAY}[.,]? +)?{date}(?:{_BETWEEN}{_CLOCK})?{_ZONE}" for date in _DATES),
+    rf"{_YEAR}-{_MONTH}-{_DAY}[-t_ ](?P<hour>\d\d)[-.](?P<minute>\d\d)[-.](?P<second>\d\d){_FRACTION}z?",
     rf"{_COMPACT_DATE}[-t_ ]{_CLOCK}{_ZONE}",
     rf"{_COMPACT_DATE}(?:[-t_ ]?{_COMPACT_CLOCK})?{_ZONE}",
     rf"{_YEAR}-(?P<month>\d\d)-(?P<day>\d\d)t{_COMPACT_CLOCK}{_ZONE}",
     rf"(?:{_WEEKDAY} )?{_MONTH_NAME} +{_DAY} {_CLOCK}{_ZONE} {_YEAR}",  # As `date` prints it.
-    rf"{_YEAR}-(?P<month>\d\d)",
+    rf"{_YEAR}[-/](?P<month>\d\d)",
+    rf"(?P<month>\d\d)/{_YEAR}",
     rf"{_MONTH_NAME}[- ]{_YEAR}",
+    *(rf"{_CLOCK},? (?:on |- )?{date}{_ZONE}" for date in _DATES),
 )
+ORDERS = ("day", "month", "year")  # What may come first in a date such as 01/05/24.
 # The directives of `strptime` that need no call of it for each word.
 _DIRECTIVES = {
     "%Y": _YEAR,
-    "%y": r"(?P<short_year>\d\d)",
+    "%y": _SHORT_YEAR,
     "%m": _MONTH,
     "%d": _DAY,
     "%H": r"(?P<hour>\d\d?)",
@@ -73,20 +97,34 @@ is_number_shape = re.compile(rb"[-+]?(?:0+(?:[.,]0*)?|\.0+)(?:[eE][-+]?0{1,3})?"
 
 
 @functools.cache
-def _patterns() -> list[re.Pattern[bytes]]:
-    blank = "(?: |\u00a0|\u202f)"  # Programs that follow a locale put a no-break space before `PM`.
-    spellings = (spelling.replace(" ?(?P<half>", f"{blank}?(?P<half>") for spelling in _SPELLINGS)
-    return [re.compile(spelling.encode(), _FLAGS) for spelling in spellings]
+def _pattern(spelling: str) -> re.Pattern[bytes]:
+    blank = "(?: |\u00a0|\u202f)"  # Programs that follow a locale write no-break spaces.
+    spelling = re.sub(
+        r"\[([-/t_]+) \]| ", lambda gap: f"(?:[{gap[1]}]|{blank})" if gap[1] else blank, spelling
+    )
+    return re.compile(spelling.encode(), _FLAGS)
 
 
 def match_spelling(shape: bytes) -> re.Match[bytes] | None:
-    return next(filter(None, (pattern.fullmatch(shape) for pattern in _patterns())), None)
+    for spelling in _SPELLINGS if shape.count(b"0") > 2 else ():
+        if match := _pattern(spelling).fullmatch(shape):
+            name = match.groupdict().get("month_name")
+            if name is None or name.decode().lower() in _MONTHS:
+                return match
+    return None
 
 
 def is_date(word: str) -> bool:
     """Whether `word` is written as a date, and not as a number."""
     shape = re.sub(rb"\d", b"0", word.encode("utf-8", "replace"))
-    return b"0" in shape and not is_number_shape(shape) and match_spelling(shape) is not None
+    return not is_number_shape(shape) and match_spelling(shape) is not None
+
+
+def fits_format(word: str, time_format: str) -> bool:
+    try:
+        return datetime.strptime(word, time_format).year > 0
+    except ValueError:
+        return False
 
 
 def compile_format(time_format: str) -> re.Pattern[bytes] | None:
@@ -128,19 +166,23 @@ def read_digits(characters: Characters, start: int, stop: int) -> NDArray[Any]:
     return value
 
 
-def to_seconds(match: re.Match[bytes], characters: Characters, day_first: bool = True) -> NDArray[np.float64]:
+def to_seconds(match: re.Match[bytes], characters: Characters, order: str = "day") -> NDArray[np.float64]:
     """The seconds since 1970 of words with the shape that was matched. NaN where a field is out of range."""
     found = {name: text.decode().lower() for name, text in match.groupdict().items() if text}
 
     def field(name: str, default: int = 0) -> Any:
         return read_digits(characters, *match.span(name)) if name in found else default
 
-    year = field("year") if "year" in found else 1969 + (field("short_year") + 31) % 100
-    month, day = field("month", 1), field("day", 1)
+    year, month, day = field("short_year"), field("month", 1), field("day", 1)
     if "month_name" in found:
-        month = 1 + [name[:3] for name in _MONTHS].index(found["month_name"][:3])
+        month = _MONTHS.get(found["month_name"], 0)
     if "first" in found:
-        day, month = (field("first"), field("then")) if day_first else (field("then"), field("first"))
+        day, month = (field("then"), field("first")) if order == "month" else (field("first"), field("then"))
+        if order == "year":
+            if "year" in found or len(found["first"]) == 1:
+                return np.full(len(characters), np.nan)
+            year, day = day, year
+    year = field("year") if "year" in found else 1969 + (year + 31) % 100
     hour, minute, second = field("hour"), field("minute"), field("second")
     zone_hours, zone_minutes = field("zone_hours"), field("zone_minutes")
 
