@@ -208,3 +208,39 @@ def test_operations_beside_weights_and_unknown_words():
 def test_signs_of_edges_are_not_ignored_in_silence():
     with pytest.warns(UserWarning, match="line 3: .* read as an edge"):
         assert pairs("source,target,sign\n10,20,+\n20,30,-\n") == PATH
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "10 --> 20\n20 --> 30\n",
+        '[["target", "source"], [20, 10], [30, 20]]',
+        "graph [node [id 10] node [id 20] node [id 30] "
+        "edge [source 10 target 20] edge [source 20 target 30]]",
+    ],
+)
+def test_other_ways_to_write_a_path(text):
+    assert pairs(text) == PATH
+
+
+@pytest.mark.parametrize("line", ["({},{})", "edge({},{}).", "{{{},{}}}", "{} -> {};", "n{} <-> n{}"])
+@pytest.mark.filterwarnings("ignore:.*not an integer")
+def test_leftover_punctuation(line):
+    with pytest.warns(UserWarning, match="keep their punctuation"):
+        read("".join(line.format(u, v) + "\n" for u, v in PATH))
+
+
+def test_brackets_that_belong_to_labels():
+    assert pairs("ann,Heat (1995)\nbob,Up (2009)\n") == [("ann", "Heat (1995)"), ("bob", "Up (2009)")]
+
+
+@pytest.mark.parametrize(
+    "words", [("follow", "unfollow"), ("edge_added", "edge_removed"), ("active", "Deleted")]
+)
+def test_removals_in_an_ignored_column(words):
+    with pytest.warns(UserWarning, match="no row removes its edge"):
+        list(updates("source,target,kind\na,b,{}\na,b,{}\n".format(*words)))
+
+
+def test_a_column_of_signs_with_removals_only():
+    assert list(updates("source,target,sign\na,b,-\n")) == [(2, "remove", "a", "b", 0)]

@@ -42,7 +42,7 @@ _PARSERS: dict[str, Callable[[Text], Table]] = {
 # Each is matched after any comments.
 _SIGNATURES = {
     "xml": rb"<\?xml\s|<!DOCTYPE\s+(?!(?i:html))|<(\w+:)?(graphml|gexf)[\s>]",
-    "gml": rb'(?i)((creator|version|comment)\s+("[^"]*"|\S+)\s+)*graph\s*\[\s',
+    "gml": rb'(?i)((creator|version|comment)\s+("[^"]*"|\S+)\s+)*graph\s*\[(\s|\w+\s*\[|directed\s)',
     "pajek": rb"(?i)(\*network[^\n]*\s+(%[^\n]*\s+)*)?\*vertices\s+\d",
     "node-link": rb'(\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[|\[\s*("[^"\n]*"|-?\d+)\s*,[^\n]*\]\n',
 }

@@ -1,13 +1,18 @@
 """Warnings about a choice of columns that the file leaves open. Each names the option that settles it."""
 
 import itertools
+import re
 from collections.abc import Sequence
 
 from dynppr._dates import is_date
 from dynppr._io import column_names
 from dynppr._io.columns import MAX_EXAMINED, Columns, Sample, name_at, values_of
 from dynppr._io.labels import is_integer, is_number
+from dynppr._io.operations import looks_like_removal
 from dynppr._io.reporter import Reporter, excerpt
+
+# A bracket without its partner, or the end of an arrow or a statement.
+_has_leftover = re.compile(r"[^(\[{]*[)\]}]\W*|[^(\[{]*[(\[{][^)\]}]*|.*(?:[;,]| [-<=]+)").fullmatch
 
 
 def warn_of_guesses(
@@ -17,10 +22,11 @@ def warn_of_guesses(
     width = min(MAX_EXAMINED, max(map(len, rows), default=0))
     unused = {c: values for c in range(width) if c not in columns.used and (values := values_of(rows, c))}
     _warn_of_ends(names, rows, columns, unused, report)
+    _warn_of_leftovers(rows, columns, report)
     _warn_of_weight(names, columns, unused, report)
     _warn_of_two_kinds(names, rows, columns, report)
     for column, values in unused.items() if updates and columns.operation is None else ():
-        if column_names.is_operation(name_at(names, column)):
+        if column_names.is_operation(name_at(names, column)) or any(map(looks_like_removal, values)):
             problem = f"{_describe(names, column, values)} is ignored, so no row removes its edge"
             report.warn("operation", None, f"{problem}; write its operations as add and remove, or + and -")
 
@@ -54,6 +60,18 @@ def _warn_of_ends(
         advice = f"pass {spell('source')}, {spell('target')} or {spell('sep')} if the ends lie elsewhere"
         problem = f"{_describe(names, others[0], unused[others[0]])} is ignored, and could be an end"
         report.warn("ends", None, f"edges are read from columns {chosen}, but {problem}; {advice}")
+
+
+def _warn_of_leftovers(rows: Sample, columns: Columns, report: Reporter) -> None:
+    """Lines such as `edge(1,2).` split in two as well, but no source then equals a target."""
+    for end in (columns.source, columns.target) if report.options.sep is None else ():
+        labels = values_of(rows, end)
+        if len(labels) > 1 and all(len(label) > 1 and _has_leftover(label[:200]) for label in labels):
+            problem = f"labels such as {excerpt(labels[0])} keep their punctuation"
+            advice = (
+                f"remove it from the file if it is no part of them, or pass {report.spell('sep')} to confirm"
+            )
+            report.warn("punctuation", None, f"{problem}; {advice}")
 
 
 def _could_be_labels(name: str, values: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Columns that say what a row does to its edge, such as `+` and `-`, or `add` and `remove`."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -32,6 +33,11 @@ _UNDER_ITS_NAME = Vocabulary(
 )
 
 
+looks_like_removal = re.compile(
+    r"(?i)(\w+[-_. ])?((remov|delet)(e|ed|al|ion)|un(follow|friend|link|subscribe)(e?d)?)([-_. ]?edge)?"
+).fullmatch
+
+
 def vocabulary_for(name: str) -> Vocabulary:
     return _UNDER_ITS_NAME if column_names.is_operation(name) else _ANYWHERE
 
@@ -49,4 +55,4 @@ def holds_operations(name: str, values: Sequence[str]) -> bool:
     if None in marks:  # A few unknown words among additions and removals are errors, to be reported as such.
         return ADDITION in marks and REMOVAL in marks and 2 * marks.count(None) < len(marks)
     # Dashes alone stand for missing values.
-    return column_names.is_operation(name) or not {"-"}.issuperset(values)
+    return column_names.is_operation(name) or name.lower() == "sign" or not {"-"}.issuperset(values)

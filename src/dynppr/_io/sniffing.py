@@ -16,7 +16,7 @@ SAMPLE_ROWS = 200
 LONG_LINE = f"the line is longer than {_text.MAX_LINE_BYTES >> 20} MiB, which is the limit on line length"
 
 # Each candidate with its prior score. Labels often hold blanks, and sometimes `::`.
-_SEPARATORS = {"\t": 1.0, ";": 0.98, ",": 0.97, "|": 0.9, "->": 0.8, "": 0.75, "::": 0.6}
+_SEPARATORS = {"\t": 1.0, ";": 0.98, ",": 0.97, "|": 0.9, "-->": 0.81, "->": 0.8, "": 0.75, "::": 0.6}
 
 
 class SampleRow(NamedTuple):

@@ -97,6 +97,7 @@ def parse_node_link(text: Text) -> Table:
     graph = _find_graph(document, report)
     report.unit = "edge"
     items = next(graph[key] for key in _LINKS if isinstance(graph.get(key), list))
+    items = _under_header(items)
     links = [record for item in items if (record := _as_record(item)) is not None]
     if len(links) < len(items):
         raise report.error(None, "this JSON has an edge that is neither an object nor an array of two ends")
@@ -124,6 +125,18 @@ def parse_node_link(text: Text) -> Table:
         labels_are_typed=bool(nodes),
         is_document=bool(nodes),
     )
+
+
+def _under_header(items: list[Any]) -> list[Any]:
+    """Arrays whose first names the columns, as a spreadsheet's are, become objects."""
+    names = items[0] if items and isinstance(items[0], list) else []
+    if not all(isinstance(name, str) for name in names) or not column_names.usual_ends(names):
+        return items
+    rows = items[1:]
+    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+        return items
+    is_edge = any(name in row for row in rows for name in names) or any(map(str.isdigit, "".join(names)))
+    return items if is_edge else [dict(zip(names, row, strict=True)) for row in rows]
 
 
 def _find_graph(document: Any, report: Reporter) -> dict[str, Any]:
