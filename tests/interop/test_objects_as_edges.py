@@ -56,6 +56,11 @@ REFUSED = {
     "edge_index": (INDEX, r"edge_index\.T"),
     "edge_index unpacked": (tuple(INDEX), "zip"),
     "three columns": (pl.DataFrame(WEIGHTED[:2], orient="row"), "from_frame"),
+    "itertuples": (list(pd.DataFrame(RING, columns=["a", "b"]).itertuples()), "index=False"),
+    "to_records": (pd.DataFrame(RING, columns=["a", "b"]).to_records(), "index=False"),
+    "structs": (pa.array([{"source": 1, "target": 2}]), "named fields"),
+    "mappings": ([MappingProxyType({"source": 1, "target": 2})], "named fields"),
+    "items": (dict.fromkeys(RING, 2).items(), "the dict itself"),
     "path": (Path("edges.csv"), "read_graph"),
 }
 
@@ -140,3 +145,10 @@ def test_entries_of_a_matrix_add_up_before_they_are_checked():
         weight([1, -2])
     with pytest.raises(ParameterError, match="masked"):
         Graph.from_scipy(np.ma.masked_equal(MATRIX, 1), directed=True)
+
+
+def test_rows_of_a_frame():
+    frame = pd.DataFrame(WEIGHTED, columns=["a", "b", "w"])
+    assert edges_of(frame.itertuples(index=False)) == edges_of(frame.to_records(index=False)) == WEIGHTED
+    with pytest.raises(ParameterError, match="index=False"):
+        edges_of(frame[["a", "b"]].itertuples())

@@ -3,14 +3,16 @@
 Each is turned into the rows that it stands for, or refused with the call that takes it.
 """
 
-from collections.abc import Collection, Mapping
+import itertools
+from collections.abc import Collection, ItemsView, Iterator, Mapping
+from numbers import Number
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from dynppr._args.columns import is_a
-from dynppr._errors import ParameterError
+from dynppr._args.columns import Frame, is_a
+from dynppr._errors import ParameterError, show
 
 _FROM_MATRIX = "Graph.from_scipy(A, directed=...)"
 _VIEWS = "networkx.classes.reportviews"
@@ -18,9 +20,11 @@ _VIEWS = "networkx.classes.reportviews"
 
 def as_rows(edges: Any, *, accumulate: bool) -> Any:
     """`edges` itself, unless it is such an object."""
-    if type(edges) is np.ndarray:
+    if type(edges) is np.ndarray and edges.dtype.kind != "V":
         return edges
     if isinstance(edges, list | tuple):
+        if edges and type(edges[0]) is not tuple:
+            _refuse_row(edges[0])
         if len(edges) in (2, 3):
             _refuse_columns(edges)
             _refuse_small_matrix(edges)
@@ -29,7 +33,40 @@ def as_rows(edges: Any, *, accumulate: bool) -> Any:
         return _rows_of_view(edges, accumulate)
     if (found := _what_and_call(edges)) is not None:
         raise ParameterError(f"edges is {found[0]}, not a list of edges: use {found[1]}")
+    if isinstance(edges, Iterator) and not Frame.is_one(edges) and not hasattr(edges, "__array__"):
+        start = list(itertools.islice(edges, 1))
+        if start:
+            _refuse_row(start[0])
+        return itertools.chain(start, edges)
+    if isinstance(edges, ItemsView) and len(edges) > 1 and all(map(_is_edge_and_weight, edges)):
+        raise ParameterError(
+            "edges holds pairs of an edge and its weight: pass the dict itself, without .items(). "
+            "If each leads from a node that is a tuple, pass them in a list"
+        )
+    has_rows = isinstance(edges, np.ndarray) and edges.ndim == 1
+    if (has_rows or is_a(edges, "pyarrow", "Array", "ChunkedArray")) and len(edges):
+        _refuse_row(edges[0])
     return edges
+
+
+def _is_edge_and_weight(row: Any) -> bool:
+    return type(row[0]) is tuple and len(row[0]) == 2 and isinstance(row[1], Number)
+
+
+def _refuse_row(row: Any) -> None:
+    """A row whose fields have names, which show that the first two are not its ends."""
+    if isinstance(row, Mapping):
+        raise ParameterError(
+            f"row 0 is {show(row)}: an edge is (u, v) or (u, v, weight). For rows with named fields, pass "
+            '[(row["source"], row["target"]) for row in rows]'
+        )
+    names = row.dtype.names if isinstance(row, np.void) else getattr(row, "_fields", None)
+    if isinstance(names, tuple) and len(names) == 3 and names[0] in ("Index", "index"):
+        raise ParameterError(
+            f"the rows of edges have the fields {show(names)}, so a frame's index would be the source: pass "
+            "index=False to itertuples or to_records, or use Graph.from_frame. If it is the source, pass "
+            "plain tuples"
+        )
 
 
 def wrong_shape(shape: tuple[int, ...]) -> ParameterError:
