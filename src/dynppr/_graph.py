@@ -9,6 +9,7 @@ from dynppr import _interop, _snapshot
 from dynppr._args import checks
 from dynppr._args.edges import batch_from, batch_of_nodes, checked_time, checked_weight
 from dynppr._args.features import Norm, feature_settings
+from dynppr._args.foreign_edges import warn_of_keys
 from dynppr._args.nodes import labels_from
 from dynppr._args.offsets import offset_from
 from dynppr._args.seeds import NOT_GIVEN, AnySeeds, node_or_nodes
@@ -88,6 +89,7 @@ class Graph:
         self._state.update(
             batch_from(edges, weights, times)._replace(nodes=labels_from("nodes", nodes, self._state))
         )
+        warn_of_keys(edges)
 
     def _attach(self, state: GraphState, named: Mapping[str, Result], threads: int | None) -> None:
         self._state = state

@@ -152,3 +152,11 @@ def test_rows_of_a_frame():
     assert edges_of(frame.itertuples(index=False)) == edges_of(frame.to_records(index=False)) == WEIGHTED
     with pytest.raises(ParameterError, match="index=False"):
         edges_of(frame[["a", "b"]].itertuples())
+
+
+def test_keys_in_a_list_are_announced():
+    for multigraph in nx.MultiDiGraph(RING), PARALLEL:
+        with pytest.warns(UserWarning, match="from_networkx"):
+            edges_of(list(multigraph.edges))
+    assert edges_of([(0, 1, 0), (1, 2, 1)]) == [(1, 2, 1)]
+    assert edges_of([(0, 1, 0.0), (1, 2, 0.0)]) == edges_of([(0, 1, 0)]) == []

@@ -4,6 +4,8 @@ Each is turned into the rows that it stands for, or refused with the call that t
 """
 
 import itertools
+import warnings
+from collections import Counter
 from collections.abc import Collection, ItemsView, Iterator, Mapping
 from numbers import Number
 from os import PathLike
@@ -67,6 +69,22 @@ def _refuse_row(row: Any) -> None:
             "index=False to itertuples or to_records, or use Graph.from_frame. If it is the source, pass "
             "plain tuples"
         )
+
+
+def warn_of_keys(edges: Any) -> None:
+    """A new graph has no edge to remove, so rows that number each pair's copies from 0 are a multigraph's."""
+    if not isinstance(edges, list | tuple) or len(edges) < 2:
+        return
+    copies: Counter[tuple[Any, ...]] = Counter()
+    for row in edges:
+        if type(row) is not tuple or len(row) != 3 or type(row[2]) is not int or row[2] != copies[row[:2]]:
+            return
+        copies[row[:2]] += 1
+    warnings.warn(
+        "edges looks like a multigraph's (u, v, key), but the keys are taken for weights, and 0 gives no "
+        "edge: use Graph.from_networkx(G). If they are weights, pass them as floats",
+        stacklevel=3,
+    )
 
 
 def wrong_shape(shape: tuple[int, ...]) -> ParameterError:
