@@ -105,7 +105,7 @@ def test_a_full_queue_is_refused():
 
 def test_waiting_bodies_are_limited_together():
     padded = b'{"edges": [[1, 2]]}' + b" " * 20_000_000
-    with with_slow_queries(1, all_bodies_bytes=50 * 2**20) as (graph, client, pool, _):
+    with with_slow_queries(1, all_bodies_bytes=50 * 10**6) as (graph, client, pool, _):
         writes = [pool.submit(client.post, "/edges", content=padded, headers=JSON) for _ in range(2)]
         wait_until(lambda: any(write.done() for write in writes))
         ok(client.post("/top", json={}))
@@ -139,8 +139,8 @@ def first_reply(client, request):
 def test_a_body_that_is_too_large_or_too_slow():
     start = b"POST /top HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n{"
     with serving(friends(), body_pause_seconds=0.05) as client:
-        assert "limit of 64 MB" in first_reply(client, start % (64 * 2**20 + 1))
-        assert first_reply(client, start % (64 * 2**20)).startswith("HTTP/1.1 408")
+        assert "limit of 64 MB" in first_reply(client, start % 64_000_001)
+        assert first_reply(client, start % (64 * 10**6)).startswith("HTTP/1.1 408")
         assert open_requests(client) == 0
-    with serving(friends(), body_bytes=2**20) as client:
+    with serving(friends(), body_bytes=10**6) as client:
         assert "limit of 1 MB" in refusal(client.post("/top", content=iter([b" " * 2**16] * 17)), 413)

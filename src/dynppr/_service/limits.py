@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-MB = 2**20
+MB = 10**6
 
 MAX_NESTING = 3  # An object, its list of edges, and one edge.
 MAX_KEYS = 32
