@@ -1,6 +1,6 @@
 """Turns the nodes that users pass, in any container, into a list or an array of labels."""
 
-from collections.abc import Hashable, Iterable, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,13 @@ def labels_from(name: str, nodes: Any, graph: KnownNodes | None = None) -> Label
 def filter_labels(name: str, nodes: Any, graph: KnownNodes) -> Labels:
     """As `labels_from`, for a filter, where order means nothing and a missing value matches no node."""
     if isinstance(nodes, Set):
+        return list(nodes)
+    if isinstance(nodes, Mapping) and set(map(type, nodes.values())) <= {bool, np.bool_}:
+        if not all(nodes.values()):
+            raise ParameterError(
+                f"{name} maps nodes to True or False, but only its keys would count: "
+                "pass [node for node, flag in mapping.items() if flag]"
+            )
         return list(nodes)
     labels = _labels(name, nodes, graph, skip_missing=True)
     first = labels[0] if len(labels) else None
@@ -95,7 +102,8 @@ def in_order(name: str, items: Any) -> Iterable[Any]:
     """A set is sorted, since its own order can change with Python's hash seed."""
     if isinstance(items, set | frozenset):
         return sorted(items, key=sort_key)
-    if not isinstance(items, Iterable) and not hasattr(items, "__getitem__"):
+    # A class turns off iteration by way of __getitem__ by setting __iter__ to None.
+    if not isinstance(items, Iterable) and (hasattr(items, "__iter__") or not hasattr(items, "__getitem__")):
         raise ParameterError(f"{name} must be an array or an iterable, not {show(items)}")
     return items  # type: ignore[no-any-return]
 
