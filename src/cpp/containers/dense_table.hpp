@@ -95,7 +95,8 @@ class DenseTable {
     for (Id word = 0; word <= limit_ / 64; ++word) {
       used_[word] |= also.used_[word];
       if (~used_[word] != 0)
-        used_[word] |= nonzero_bits(&values_[std::size_t{word} * 64], std::min(limit_ - (word * 64), 64U));
+        used_[word] |=
+            nonzero_bits(values_.data() + (std::size_t{word} * 64), std::min(limit_ - (word * 64), 64U));
     }
     list_used();
     is_listed_ = true;
