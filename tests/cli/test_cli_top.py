@@ -231,7 +231,8 @@ def test_the_flags_are_pinned_and_documented(cli):
         "demo": f"{common} -k --seed --teleport --eps",
         "info": f"{common} {reading}",
         "top": f"{common} {reading} {ranking} {times}",
-        "stream": f"{common} {reading} {ranking} {times} --graph --every --save",
+        "stream": f"{common} {reading} {ranking} {times} --graph --every --save --store",
+        "serve": f"{common} {reading} {times} --graph --host --port --token-file --cache",
     }
     for command, flags in expected.items():
         assert flags_in(cli(f"{command} --help").out) == set(flags.split())

@@ -50,9 +50,9 @@ TEST_CASE("updates make no cuts for the results of one moment") {
   const auto work_under = [&](Id results) {
     Engine engine(false);
     fill(engine, kSize, edges);
-    std::vector<std::shared_ptr<DeferredCut>> cuts;
+    std::vector<std::shared_ptr<DeferredCut>> cuts(results);
     for (Id u = 0; u < results; ++u)
-      cuts.push_back(engine.cuts().defer(Reader(engine).one_off(options_for(Method::kLazy), Seeds(u))));
+      cuts[u] = engine.cuts().defer(Reader(engine).one_off(options_for(Method::kLazy), Seeds(u)));
     return work_of(engine, [&] {
       for (int turn = 2; turn < 50; ++turn) {
         const double weight = turn;

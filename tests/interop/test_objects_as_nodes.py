@@ -222,7 +222,7 @@ def test_flags_by_node_and_vectors_are_no_filters(keyword):
     g = Graph([(0, 1), (0, 2), (2, 3)], directed=True)
     with pytest.raises(ParameterError, match="only its keys"):
         g.top(0, **{keyword: {1: True, 2: False}})
-    with pytest.raises(ParameterError, match="iterable"):
+    with pytest.raises(ParameterError, match="not <Vector"):
         g.top(0, **{keyword: g.ppr(2)})
     for mapping in {1: True, 2: np.True_}, {1: 0.0, 2: 0.5}:
         assert g.top(0, **{keyword: mapping}) == g.top(0, **{keyword: [1, 2]})
