@@ -11,8 +11,13 @@ import numpy as np
 from dynppr._edge_table import MAX_WEIGHT, MIN_WEIGHT
 from dynppr._errors import ParameterError, show
 
+ONE_WEIGHT = np.ones(1)
+ONE_WEIGHT.flags.writeable = False
+
 
 def number(name: str, value: Any) -> float:
+    if type(value) is float:
+        return value
     if not isinstance(value, str | bytes | complex | np.complexfloating) and not getattr(value, "shape", ()):
         try:
             return float(value)
@@ -50,7 +55,7 @@ def count(name: str, value: Any, least: int, most: int | None = None) -> int:
 
 
 def flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if type(value) is not bool and not isinstance(value, np.bool_):
         raise ParameterError(f"{name} must be True or False, not {show(value)}")
     return bool(value)
 

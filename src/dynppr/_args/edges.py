@@ -22,6 +22,7 @@ from dynppr._errors import ParameterError, show, show_edge
 from dynppr._types import Labels, Node, Values
 
 _NUMBERS = (Number, np.bool_)
+_INT64 = np.dtype(np.int64)
 
 
 class Batch(NamedTuple):
@@ -75,6 +76,8 @@ def _extremes(weights: Values) -> tuple[float, float]:
 
 
 def batch_from(edges: Any, weights: Any = None, times: Any = None, *, accumulate: bool = False) -> Batch:
+    if _is_array_of_pairs(edges):
+        return _batch_of_rows(np.ascontiguousarray(edges).reshape(-1), weights, times)
     edges = as_rows(edges, accumulate=accumulate)
     if isinstance(edges, set | frozenset) and (weights is not None or times is not None):
         return _batch_from_set(list(edges), weights, times)
@@ -89,9 +92,19 @@ def batch_from(edges: Any, weights: Any = None, times: Any = None, *, accumulate
         ends, own_weights = split_rows(in_order("edges", edges))
     if own_weights is not None and weights is not None:
         raise ParameterError("weights are given twice: in the rows and as `weights`")
-    row_count = len(ends) // 2
-    weights = _weights_from(weights if own_weights is None else own_weights, row_count)
-    return Batch(ends, weights, times=None if times is None else times_from(times, row_count))
+    return _batch_of_rows(ends, weights if own_weights is None else own_weights, times)
+
+
+def _is_array_of_pairs(edges: Any) -> bool:
+    """The usual case, in which looking for mistakes would take longer than a small batch does."""
+    return type(edges) is np.ndarray and edges.dtype == _INT64 and edges.shape[1:] == (2,)
+
+
+def _batch_of_rows(ends: Labels, weights: Any, times: Any) -> Batch:
+    count = len(ends) // 2
+    return Batch(
+        ends, _weights_from(weights, count), times=None if times is None else times_from(times, count)
+    )
 
 
 def _batch_from_set(edges: list[Any], weights: Any, times: Any) -> Batch:
@@ -147,7 +160,9 @@ def _ends_of_frame(edges: Any) -> Labels:
 def _weights_from(weights: Any, edge_count: int) -> Values:
     """Always a copy, which nobody else can change between the check and the use."""
     if weights is None:
-        return np.ones(1)
+        return checks.ONE_WEIGHT
+    if type(weights) is float:
+        return np.array([weights])
     if type(weights) is np.ndarray and weights.shape == (edge_count,) and weights.dtype.kind in "biuf":
         return weights.astype(np.float64)
     if hasattr(weights, "__array__"):

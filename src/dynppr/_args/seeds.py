@@ -41,8 +41,6 @@ class Seeds(NamedTuple):
 
 
 EVERY_NODE = Seeds(np.empty(0, np.uint32), np.empty(0))
-_ONE_WEIGHT = np.ones(1)
-_ONE_WEIGHT.flags.writeable = False
 
 
 class SeedRequest(NamedTuple):
@@ -62,7 +60,7 @@ class SeedRequest(NamedTuple):
 
 
 def one_seed(table: LabelTable, node: Hashable) -> Seeds:
-    return Seeds(np.array([table.id_of(node)], np.uint32), _ONE_WEIGHT)
+    return Seeds(np.array([table.id_of(node)], np.uint32), checks.ONE_WEIGHT)
 
 
 class _Role(NamedTuple):
@@ -111,6 +109,8 @@ def target_request(nodes: Any, graph: KnownNodes) -> SeedRequest:
 
 
 def _request(role: _Role, seeds: Any, graph: KnownNodes) -> SeedRequest:
+    if type(seeds) is int or type(seeds) is str:
+        return SeedRequest([seeds], None)
     name = f"{role.word}s"
     if seeds is None and role is _SEED:  # As a target it is one more node that is not in the graph.
         raise ParameterError(

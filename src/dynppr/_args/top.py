@@ -122,6 +122,8 @@ class ListedNodes(Protocol):
 
 
 def checked_rtol(rtol: object) -> float:
+    if type(rtol) is float and _LEAST_RTOL <= rtol <= 1:
+        return rtol
     result = checks.number("rtol", rtol)
     if not _LEAST_RTOL <= result <= 1 or isinstance(rtol, bool | np.bool_):
         raise ParameterError(f"rtol must be from {_LEAST_RTOL:g} to 1, not {show(rtol)}")
@@ -138,7 +140,9 @@ def top_request(
 ) -> TopRequest:
     listed, predicate = None, None
     members: Set[Any] | Mapping[Any, Any] | range | None = None
-    if callable(among) and not isinstance(among, Container):
+    if among is None:
+        pass
+    elif callable(among) and not isinstance(among, Container):
         predicate = among
     elif isinstance(among, range) and among[_ALWAYS_LISTED:]:
         predicate, members = partial(_is_in_range, among), among
@@ -148,7 +152,7 @@ def top_request(
         listed = filter_labels("among", among, graph)
     elif isinstance(among, Container):
         predicate = among.__contains__
-    elif among is not None:
+    else:
         raise ParameterError(f"among must be a container of nodes or a predicate, not {show(among)}")
     has_excluded = exclude is not None and not (type(exclude) is tuple and not exclude)
     return TopRequest(
