@@ -86,6 +86,34 @@ def test_top_stays_right_when_it_is_asked_after_every_update(directed, weighted)
             )
 
 
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("eps", [1e-4, 1e-5, 1e-6])
+def test_top_sees_a_hub_that_rises_by_residuals_alone(directed, eps):
+    """The hub grows as its score does, so it holds back all that it receives and never pushes."""
+    friends = [("me", friend) for friend in range(400)]
+    g = dynppr.Graph([*friends, *social_graph(400, 1500).tolist()], directed=directed)
+    vector, places = g.track_source("me", eps=eps), []
+    for friend in range(0, 400, 10):
+        g.update([("hub", f"fan {friend} {i}") for i in range(200)])
+        vector.top(10)
+        g.add_edge(friend, "hub")
+        ranking = ranking_of(vector, [*range(400), "me", "hub"])
+        assert vector.top(10) == ranking[:10]
+        places.append([node for node, _ in ranking].index("hub"))
+    assert places[0] > 100
+    assert places[-1] < 10
+
+
+def test_top_tells_apart_many_nodes_of_much_the_same_score():
+    rng = random.Random(0)
+    ring = [(i, (i + 1) % 600) for i in range(600)]
+    g = dynppr.Graph([*(("me", i) for i in range(600)), *ring], directed=False)
+    vector = g.track_source("me", eps=1e-7)
+    for _ in range(40):
+        g.add_edge(*rng.choice(ring), 1 + 1e-3 * rng.random())
+        assert vector.top(10) == ranking_of(vector, g.nodes)[:10]
+
+
 @pytest.mark.parametrize("dangling", ["restart", "sink"])
 def test_forward_and_reverse_estimate_the_same_number(g, dangling):
     sources = g.track_sources(g.nodes, eps=1e-12, dangling=dangling)

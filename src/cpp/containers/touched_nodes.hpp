@@ -49,6 +49,9 @@ class TouchedNodes {
   // For when there is only one reader, which has read everything.
   void clear() { drop(nodes_.size()); }
 
+  // Whether the nodes that a push sends to count as touched, though only their residuals change.
+  bool includes_receivers = true;
+
  private:
   void drop(std::size_t count) {
     nodes_.erase(nodes_.begin(), nodes_.begin() + static_cast<std::ptrdiff_t>(count));

@@ -60,6 +60,8 @@ class Graph {
   [[nodiscard]] const Adjacency& in(Id u) const { return directed_ ? in_[u] : out_[u]; }
 
   [[nodiscard]] const Hubs& hubs() const { return hubs_; }
+  // At least 1, and no out-degree is more.
+  [[nodiscard]] std::uint32_t degree_limit() const { return hubs_.degree_limit(out_); }
 
   // 0 if there is no such edge.
   [[nodiscard]] double weight(Id u, Id v) const {

@@ -16,7 +16,14 @@ class Hubs {
   [[nodiscard]] std::span<const Id> nodes() const { return {nodes_.data(), size_}; }
   [[nodiscard]] std::uint32_t cutoff() const { return cutoff_; }
 
-  // Call when u's degree has gone over the cutoff. `out` has every node's arcs.
+  // `out` has every node's arcs.
+  [[nodiscard]] std::uint32_t degree_limit(std::span<const Adjacency> out) const {
+    std::uint32_t limit = cutoff_;
+    for (const Id u : nodes()) limit = std::max(limit, out[u].size());
+    return limit;
+  }
+
+  // Call when u's degree has gone over the cutoff.
   DYNPPR_COLD void add(Id u, std::span<const Adjacency> out) noexcept {
     if (std::ranges::find(nodes(), u) != nodes().end()) return;
     nodes_[size_++] = u;

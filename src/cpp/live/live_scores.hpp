@@ -41,9 +41,17 @@ class LiveScores final : public PushScores {
   bool rank_from_cache(const TopRequest& request, std::vector<Ranked>& ranking);
   bool rank_candidates(const TopRequest& request, std::size_t count, std::vector<Ranked>& ranking) const;
   bool update_cache(TopKCache& cache) const;
-  void fill_cache(std::size_t depth);
+  void fill_cache(std::size_t depth, bool allows_slack);
+  [[nodiscard]] std::vector<Ranked> best_ceilings(std::size_t count, bool has_slack) const;
+  [[nodiscard]] double slack() const;
   void mark_touched(TopKCache& cache) const;
   [[nodiscard]] TouchedNodes::Mark mark_touched() const;
+
+  DYNPPR_INLINE void prefetch_node(Id u) const {
+    state_.estimate.prefetch(u);
+    state_.residual.prefetch(u);
+    prefetch(&context_.graph.out(u));
+  }
 
   // Null without one. It is a live vector too.
   [[nodiscard]] const LiveScores* dead_ends() const {

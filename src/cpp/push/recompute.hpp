@@ -48,6 +48,7 @@ void recompute(ResidualUpdater<Push, Table>& vector, Id u) {
     // A reverse vector keeps no sum of residuals, whose rounding the old value could add to.
     if (!vector.kIsForward) vector.residual[u] = 0;
     vector.set_each({&u, 1}, [&](const auto&... /*unused*/) { return fresh.value; });
+    vector.touch({&u, 1});
   }
 }
 

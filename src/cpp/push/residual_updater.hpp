@@ -87,6 +87,7 @@ class ResidualUpdater : public VectorRef<Table> {
       }
       return old + amount(i);
     });
+    if (touched != nullptr && touched->includes_receivers) touched->add(nodes);
     space.interrupt.tick(nodes.size() + 1);
   }
 
@@ -101,6 +102,7 @@ class ResidualUpdater : public VectorRef<Table> {
   }
 
   // The inner loop: the residual `old` of nodes[i] becomes next(i, old, slots), within one rounding.
+  // The caller says which are touched.
   template <class Next>
   DYNPPR_INLINE void set_each(std::span<const Id> nodes, Next next) {
     const double threshold = totals.threshold;
@@ -117,7 +119,6 @@ class ResidualUpdater : public VectorRef<Table> {
     space.activated.keep_until(active);
     change.apply_to(totals, nodes.size(), 1);
     totals.residual_updates += nodes.size();
-    touch(nodes);
   }
 
   void add_dangling_mass(double amount) {
@@ -174,6 +175,7 @@ class ResidualUpdater : public VectorRef<Table> {
       const double sum = old + amounts[i];
       return std::abs(sum) > rounding::kCancelled * kRounding * std::abs(amounts[i]) ? sum : 0;
     });
+    touch(nodes);
   }
 
   DYNPPR_INLINE void list_if_active(Id u, double value) {

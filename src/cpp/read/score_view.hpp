@@ -132,6 +132,9 @@ class ScoreView<ReversePush> {
 template <class Push>
 bool is_seed_or_neighbor(const Graph& graph, const Seeds& seeds, Id u) {
   if (seeds.is_global() || seeds.find(u) != nullptr) return true;
+  // One seed's arcs are in the processor's cache after the first call, and u's seldom are.
+  if (seeds.listed().size() == 1)
+    return Push::successors(graph, seeds.listed().front().node).find(u) != Adjacency::kAbsent;
   const Adjacency& predecessors = Push::predecessors(graph, u);
   if (predecessors.size() < seeds.listed().size()) {
     return std::ranges::any_of(predecessors.ids(), [&](Id x) { return seeds.find(x) != nullptr; });

@@ -41,9 +41,7 @@ void StaticResult::copy(Workspace& space, const Query& query, const Totals& tota
     error_model_ = ErrorModel::forward(query, totals, graph, {});
     if (DegreeBound::has_closed_form(graph, space.scales))
       degree_pagerank_per_arc_ = 1 - query.options.teleport;
-    largest_degree_ = graph.hubs().cutoff();
-    for (const Id hub : graph.hubs().nodes())
-      largest_degree_ = std::max(largest_degree_, graph.out(hub).size());
+    largest_degree_ = graph.degree_limit();
   }
   stats_ = {.residual_updates = totals.residual_updates, .pushes = totals.pushes, .entries = entries_.size()};
 }

@@ -17,11 +17,14 @@ namespace dynppr {
 // Nodes are listed by their *ceiling*: an upper bound on the score, up to a common factor, that can
 // rise only when the node is touched. No node off the list has a ceiling that ranks before the
 // cutoff. The list is in order, so a request reads only as much of it as it needs.
+//
+// Most touched nodes have only received a little from a push. Where residuals are small beside the best
+// scores, ceilings leave them out, and one *slack* that covers any residual is added on reading.
 class TopKCache {
  public:
   // `best` are the best `depth` + 1 by ceiling, or all, in order.
-  TopKCache(std::vector<Ranked> best, std::size_t depth)
-      : candidates_(std::move(best)), ceilings_(candidates_.size()), depth_(depth) {
+  TopKCache(std::vector<Ranked> best, std::size_t depth, bool has_slack)
+      : candidates_(std::move(best)), ceilings_(candidates_.size()), depth_(depth), has_slack_(has_slack) {
     if (candidates_.size() > depth) {
       cutoff_ = candidates_.back();
       candidates_.pop_back();
@@ -30,8 +33,10 @@ class TopKCache {
     for (const Ranked& candidate : candidates_) ceilings_[candidate.node] = candidate.score;
   }
 
-  // A cheap test to make before `update`.
-  [[nodiscard]] bool wants(double ceiling) const { return ceiling > 0 && ceiling >= cutoff_.score; }
+  // A cheap test to make before `update`. A node is often touched many times.
+  [[nodiscard]] bool wants(Id u, double ceiling) const {
+    return ceiling > 0 && ceiling >= cutoff_.score && ceiling != ceilings_.get(u);
+  }
 
   // Takes a touched node's new ceiling. Returns whether the cache is still of use.
   bool update(const Ranked& now) {
@@ -53,18 +58,20 @@ class TopKCache {
   }
 
   // Whether `ranking`, the best k of the first `count` candidates, is also the best k of all nodes,
-  // whose scores are at most `factor` times their ceiling.
+  // whose scores are at most `factor` times the sum of their ceiling and `slack`.
   [[nodiscard]] bool confirms(std::span<const Ranked> ranking, std::size_t k, std::size_t count,
-                              double factor) const {
+                              double factor, double slack) const {
     Ranked rival = count < candidates_.size() ? candidates_[count] : cutoff_;
-    if (rival.score == 0) return true;
-    rival.score *= factor;
+    if (rival.score + slack == 0) return true;
+    rival.score = (rival.score + slack) * factor;
     return ranking.size() == k && kRanksBefore(ranking.back(), rival);
   }
 
   // Best ceiling first.
   [[nodiscard]] std::span<const Ranked> candidates() const { return candidates_; }
   [[nodiscard]] std::size_t depth() const { return depth_; }
+  [[nodiscard]] double cutoff() const { return cutoff_.score; }
+  [[nodiscard]] bool has_slack() const { return has_slack_; }
   [[nodiscard]] std::size_t bytes() const {
     return (candidates_.capacity() * sizeof(Ranked)) + ceilings_.bytes();
   }
@@ -78,6 +85,7 @@ class TopKCache {
   NodeTable ceilings_;  // As in `candidates_`.
   Ranked cutoff_{.score = 0, .arrival = 0, .node = kNoId};
   std::size_t depth_;
+  bool has_slack_;
 };
 
 }  // namespace dynppr
