@@ -7,6 +7,7 @@
 #include <random>
 #include <vector>
 
+#include "containers/node_filter.hpp"
 #include "containers/node_table.hpp"
 #include "containers/push_queue.hpp"
 #include "vector/scatter_buffer.hpp"
@@ -39,6 +40,17 @@ TEST_CASE("a table keeps its entries as it grows, turns into an array and turns 
     CHECK(entries_of(table) == model);
     for (const auto& [u, value] : model) REQUIRE(table.get(u) == value);
     CHECK(table.get(limit) == 0);
+  }
+}
+
+TEST_CASE("a filter has every node that was put in, and few others") {
+  for (const Id expected : {0U, 3U, 1000U}) {
+    NodeFilter filter(expected);
+    for (Id i = 0; i <= expected; ++i) filter.insert(kMaxNodes - (7 * i));
+    for (Id i = 0; i <= expected; ++i) REQUIRE(filter.may_contain(kMaxNodes - (7 * i)));
+    int mistaken = 0;
+    for (Id u = 0; u < 10'000; ++u) mistaken += filter.may_contain(u) ? 1 : 0;
+    CHECK(mistaken < 1000);
   }
 }
 

@@ -5,7 +5,7 @@ import copy
 import numpy as np
 import pytest
 from checks import check_proved
-from oracle import Model
+from oracle import Model, power_iteration
 
 import dynppr
 from dynppr._generate import social_graph
@@ -34,6 +34,34 @@ def test_someone_who_keeps_asking_is_kept_live(directed):
     hits, misses, vectors, _ = g.cache_info()
     assert (hits + misses, vectors) == (200, 4)
     assert hits >= 180
+
+
+def test_one_hard_question_does_not_make_a_vector_large_for_ever():
+    g = dynppr.Graph(social_graph(30_000, 100_000), directed=False, threads=1)
+    user = g.nodes[100]
+    truth = dict(zip(g.nodes, power_iteration(g, [user], 0.15, "restart")[:, 0], strict=True))
+
+    def bytes_after(asks, rtol):
+        for _ in range(asks):
+            check_proved(g.top(user, rtol=rtol), truth, rtol=rtol)
+        return g.cache_info().bytes
+
+    usual = bytes_after(3, 0.1)
+    assert bytes_after(1, 1e-6) > 2 * usual
+    assert bytes_after(100, 0.1) < 1.5 * usual
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_answers_stay_right_while_a_kept_vector_follows_harder_and_easier_questions(directed):
+    g, rest = graph(directed), iter(np.split(EDGES[20_000:], 2000))
+    user = EDGES[0, 0]
+    for rtol in (0.02, 0.01, 0.005, 0.01, 0.02):
+        for _ in range(60):
+            g.update(next(rest))
+            listed = g.top(user, rtol=rtol)
+        exact = power_iteration(g, [user], 0.15, "restart")[:, 0]
+        check_proved(listed, dict(zip(g.nodes, exact, strict=True)), rtol=rtol)
+    assert g.cache_info().hits >= 290
 
 
 def test_someone_who_asks_once_or_rarely_is_not():

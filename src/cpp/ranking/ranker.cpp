@@ -121,7 +121,7 @@ Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key,
 
   // A live vector's residuals have both signs, which doubles its ranges, and scores drift.
   constexpr std::size_t kBytesPerEntry = 48;
-  const KeepingCost cost{.eps = query.options.eps * std::min(proof.margin, 2.0) / 3,
+  const KeepingCost cost{.eps = query.options.eps * std::min(proof.margin, 2.0) / 2.3,
                          .work = 2 * work,
                          .bytes = kBytesPerEntry * space.residual.size()};
   if (key) cache.record_fresh(*key, cost, space.graph);
@@ -130,34 +130,32 @@ Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key,
 
 Sparse Ranker::top_cached(Workspace& space, VectorCache::Key key, const std::shared_ptr<CachedVector>& cached,
                           const TopRequest& request, double rtol) {
-  constexpr double kEasyMargin = 32;
-  constexpr std::uint32_t kEasyProofsToLoosen = 32;
   const InterruptibleMutex::Lock held(cached->mutex, space.interrupt);
   const std::uint64_t start = space.interrupt.work();
-  bool is_hit = true;
-  const auto rescale = [&](double factor) {
+  const Query& query = cached->state().query;
+  bool is_hit = cached->catch_up(space, cache.log);
+  const auto scale_threshold = [&](double factor) {
+    if (cached->scale_threshold(space, cache.log, factor)) return;
     is_hit = false;
-    cached->easy_proofs = 0;
     cached->proof_depth = 0;
-    cached->rebuild(space, cache.log, factor * cached->state().query.options.eps);
   };
-  // One hard question must not make the vector dear to keep for ever.
-  if (cached->easy_proofs >= kEasyProofsToLoosen) {
-    rescale(kEasyMargin / 4);
-  } else {
-    is_hit = cached->catch_up(space, cache.log);
-  }
+  const double coarsest = first_eps(query, space.graph, request.k, rtol);
+  const double spare = std::min(cached->spare.take(), coarsest / query.options.eps);
+  if (spare > 1) scale_threshold(spare);
 
-  // Each step starts from scratch, so it goes far enough for the scores to drift.
-  const auto tighten = [&](double factor) { rescale(0.6 * factor); };
+  bool fell_short = false;
+  const auto tighten = [&](double factor) {
+    fell_short = true;
+    scale_threshold(factor);
+  };
   const std::size_t depth = cached->proof_depth <= (64 * request.k) + 1024 ? cached->proof_depth : 0;
   Proof proof = top_of(space, cached->vector(), request, rtol, tighten, depth / 2);
   cached->proof_depth = proof.depth > depth / 2 ? 2 * proof.depth : depth;
-  const PushState& state = cached->state();
-  const bool is_easy =
-      proof.margin > kEasyMargin && state.residual.size() > 4096 &&
-      kEasyMargin * state.query.options.eps < first_eps(state.query, space.graph, request.k, rtol);
-  cached->easy_proofs = is_easy ? cached->easy_proofs + 1 : 0;
+  if (fell_short) {
+    cached->spare.record_shortfall();
+  } else {
+    cached->spare.record_proof(proof.margin);
+  }
   cache.record_use(key, cached, is_hit ? VectorCache::Use::kHit : VectorCache::Use::kMiss,
                    space.interrupt.work() - start, space.graph);
   return std::move(proof.ranking);

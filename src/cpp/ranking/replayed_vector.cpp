@@ -6,28 +6,6 @@
 #include "proof/evidence.hpp"
 
 namespace dynppr {
-namespace {
-
-// The positions of the events that the vector would have got through subscriptions.
-std::vector<std::uint32_t> concerning(const PushState& state, std::span<const Event> events,
-                                      InterruptCheck& interrupt) {
-  constexpr std::size_t kAhead = 12;
-  const bool is_global = state.query.seeds.is_global();
-  std::vector<std::uint32_t> positions;
-  positions.reserve(std::min<std::size_t>(events.size(), 1024));
-  for (std::size_t i = 0; i < events.size(); i += 1 + events[i].arcs) {
-    if (i + kAhead < events.size()) state.estimate.prefetch(events[i + kAhead].node);
-    const Event& event = events[i];
-    const bool reads_estimate = event.kind == Event::Kind::kArc || event.kind == Event::Kind::kRetract;
-    const bool concerns = state.estimate.get(event.node) != 0 ||
-                          (!reads_estimate && (is_global || state.residual.get(event.node) != 0));
-    if (concerns) positions.push_back(static_cast<std::uint32_t>(i));
-    interrupt.tick(1);
-  }
-  return positions;
-}
-
-}  // namespace
 
 ReplayedVector::ReplayedVector(const Workspace& space, Query query)
     : vector_(kLazyKind.make({space.graph, space.scales}, std::move(query))), state_(state_of(*vector_)) {}
@@ -47,29 +25,74 @@ void ReplayedVector::rebuild(Workspace& space, const ReplayLog& log, double eps)
   is_sound_ = false;
   vector_->query().options.eps = eps;
   vector_->rebuild(space);
-  space.subscribed.truncate(0);
+  subscribed_ = NodeFilter(space.subscribed.size());
+  take_subscriptions(space);
   position_ = log.end();
   is_sound_ = true;
 }
 
-// Returns false if it had better be rebuilt.
+bool ReplayedVector::scale_threshold(Workspace& space, const ReplayLog& log, double factor) {
+  Options& options = vector_->query().options;
+  options.eps *= factor;
+  is_sound_ = false;
+  is_sound_ = factor > 0.4 && factor < 4 && apply(space, nullptr, {});
+  if (is_sound_) return true;
+  rebuild(space, log, options.eps);
+  return false;
+}
+
+void ReplayedVector::take_subscriptions(Workspace& space) {
+  for (const Id u : space.subscribed.from(0)) subscribed_.insert(u);
+  space.subscribed.truncate(0);
+}
+
+// The positions of the events that the vector would have got through subscriptions.
+std::vector<std::uint32_t> ReplayedVector::concerning(std::span<const Event> events) const {
+  const bool is_global = state_.query.seeds.is_global();
+  const auto reads_estimate = [](const Event& event) {
+    return event.kind == Event::Kind::kArc || event.kind == Event::Kind::kRetract;
+  };
+  std::vector<std::uint32_t> positions(events.size());
+  std::size_t count = 0;
+  for (std::size_t i = 0, retracted_until = 0; i < events.size(); ++i) {
+    if (i < retracted_until) continue;
+    const Event& event = events[i];
+    if (event.arcs != 0) retracted_until = i + 1 + event.arcs;
+    positions[count] = static_cast<std::uint32_t>(i);
+    count += is_global || !reads_estimate(event) || subscribed_.may_contain(event.node) ? 1 : 0;
+  }
+  positions.resize(count);
+  std::erase_if(positions, [&](std::uint32_t position) {
+    const Event& event = events[position];
+    if (state_.estimate.get(event.node) != 0) return false;
+    return reads_estimate(event) || (!is_global && state_.residual.get(event.node) == 0);
+  });
+  return positions;
+}
+
+// These two return false if it had better be rebuilt.
+
 bool ReplayedVector::replay(Workspace& space, std::span<const Event> events) {
-  const std::vector<std::uint32_t> positions = concerning(state_, events, space.interrupt);
-  if (positions.empty()) return true;
+  const std::vector<std::uint32_t> positions = concerning(events);
+  space.interrupt.tick(events.size());
+  return positions.empty() || apply(space, events.data(), positions);
+}
+
+bool ReplayedVector::apply(Workspace& space, const Event* events, std::span<const std::uint32_t> positions) {
   const NodeTable none_missed;
-  const PendingEvents pending{.log = events.data(), .positions = positions, .recomputed_at = &none_missed};
+  const PendingEvents pending{.log = events, .positions = positions, .recomputed_at = &none_missed};
   space.clear_queue();
   vector_->prefetch(pending);
   LiveVector::Outcome outcome = vector_->repair(space, pending);
   if (outcome == LiveVector::Outcome::kUnsettled)
     outcome = vector_->push(space, space.activated.from(0), true);
-  space.subscribed.truncate(0);
+  take_subscriptions(space);
   return outcome != LiveVector::Outcome::kNeedsRebuild;
 }
 
 std::size_t ReplayedVector::bytes() const {
   constexpr std::size_t kRecords = 1024;
-  return kRecords + state_.estimate.bytes() + state_.residual.bytes() +
+  return kRecords + subscribed_.bytes() + state_.estimate.bytes() + state_.residual.bytes() +
          state_.query.seeds.listed().size_bytes() +
          (state_.touched != nullptr ? state_.touched->bytes() : 0) +
          (state_.top_cache != nullptr ? state_.top_cache->bytes() : 0);

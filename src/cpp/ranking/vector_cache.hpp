@@ -17,6 +17,7 @@
 #include <unordered_map>
 
 #include "ranking/replayed_vector.hpp"
+#include "ranking/spare_accuracy.hpp"
 
 namespace dynppr {
 
@@ -32,7 +33,7 @@ struct CachedVector : ReplayedVector {
 
   // Under its mutex.
   std::size_t proof_depth = 0;
-  std::uint32_t easy_proofs = 0;  // In a row, with far more accuracy than they needed.
+  SpareAccuracy spare;
 };
 
 // What a fresh computation says about keeping its vector live.
