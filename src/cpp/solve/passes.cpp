@@ -103,10 +103,12 @@ class Passes {
     return has_tol() || query_.seeds.is_global() || totals_.threshold * all_scales < 0.1;
   }
 
-  // Splitting costs a little on one thread, so it is for the long passes of whole vectors.
+  // Splitting costs a little on one thread, so it is for the long passes of whole vectors. The light passes
+  // of a vector with few seeds bunch in a few ranges of ids, and two threads gain nothing on them.
   [[nodiscard]] bool should_split() const {
-    return (has_tol() || query_.seeds.is_global()) && last_pass_.work() > kWorkWorthSplitting &&
-           work_per_node(last_pass_) > 2;
+    const bool is_global = query_.seeds.is_global();
+    return (has_tol() || is_global) && last_pass_.work() > kWorkWorthSplitting &&
+           work_per_node(last_pass_) > (is_global ? 2 : 4);
   }
 
   PassTotals push_split(const PassRules& rules) {
@@ -157,7 +159,8 @@ class Passes {
   bool is_tol_done(const PassTotals& pass) {
     const double tol = query_.options.tol;
     const double allowed = tol * ForwardAccuracy::normalizer(query_, totals_, graph_);
-    if (pass.moved > std::max(allowed, totals_.rounding_error)) return false;  // The sum is larger still.
+    // A pass leaves at least about a third of what it moved, so until then a sum would be wasted.
+    if (pass.moved > std::max(3 * allowed, totals_.rounding_error)) return false;
     sum_residuals();
     return ForwardAccuracy::error_bound(query_, totals_, graph_) <= 0.8 * tol ||
            totals_.residual_l1 < totals_.rounding_error;
