@@ -56,6 +56,7 @@ class PushVector final : public LiveVector {
     if (!state_.query.seeds.is_global())
       state_.estimate.for_each([&](Id u, double /*estimate*/) { space.subscribed.push_back(u); });
     set_baseline<Push>(state_, space, space.interrupt.work() - work_before);
+    space.clear_all();  // Or the next vector, however small, would pay to clear this one's entries.
   }
 
   Outcome repair(Workspace& space, const PendingEvents& events) override {
