@@ -41,13 +41,13 @@ class Batch(NamedTuple):
 
 
 def batch_of_nodes(nodes: Labels) -> Batch:
-    return Batch([], np.ones(1), nodes)
+    return Batch([], checks.ONE_WEIGHT, nodes)
 
 
 def batch_from_table(table: EdgeTable) -> Batch:
     if table.labels is None:
         return batch_from(table.ends, table.weights, table.times)
-    weights = np.ones(1) if table.weights is None else np.array(table.weights, np.float64)
+    weights = checks.ONE_WEIGHT if table.weights is None else np.array(table.weights, np.float64)
     times = None if table.times is None else times_from(table.times, len(table.ends))
     return Batch([], weights, labels_from("nodes", table.labels), table.ends.reshape(-1), times)
 
@@ -158,7 +158,7 @@ def _ends_of_frame(edges: Any) -> Labels:
 
 
 def _weights_from(weights: Any, edge_count: int) -> Values:
-    """Always a copy, which nobody else can change between the check and the use."""
+    """Never the caller's array, which could change between the check and the use."""
     if weights is None:
         return checks.ONE_WEIGHT
     if type(weights) is float:

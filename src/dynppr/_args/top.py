@@ -122,8 +122,6 @@ class ListedNodes(Protocol):
 
 
 def checked_rtol(rtol: object) -> float:
-    if type(rtol) is float and _LEAST_RTOL <= rtol <= 1:
-        return rtol
     result = checks.number("rtol", rtol)
     if not _LEAST_RTOL <= result <= 1 or isinstance(rtol, bool | np.bool_):
         raise ParameterError(f"rtol must be from {_LEAST_RTOL:g} to 1, not {show(rtol)}")

@@ -1,9 +1,8 @@
 """`Graph.top`, and the counts of its cache."""
 
-from functools import partial
 from typing import NamedTuple
 
-from dynppr._args.seeds import EVERY_NODE, AnySeeds, SeedRequest, seed_request
+from dynppr._args.seeds import EVERY_NODE, AnySeeds, seed_request
 from dynppr._args.settings import Settings
 from dynppr._args.top import TopRequest
 from dynppr._labels.lookup import labelled
@@ -27,17 +26,13 @@ CacheInfo.__module__ = "dynppr"
 
 def proved_top(state: GraphState, seeds: AnySeeds | None, chosen: Settings, request: TopRequest) -> Ranking:
     wanted = None if seeds is None else seed_request(seeds, state)
-    if request.predicate is None:
-        return _best(state, wanted, chosen, request, request.k)
+
+    def best(asked: TopRequest, k: int) -> Ranking:
+        with state.reading:
+            labels = state.labels
+            found = EVERY_NODE if wanted is None else wanted.resolve(labels)
+            return list(labelled(labels, *state.top(chosen, found, k, *asked.for_core(labels))))
+
     if request.members is not None:
         request = request.suited_to(_TYPICAL_ENTRIES)
-    return request.rank(partial(_best, state, wanted, chosen), state)
-
-
-def _best(
-    state: GraphState, wanted: SeedRequest | None, chosen: Settings, asked: TopRequest, k: int
-) -> Ranking:
-    with state.reading:
-        labels = state.labels
-        found = EVERY_NODE if wanted is None else wanted.resolve(labels)
-        return list(labelled(labels, *state.top(chosen, found, k, *asked.for_core(labels))))
+    return request.rank(best, state)
