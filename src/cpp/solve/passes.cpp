@@ -159,7 +159,7 @@ class Passes {
   bool is_tol_done(const PassTotals& pass) {
     const double tol = query_.options.tol;
     const double allowed = tol * ForwardAccuracy::normalizer(query_, totals_, graph_);
-    // A pass leaves at least about a third of what it moved, so until then a sum would be wasted.
+    // Summing looks at every node, so it waits until a pass moves little more than is allowed.
     if (pass.moved > std::max(3 * allowed, totals_.rounding_error)) return false;
     sum_residuals();
     return ForwardAccuracy::error_bound(query_, totals_, graph_) <= 0.8 * tol ||
