@@ -60,7 +60,11 @@ class ByteWriter {
   void u8(std::uint8_t value) { put(value); }
   void u32(std::uint32_t value) { put(value); }
   void u64(std::uint64_t value) { put(value); }
-  void f64(double value) { put(value); }
+  // The reader accepts only finite numbers, so no other is written.
+  void f64(double value) {
+    if (!std::isfinite(value)) refuse_number();
+    put(value);
+  }
   void flag(bool value) { u8(value ? 1 : 0); }
   void count(std::size_t items) { u64(items); }
   void blob(Bytes content) {
@@ -82,6 +86,11 @@ class ByteWriter {
   }
 
  private:
+  [[noreturn]] DYNPPR_COLD static void refuse_number() {
+    throw InvalidParameter(
+        "nothing was saved: the graph or a named vector holds a number that is not finite");
+  }
+
   template <class T>
   DYNPPR_INLINE void put(T value) {
     if (used_ + sizeof(T) > kPiece) flush();

@@ -26,9 +26,9 @@ inline void tracking_update(ResidualUpdater<ForwardPush, NodeTable>& vector, Id 
   ExactSum old_degree{.value = out.total(), .remainder = 0};
   for (const WeightChange& arc : changes) old_degree.add(-arc.change);
 
-  // P(u) stays, so the stored P(u) / d(u) changes.
+  // P(u) stays, so the stored P(u) / d(u) changes. The ratio of the two degrees could overflow.
   const double old_share = vector.estimate.get(u);
-  const double new_share = old_share * (old_degree.value / out.total());
+  const double new_share = (old_share * old_degree.value) / out.total();
   vector.estimate.at(u) = new_share;
   vector.touch({&u, 1});
   vector.count_rounding(u, rounding::kUpdate * std::abs(old_share) *
