@@ -88,7 +88,7 @@ std::map<std::string, Call> calls() {
       {"set", update(Batch::Mode::kSet, {1, 0, 1, 2.5, 0, 1e9, 1, 0, 1, 1e-9, 1, 0}, 0)},
       {"accumulate and settle", update(Batch::Mode::kAccumulate, {0.1, 3, 0.2, 1e9, -0.0, 1}, 2)},
       {"set_edge", [](World& world) { world.engine.set_edge({0, kNodes}, 100); }},
-      {"remove_node", [](World& world) { world.engine.remove_node(1); }},
+      {"remove_node", [](World& world) { world.engine.remove_nodes(std::array<Id, 2>{1, 2}); }},
       {"merge two keys", [](World& world) { world.engine.merge_nodes({.keep = 0, .other = 1}); }},
       {"merge a key into another node",
        [](World& world) { world.engine.merge_nodes({.keep = 3, .other = 1}); }},
@@ -121,7 +121,7 @@ std::map<std::string, Call> timed_calls() {
     world.engine.update({.arrivals = {}, .edges = {}, .weights = {}, .times = {&time, 1}});
   };
   return {
-      {"remove_node", [](World& world) { world.engine.remove_node(1); }},
+      {"remove_node", [](World& world) { world.engine.remove_nodes(std::array<Id, 2>{1, 2}); }},
       {"merge_nodes", [](World& world) { world.engine.merge_nodes({.keep = 0, .other = 1}); }},
       {"move the clock", move_clock},
       {"set", timed(Batch::Mode::kSet, {1, 0, 2.5, 1, 1e9, 1}, {700, 650, 905, 3, 600, 910})},

@@ -27,6 +27,19 @@ void move_clock(SharedEngine& shared, double time) {
   SharedEngine::Call(shared)->update({.arrivals = {}, .edges = {}, .weights = {}, .times = {&time, 1}});
 }
 
+// None if no node has expired, and empty if all that have must stay.
+std::optional<std::vector<Id>> expired_nodes(SharedEngine& shared) {
+  const SharedEngine::Call engine(shared);
+  return engine->has_expired_nodes() ? std::optional(engine->removable_expired_nodes()) : std::nullopt;
+}
+
+// The other expired nodes stay for good.
+void remove_expired_nodes(SharedEngine& shared, const std::vector<Id>& nodes) {
+  const SharedEngine::Call engine(shared);
+  engine->remove_nodes(nodes);
+  engine->forget_expired_nodes();
+}
+
 std::optional<double> current_time(SharedEngine& shared) {
   const SharedEngine::ReadCall engine(shared);
   const std::optional<Timeline::Clock>& clock = engine->timeline().clock();
@@ -121,7 +134,12 @@ void bind_engine(py::module_& module) {
            [](SharedEngine& shared, Id u, Id v, double weight) { Call(shared)->set_edge({u, v}, weight); })
       .def("set_edge_at", [](SharedEngine& shared, Id u, Id v, double weight,
                              double time) { Call(shared)->set_edge({u, v}, weight, time); })
-      .def("remove_node", [](SharedEngine& shared, Id u) { Call(shared)->remove_node(u); })
+      .def("remove_nodes",
+           [](SharedEngine& shared, const std::vector<Id>& nodes) { Call(shared)->remove_nodes(nodes); })
+      .def("report_expiries",
+           [](SharedEngine& shared, bool is_on) { Call(shared)->timeline().report_expiries(is_on); })
+      .def("expired_nodes", expired_nodes)
+      .def("remove_expired_nodes", remove_expired_nodes)
       .def("merge_nodes", [](SharedEngine& shared, Id keep,
                              Id other) { Call(shared)->merge_nodes({.keep = keep, .other = other}); })
       .def("settle", [](SharedEngine& shared) { Call(shared)->tracker().settle_everything(); })

@@ -36,14 +36,20 @@ void Engine::set_edge(Edge edge, double weight, std::optional<double> time) {
   commit();
 }
 
-void Engine::remove_node(Id u) {
+// An edge between two of the nodes is listed twice, and its second removal does nothing.
+void Engine::remove_nodes(std::span<const Id> nodes) {
   recover();
-  const std::vector<Edge> edges = edges_at(graph_, u);
+  std::vector<Edge> edges;
+  for (const Id u : nodes) {
+    const std::vector<Edge> own = edges_at(graph_, u);
+    edges.insert(edges.end(), own.begin(), own.end());
+    interrupt().tick(own.size() + 1);
+  }
   const double none = 0;
   const Batch batch{.arrivals = {}, .edges = edges, .weights = {&none, 1}};
-  if (timeline_.must_plan(batch)) return apply_timed(batch, 0, u);
+  if (timeline_.must_plan(batch)) return apply_timed(batch, 0, nodes);
   apply_rows(batch, 0);
-  drop_node(u);
+  drop_nodes(nodes);
   commit();
 }
 
@@ -51,7 +57,7 @@ void Engine::merge_nodes(NodeMerge merge) {
   recover();
   try {
     apply_rows(timeline_.plan_merge(merge, interrupt()), 0);
-    drop_node(merge.other, merge.keep);
+    drop_nodes({&merge.other, 1}, merge.keep);
   } catch (...) {
     timeline_.roll_back();
     throw;
@@ -61,9 +67,10 @@ void Engine::merge_nodes(NodeMerge merge) {
 }
 
 // The timeline is rolled back at once, and the graph by the next call.
-void Engine::apply_timed(const Batch& batch, std::size_t settle_every, Id removed_node) {
+void Engine::apply_timed(const Batch& batch, std::size_t settle_every, std::span<const Id> removed_nodes) {
+  const std::size_t expired_before = expired_nodes_.size();
   try {
-    const Timeline::Plan plan = timeline_.plan(batch, interrupt(), removed_node);
+    const Timeline::Plan plan = timeline_.plan(batch, interrupt(), removed_nodes);
     const double none = 0;
     if (!plan.dropped.empty()) apply_rows({.arrivals = {}, .edges = plan.dropped, .weights = {&none, 1}}, 0);
     if (plan.rescaling) {
@@ -73,13 +80,50 @@ void Engine::apply_timed(const Batch& batch, std::size_t settle_every, Id remove
     }
     add_nodes(batch.arrivals);
     apply_rows(plan.changes, settle_every);
-    if (removed_node != kNoId) drop_node(removed_node);
+    keep_peaks(plan);
+    list_expired_nodes(plan.expired);
+    if (!removed_nodes.empty()) drop_nodes(removed_nodes);
   } catch (...) {
+    expired_nodes_.resize(expired_before);
     timeline_.roll_back();
     throw;
   }
   timeline_.commit();
   commit();
+}
+
+void Engine::keep_peaks(const Timeline::Plan& plan) {
+  for (std::size_t row = 0; row < plan.peaks.size(); ++row) {
+    const Edge edge = plan.changes.edges[row];
+    const double weight = plan.changes.weight(row);
+    if (plan.peaks[row] > weight) {
+      weight_sums_.keep(WeightSums::key(graph_, edge),
+                        {.sum = {.value = weight, .remainder = 0}, .peak = plan.peaks[row]});
+    } else {
+      weight_sums_.forget(graph_, edge);
+    }
+  }
+}
+
+void Engine::list_expired_nodes(std::span<const Edge> expired) {
+  for (const Edge edge : expired) {
+    for (const Id u : {edge.u, edge.v}) {
+      if (graph_.contains(u) && is_isolated(u))
+        expired_nodes_.push_back({.id = u, .arrival = graph_.arrival(u)});
+    }
+    interrupt().tick(2);
+  }
+}
+
+std::vector<Id> Engine::removable_expired_nodes() {
+  recover();
+  std::vector<Id> nodes;
+  for (const auto [u, arrival] : expired_nodes_) {
+    if (graph_.arrival(u) == arrival && is_isolated(u) && !tracker_.is_seed(u)) nodes.push_back(u);
+  }
+  std::ranges::sort(nodes);
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  return nodes;
 }
 
 // The one place where stored weights change without events. It changes no score, and either succeeds or
@@ -102,6 +146,7 @@ void Engine::rescale_weights(Rescaling rescaling) {
     graph_.rescale(u, rescaling);
     if (!graph_.out(u).empty()) scales_.rescale(u, rescaling);
   });
+  weight_sums_.rescale(rescaling);
   tracker_.rescale(rescaling);
   ranker_.forget_vectors();
 }
@@ -129,7 +174,7 @@ void Engine::add_nodes(std::span<const Id> arrivals) {
   make_room(undo_arrivals_, arrivals.size());
   for (const Id u : arrivals) {
     const bool has_vectors = router_.has_vectors();
-    if (has_vectors) router_.prepare_node();
+    if (has_vectors) router_.prepare_nodes(1);
     graph_.add_node(u);
     undo_arrivals_.push_back(u);
     if (has_vectors) router_.node_added(u);
@@ -139,12 +184,15 @@ void Engine::add_nodes(std::span<const Id> arrivals) {
   }
 }
 
-void Engine::drop_node(Id u, Id heir) {
-  router_.prepare_node();
-  graph_.remove_node(u);
-  router_.node_removed(u);
-  tracker_.drop_seed(u, heir);
-  ranker_.node_removed(u);
+// Only its first step can fail. Seeds go last, since their events would use up the room that it reserves.
+void Engine::drop_nodes(std::span<const Id> nodes, Id heir) {
+  if (router_.has_vectors()) router_.prepare_nodes(nodes.size());
+  for (const Id u : nodes) {
+    graph_.remove_node(u);
+    router_.node_removed(u);
+    ranker_.node_removed(u);
+  }
+  for (const Id u : nodes) tracker_.drop_seed(u, heir);
 }
 
 void Engine::apply_rows(const Batch& batch, std::size_t settle_every) {
@@ -192,7 +240,7 @@ DYNPPR_INLINE void Engine::apply_row(const Batch& batch, std::size_t row) {
   double after = batch.mode == Batch::Mode::kRemove ? 0 : batch.weight(row);
   if (batch.mode == Batch::Mode::kAccumulate && timeline_.clock()) {
     after = timeline_.decay().add(before, after);
-    weight_sums_.forget(graph_, edge);
+    weight_sums_.carry_peak(graph_, edge, before, after);
   } else if (batch.mode == Batch::Mode::kAccumulate) {
     const std::uint64_t key = WeightSums::key(graph_, edge);
     WeightSums::Sum running = weight_sums_.get(key, before);
@@ -240,7 +288,7 @@ void Engine::roll_back() {
   }
   for (; !undo_arrivals_.empty(); undo_arrivals_.pop_back()) {
     interrupt().tick(4);
-    drop_node(undo_arrivals_.back());
+    drop_nodes({&undo_arrivals_.back(), 1});
   }
   commit();
 }

@@ -43,9 +43,17 @@ class Engine {
   void update(const Batch& batch, std::size_t settle_every = 0);
   // A batch of one, with a valid weight. Ends that are free ids become nodes.
   void set_edge(Edge edge, double weight, std::optional<double> time = std::nullopt);
-  void remove_node(Id u);
+  // For distinct nodes.
+  void remove_nodes(std::span<const Id> nodes);
   // For two distinct nodes. Throws BadRow if two weights add up to too much.
   void merge_nodes(NodeMerge merge);
+
+  // After `timeline().report_expiries`, updates list the *expired* nodes: those that time has left without
+  // an edge. Removing them is a change of its own, so that a log or a replica can be told which they were.
+  [[nodiscard]] bool has_expired_nodes() const { return !expired_nodes_.empty(); }
+  // Ascending, and without those that have an edge again or are a vector's seed.
+  std::vector<Id> removable_expired_nodes();
+  void forget_expired_nodes() noexcept { clear_scratch(expired_nodes_); }
 
   // Gives a new engine the graph of a snapshot, and its direction.
   void restore(Graph graph, WeightSums weight_sums);
@@ -114,10 +122,18 @@ class Engine {
     double weight;
   };
 
+  struct ExpiredNode {
+    Id id;
+    std::uint64_t arrival;  // Tells it from a later node with its id.
+  };
+
   void roll_back();
   void commit() noexcept;
 
-  void apply_timed(const Batch& batch, std::size_t settle_every, Id removed_node = kNoId);
+  void apply_timed(const Batch& batch, std::size_t settle_every, std::span<const Id> removed_nodes = {});
+  void keep_peaks(const Timeline::Plan& plan);
+  void list_expired_nodes(std::span<const Edge> expired);
+  [[nodiscard]] bool is_isolated(Id u) const { return graph_.out(u).empty() && graph_.in(u).empty(); }
   void rescale_weights(Rescaling rescaling);
   void add_nodes(std::span<const Id> arrivals);
   void apply_rows(const Batch& batch, std::size_t settle_every);
@@ -125,18 +141,19 @@ class Engine {
   void prefetch_ends(Edge edge) const;
   void look_ahead(std::span<const Edge> edges, std::size_t row) const;
   void change_edge(Edge edge, double before, double after);
-  void drop_node(Id u, Id heir = kNoId);
+  void drop_nodes(std::span<const Id> nodes, Id heir = kNoId);
 
   Graph graph_;
   ThresholdScales scales_;
   WeightSums weight_sums_;
-  Timeline timeline_{graph_};
+  Timeline timeline_{graph_, weight_sums_};
   EventQueues queues_;
   EventRouter router_{graph_, queues_};
   Tracker tracker_{graph_, scales_, timeline_.decay(), queues_};
   DeferredCuts cuts_{graph_};
   Ranker ranker_;
   std::uint64_t edge_changes_ = 0;
+  std::vector<ExpiredNode> expired_nodes_;
 
   // What the call in progress, or one that failed, has done.
   BlockVector<Undo> undo_;

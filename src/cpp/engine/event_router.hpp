@@ -17,7 +17,7 @@ class EventRouter {
   void prepare(Edge edge) {
     queues_.reserve_events(kEventsPerChange + graph_.out(edge.u).size() + graph_.out(edge.v).size());
   }
-  void prepare_node() { queues_.reserve_events(kEventsPerChange); }
+  void prepare_nodes(std::size_t count) { queues_.reserve_events(kEventsPerNode * count); }
 
   void arc_changed(const ArcChange& arc) noexcept {
     if (has_vectors(kForward)) route_forward(arc);
@@ -56,6 +56,7 @@ class EventRouter {
   static constexpr Direction kReverse = Direction::kReverse;
 
   static constexpr std::size_t kEventsPerChange = 16;
+  static constexpr std::size_t kEventsPerNode = 4;  // A removal has two for each direction.
 
   [[nodiscard]] const SubscriberIndex& index(Direction direction) const {
     return std::as_const(queues_).index(direction);

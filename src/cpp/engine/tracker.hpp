@@ -42,6 +42,12 @@ class Tracker {
   // Null if the collection has no such key.
   TrackedVector* find(const Group& collection, Id key) const;
 
+  // Whether a vector lists it as a seed, a target or a key.
+  [[nodiscard]] bool is_seed(Id u) const {
+    const auto at = by_seed_.lower_bound({u, 0});
+    return at != by_seed_.end() && at->first.first == u;
+  }
+
   // Closing what is closed does nothing. Member 0 stands for the whole group.
   void close(Serial group, Serial member = 0) noexcept;
   // For a single vector with listed seeds or targets. If it throws, they are as they were.

@@ -41,10 +41,34 @@ WeightSums::Sum WeightSums::get(std::uint64_t key, double weight) const {
 void WeightSums::put(std::uint64_t key, const Sum& running) {
   const double weight = running.sum.value;
   if (running.sum.remainder != 0 || (running.peak != weight && !is_exact_integer(weight))) {
-    parts_.resize(std::size_t{1} << kPartBits);
-    parts_[part_of(key)].insert_or_assign(key, running);
+    keep(key, running);
   } else if (!parts_.empty()) {
     erase(key);
+  }
+}
+
+void WeightSums::keep(std::uint64_t key, const Sum& running) {
+  parts_.resize(std::size_t{1} << kPartBits);
+  parts_[part_of(key)].insert_or_assign(key, running);
+}
+
+void WeightSums::carry_peak(const Graph& graph, Edge edge, double before, double after) {
+  if (parts_.empty()) return;
+  const std::uint64_t at = key(graph, edge);
+  const double peak = get(at, before).peak;
+  if (peak > after && after != 0) {
+    keep(at, {.sum = {.value = after, .remainder = 0}, .peak = peak});
+  } else {
+    erase(at);
+  }
+}
+
+void WeightSums::rescale(Rescaling rescaling) noexcept {
+  for (Part& part : parts_) {
+    for (auto& [key, running] : part) {
+      running = {.sum = {.value = rescaling(running.sum.value), .remainder = 0},
+                 .peak = rescaling(running.peak)};
+    }
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include "base/sum.hpp"
 #include "graph/graph.hpp"
+#include "graph/rescaling.hpp"
 
 namespace dynppr {
 
@@ -28,6 +29,12 @@ class WeightSums {
   // `weight` is the edge's weight in the graph.
   [[nodiscard]] Sum get(std::uint64_t key, double weight) const;
   void put(std::uint64_t key, const Sum& running);
+  // As `put`, but it is stored even if it looks exact.
+  void keep(std::uint64_t key, const Sum& running);
+  // Under a half-life only peaks are stored, and only for edges that have had a negative amount. This
+  // keeps an edge's peak, if it has one, while its weight grows.
+  void carry_peak(const Graph& graph, Edge edge, double before, double after);
+  void rescale(Rescaling rescaling) noexcept;
   void forget(const Graph& graph, Edge edge) noexcept {
     if (!parts_.empty()) erase(key(graph, edge));
   }

@@ -127,7 +127,7 @@ WeightSums load_weight_sums(ByteReader& in, const Graph& graph) {
     const WeightSums::Sum running{.sum = {.value = weight, .remainder = in.f64()}, .peak = in.f64()};
     require(weight != 0 && weight + running.sum.remainder == weight && running.peak >= weight,
             "an accumulated sum does not fit its edge");
-    sums.put(WeightSums::key(graph, edge), running);
+    sums.keep(WeightSums::key(graph, edge), running);
   }
   return sums;
 }

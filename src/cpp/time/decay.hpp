@@ -72,6 +72,20 @@ class Decay {
     return std::abs(sum) < floor_ || std::abs(sum) <= -amount * tolerance() ? 0 : sum;
   }
 
+  // As `add`, for a row of this weight on an edge whose stored weight has been as large as `peak`.
+  //
+  // A sum is rounded at the scale of its newest rows. When those are taken back, what remains of much older
+  // ones is inexact or lost. So a rest that is within the rounding of the peak counts as nothing, and
+  // an old row may take more than is left.
+  [[nodiscard]] double add_row(double weight, double amount, double peak, double row_weight) const {
+    // Rows over 20 half-lives old. That allows for newer rows that were a million times as heavy.
+    constexpr double kOldShare = 0x1p-20;
+    const double sum = add(weight, amount);
+    if (amount >= 0) return sum;
+    const bool is_old_overdraft = sum < 0 && as_of_now(sum) >= row_weight * kOldShare;
+    return is_old_overdraft || std::abs(sum) <= peak * tolerance() ? 0 : sum;
+  }
+
   // A batch takes these steps in order: `admit_row` for its lightest row, `rebase` if that is due or
   // else `move_to`, and `admit_stored` for the least weight that it stores.
   void admit_row(double weight) { state_.lightest_row = std::min(state_.lightest_row, weight); }

@@ -6,7 +6,7 @@
 
 namespace dynppr {
 
-Batch Timeline::plan_merge(NodeMerge merge, InterruptCheck& interrupt) {
+Batch Timeline::plan_merge(const NodeMerge& merge, InterruptCheck& interrupt) {
   std::vector<Edge> edges = edges_at(graph_, merge.other);
   const double ceiling = std::min(decay_.ceiling(), kMaxStoredWeight);
   const auto checked = [&](double sum) {
@@ -25,7 +25,7 @@ Batch Timeline::plan_merge(NodeMerge merge, InterruptCheck& interrupt) {
       interrupt.tick(8);
     }
     window_->list_changes(edges_, weights_, interrupt);
-    window_->remove_node(merge.other);
+    window_->remove_nodes({&merge.other, 1});
   } else {
     for (const Edge edge : edges) {
       if (merge.drops(edge)) continue;

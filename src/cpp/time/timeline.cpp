@@ -22,16 +22,24 @@ void Timeline::restore(Clock clock, const Decay::State& state, InterruptCheck& i
 }
 
 // Under a half-life the clock moves to the batch's latest time first, so a batch rebases at most once.
-Timeline::Plan Timeline::plan(const Batch& batch, InterruptCheck& interrupt, Id removed_node) {
+Timeline::Plan Timeline::plan(const Batch& batch, InterruptCheck& interrupt,
+                              std::span<const Id> removed_nodes) {
   check_rows(batch, graph_, interrupt);
   Clock& clock = clock_ ? *clock_ : start(batch.times.front(), interrupt);
   const Decay before = decay_;
   const double now = batch.times.empty() ? clock.now : std::max(clock.now, std::ranges::max(batch.times));
-  Plan plan{.dropped = {}, .rescaling = move_decay(batch, now, interrupt), .changes = {}};
+  Plan plan{.dropped = {},
+            .rescaling = move_decay(batch, now, interrupt),
+            .changes = {},
+            .peaks = {},
+            .expired = {}};
   plan.dropped = dropped_;
   plan.changes = window_ ? plan_window(*window_, batch, clock, before, interrupt)
                          : plan_decay(batch, now, plan.rescaling, interrupt);
-  if (window_ && removed_node != kNoId) window_->remove_node(removed_node);
+  if (window_) window_->remove_nodes(removed_nodes);
+  if (reports_expiries_) list_expired_rows(batch, clock.now, now, interrupt);
+  plan.peaks = peaks_;
+  plan.expired = expired_;
   clock.now = now;
   if (!decay_.is_on()) return plan;
 
@@ -60,6 +68,8 @@ void Timeline::clear_plan() noexcept {
   clear_scratch(dropped_);
   clear_scratch(edges_);
   clear_scratch(weights_);
+  clear_scratch(peaks_);
+  clear_scratch(expired_);
 }
 
 // The edges so far count as rows at the first time.
@@ -135,6 +145,19 @@ double Timeline::weight_in_graph(Edge edge) const {
   return graph_.contains(edge.u) && graph_.contains(edge.v) ? graph_.weight(edge.u, edge.v) : 0;
 }
 
+// Adds the edges that decay has dropped, and those of rows of which nothing is left on arrival.
+void Timeline::list_expired_rows(const Batch& batch, double before, double now, InterruptCheck& interrupt) {
+  expired_.insert(expired_.end(), dropped_.begin(), dropped_.end());
+  for (std::size_t row = 0; row < batch.edges.size(); ++row) {
+    const double weight = std::abs(batch.weight(row));
+    const double time = batch.time(row, before);
+    const bool is_gone =
+        (window_ && window_->has_expired(time, now)) || decay_.stored(weight, time) < decay_.floor();
+    if (weight != 0 && is_gone) expired_.push_back(batch.edges[row]);
+    interrupt.tick(1);
+  }
+}
+
 // `sum` is the edge's stored weight after the row, whose stored amount is `amount`.
 void Timeline::check_sum(std::size_t row, double amount, double sum) const {
   const bool is_too_light = !decay_.is_on() && sum > 0 && sum < kMinWeight;
@@ -159,19 +182,29 @@ Batch Timeline::plan_decay(const Batch& batch, double now, const std::optional<R
   return {.arrivals = batch.arrivals, .edges = batch.edges, .weights = weights_, .mode = mode};
 }
 
-// Turns each amount in `weights_` into the weight that it leads to.
+// Turns each amount in `weights_` into the weight that it leads to, and fills `peaks_`.
 void Timeline::resolve_sums(const Batch& batch, const std::optional<Rescaling>& rescaling,
                             InterruptCheck& interrupt) {
+  struct Running {
+    double sum = 0;
+    double peak = 0;
+  };
   std::pmr::monotonic_buffer_resource arena;
-  std::pmr::unordered_map<std::uint64_t, double> sums(batch.edges.size(), &arena);
-  for (const Edge edge : dropped_) sums[WeightSums::key(graph_, edge)] = 0;
+  std::pmr::unordered_map<std::uint64_t, Running> sums(batch.edges.size(), &arena);
+  for (const Edge edge : dropped_) sums[WeightSums::key(graph_, edge)] = {};
   if (weights_.size() == 1) weights_.assign(batch.edges.size(), double{weights_.front()});
   for (std::size_t row = 0; row < batch.edges.size(); ++row) {
     const Edge edge = batch.edges[row];
     const auto [at, is_first] = sums.try_emplace(WeightSums::key(graph_, edge));
-    double& sum = at->second;
-    if (is_first) sum = rescaling ? (*rescaling)(weight_in_graph(edge)) : weight_in_graph(edge);
-    sum = decay_.add(sum, weights_[row]);
+    auto& [sum, peak] = at->second;
+    if (is_first) {
+      sum = weight_in_graph(edge);
+      peak = sums_.get(at->first, sum).peak;
+      if (rescaling) at->second = {.sum = (*rescaling)(sum), .peak = (*rescaling)(peak)};
+    }
+    sum = decay_.add_row(sum, weights_[row], peak, batch.weight(row));
+    peak = sum == 0 ? 0 : std::max(peak, sum);
+    peaks_.push_back(peak);
     check_sum(row, weights_[row], sum);
     weights_[row] = sum;
     interrupt.tick(8);
@@ -188,6 +221,7 @@ Batch Timeline::plan_window(Window& window, const Batch& batch, Clock clock, con
   const bool accumulates = batch.mode == Batch::Mode::kAccumulate;
   const bool checks_sums = may_leave_range(batch);
   double now = clock.now;
+  window.report_expiries(reports_expiries_ ? &expired_ : nullptr);
 
   for (const Edge edge : dropped_) {
     window.remove(edge);

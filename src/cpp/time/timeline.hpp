@@ -32,6 +32,8 @@ class Timeline {
     std::span<const Edge> dropped;       // These edges are removed.
     std::optional<Rescaling> rescaling;  // All weights are rescaled.
     Batch changes;                       // In stored units, and without times.
+    std::span<const double> peaks;       // None, or for each change the most that its edge has weighed.
+    std::span<const Edge> expired;       // If they are reported: the edges that time may have ended.
   };
 
   // Where the clock stands, beside the decay's own state.
@@ -40,10 +42,12 @@ class Timeline {
     bool has_base;  // The graph had edges before the first time.
   };
 
-  explicit Timeline(const Graph& graph) : graph_(graph) {}
+  Timeline(const Graph& graph, const WeightSums& sums) : graph_(graph), sums_(sums) {}
 
   // Before the first batch.
   void set_spans(Spans spans);
+  // Whether plans fill `expired`.
+  void report_expiries(bool is_on) { reports_expiries_ = is_on; }
   // After `set_spans`, for the graph of a snapshot. The window is restored by itself, afterwards.
   void restore(Clock clock, const Decay::State& state, InterruptCheck& interrupt);
 
@@ -56,10 +60,11 @@ class Timeline {
   [[nodiscard]] const NodeSet& linked_nodes() const { return linked_nodes_; }
 
   [[nodiscard]] bool must_plan(const Batch& batch) const { return clock_ || !batch.times.empty(); }
-  // Throws BadRow. `removed_node` leaves the graph after the batch, which takes out its edges.
-  Plan plan(const Batch& batch, InterruptCheck& interrupt, Id removed_node = kNoId);
+  // Throws BadRow. `removed_nodes` leave the graph after the batch, which takes out their edges.
+  Plan plan(const Batch& batch, InterruptCheck& interrupt, std::span<const Id> removed_nodes = {});
   // With or without a clock: the changes to edges, after which `other` leaves the graph. Throws BadRow.
-  Batch plan_merge(NodeMerge merge, InterruptCheck& interrupt);
+  // `merge` must last until the batch ends.
+  Batch plan_merge(const NodeMerge& merge, InterruptCheck& interrupt);
   void commit() noexcept;
   void roll_back() noexcept;
 
@@ -74,12 +79,15 @@ class Timeline {
   void resolve_sums(const Batch& batch, const std::optional<Rescaling>& rescaling, InterruptCheck& interrupt);
   Batch plan_window(Window& window, const Batch& batch, Clock clock, const Decay& before,
                     InterruptCheck& interrupt);
+  void list_expired_rows(const Batch& batch, double before, double now, InterruptCheck& interrupt);
   void check_sum(std::size_t row, double amount, double sum) const;
   [[nodiscard]] double weight_in_graph(Edge edge) const;
   void clear_plan() noexcept;
 
   const Graph& graph_;
+  const WeightSums& sums_;
   Spans spans_;
+  bool reports_expiries_ = false;
   std::optional<Clock> clock_;
   Decay decay_{0};
   std::optional<Window> window_;
@@ -93,6 +101,8 @@ class Timeline {
   BlockVector<Edge> dropped_;
   BlockVector<Edge> edges_;
   BlockVector<double> weights_;
+  BlockVector<double> peaks_;
+  BlockVector<Edge> expired_;
 };
 
 }  // namespace dynppr

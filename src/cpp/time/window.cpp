@@ -97,10 +97,11 @@ void Window::remove(Edge edge) {
   record.base = 0;
 }
 
-void Window::remove_node(Id u) {
-  if (live_rows_ == 0) return;
-  removals_.try_emplace(u, 0);
-  removed_node_ = u;
+// Only negative amounts or decay can leave live rows without an edge.
+void Window::remove_nodes(std::span<const Id> nodes) {
+  if (live_rows_ == 0 || !(has_negative_rows_ || decay_.is_on())) return;
+  for (const Id u : nodes) removals_.try_emplace(u, 0);
+  removed_nodes_ = nodes;
 }
 
 DYNPPR_INLINE void Window::expire(Position at) {
@@ -108,6 +109,8 @@ DYNPPR_INLINE void Window::expire(Position at) {
   Record& record = records_[row.record];
   if (at < record.first) return;
   touch(Position{row.record});
+  if (expired_edges_ != nullptr && (record.rows == 1 || (record.rows > 1 && !record.is_absent)))
+    expired_edges_->push_back(record.edge);
   if (record.rows <= 1) {
     clear_rows(record);
     return;
@@ -183,13 +186,13 @@ void Window::release_unused() noexcept {
   clear_scratch(touched_);
   clear_scratch(untouched_);
   clear_scratch(expired_late_);
-  removed_node_ = kNoId;
+  removed_nodes_ = {};
 }
 
 void Window::commit() noexcept {
   for (std::size_t i = 0; i < touched_.size(); ++i)
     live_rows_ = live_rows_ + records_[touched_[i]].rows - untouched_[i].rows;
-  if (removed_node_ != kNoId) removals_.find(removed_node_)->second = static_cast<Position>(rows_.size());
+  for (const Id u : removed_nodes_) removals_.find(u)->second = static_cast<Position>(rows_.size());
   release_unused();
   if (rows_.size() > (2 * live_rows_) + (records_.size() / 8) + 64) compact();
   progress_.rows = static_cast<Position>(rows_.size());

@@ -10,6 +10,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <unordered_map>
 #include <vector>
 
@@ -48,6 +49,9 @@ class Window {
 
   [[nodiscard]] bool has_expired(double time, double now) const { return now - time >= span_; }
 
+  // From now on, `advance` appends to `edges` each edge that an expiry may have ended. Null stops that.
+  void report_expiries(BlockVector<Edge>* edges) { expired_edges_ = edges; }
+
   // Moves on to `now`, which is no earlier than before, and takes out the rows that are then due.
   void advance(double now, InterruptCheck& interrupt);
   // The row has not expired. base_of(edge) is asked if the edge has no live row, and `add` returns a handle
@@ -84,8 +88,9 @@ class Window {
   void commit() noexcept;
   void roll_back() noexcept;
 
-  // The batch removes the node and its edges. This also voids the rows of edges that it has lost already.
-  void remove_node(Id u);
+  // The batch removes the nodes and their edges. This also voids the rows of edges that they have lost
+  // already. `nodes` must last until the batch ends.
+  void remove_nodes(std::span<const Id> nodes);
 
   void prefetch(Edge edge) const { index_.prefetch(ordered(edge)); }
 
@@ -176,6 +181,7 @@ class Window {
   const Graph& graph_;
   const Decay& decay_;
   double span_;
+  BlockVector<Edge>* expired_edges_ = nullptr;
 
   BlockVector<Row> rows_;      // In order of arrival, with expired and replaced ones until `compact`.
   BlockVector<LateRow> late_;  // A heap.
@@ -193,7 +199,7 @@ class Window {
   BlockVector<Position> touched_;
   BlockVector<Record> untouched_;  // Each of them as it was.
   std::vector<LateRow> expired_late_;
-  Id removed_node_ = kNoId;
+  std::span<const Id> removed_nodes_;
 };
 
 }  // namespace dynppr
