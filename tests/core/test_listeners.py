@@ -2,12 +2,12 @@
 
 import gc
 import signal
+from dataclasses import astuple
 
-import numpy as np
 import pytest
 
 import dynppr
-from dynppr._state.changes import BatchChange, EdgeChange, Mode, NodeRemoval
+from dynppr._changes import Change, EdgeChange, Mode, NodeRemoval
 
 
 class Recorder:
@@ -18,8 +18,7 @@ class Recorder:
         g._state.add_listener(self)
 
     def before_change(self, change, labels):
-        ids = change.ends if isinstance(change, BatchChange) else np.array(change[:2], np.uint32)
-        self.seen.append(labels.labels_of(ids))
+        self.seen.append(labels.labels_of(change.record(labels).nodes))
         if self.refuses:
             raise OSError("the disk is full")
 
@@ -44,9 +43,9 @@ def test_every_listener_gets_every_change_with_its_labels(g):
     g.settle()
     for listener in listeners:
         added, batch, removed, removal = listener.committed
-        assert (added, removed, removal) == (EdgeChange(1, 2, 2.0), EdgeChange(0, 1, 0.0), NodeRemoval(0))
-        assert [array.tolist() for array in batch[:3]] == [[3], [2, 3], [3.0]]
-        assert batch[3:] == (Mode.ACCUMULATE, 5, None, None)
+        assert (added, removed, removal) == (EdgeChange(1, 2, 2.0), EdgeChange(0, 1, 0.0), NodeRemoval([0]))
+        assert [array.tolist() for array in astuple(batch)[:3]] == [[3], [2, 3], [3.0]]
+        assert astuple(batch)[3:] == (Mode.ACCUMULATE, 5, None, None)
         assert listener.seen == [["b", "c"], ["c", "d"], ["a", "b"], ["a"]]
         assert (listener.failed, listener.settles) == ([], 1)
 
@@ -102,3 +101,13 @@ def test_no_interrupt_parts_the_core_the_labels_and_the_record(g):
         signal.signal(signal.SIGALRM, old)
         gc.enable()
     assert len(listener.committed) == g.num_edges - 1 == g.num_nodes - 2
+
+
+def test_a_kind_of_change_must_say_what_the_log_and_the_workers_do():
+    class Incomplete(Change):
+        pass
+
+    with pytest.raises(TypeError, match=r"apply.*record.*replay"):
+        Incomplete()
+    with pytest.raises(TypeError, match="two classes replay"):
+        type("Twin", (Change,), {}, kinds=["update"])

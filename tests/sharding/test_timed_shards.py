@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from forgetful import forgetful
 from oracle import Model
 from timed_model import KEPT, Stream
 
@@ -43,3 +44,15 @@ def test_a_batch_of_many_messages_and_time_passing(cluster, monkeypatch):
     assert (sources.changed(), sources[0].top()) == ([0], [(0, pytest.approx(1))])
     targets.close()
     sources.close()
+
+
+def test_expired_nodes_leave_the_shards_but_keys_stay(cluster):
+    g = forgetful([("key", 0)], directed=False, window=5, times=0)
+    with dynppr.dask.track_sources(cluster.client, g, ["key"], eps=1e-9) as sources:
+        for now in range(1, 40):
+            g.add_edge(now, now + 1, time=now)
+            if now % 10 == 0:
+                g.add_edge("key", now)
+            if now % 3 == 0:
+                assert sources["key"].to_numpy() == pytest.approx(Model.of(g).forward({"key": 1}), abs=1e-7)
+        assert g.nodes == ["key", *range(35, 41)]

@@ -1,6 +1,7 @@
 """Checkpoints keep the folder and the time to open in step with the graph, and hold up no reader."""
 
 import errno
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -116,3 +117,54 @@ def test_one_that_fails_is_logged_and_tried_ever_less_often(tmp_path, monkeypatc
     assert 2 < caplog.text.count("a checkpoint of") < 10
     with dynppr.open(tmp_path) as g:
         assert g.weight(1, 1) == 120_000
+
+
+@pytest.mark.parametrize("rows", [1, 3000])
+@pytest.mark.parametrize("reopens", [False, True])
+def test_one_on_request_erases_old_labels(tmp_path, rows, reopens):
+    g = dynppr.open(tmp_path, directed=False)
+    g.checkpoint()
+    for number in range(30):
+        g.update([(f"secret-{number}", f"item-{row}") for row in range(rows)])
+        if number == 10:
+            g.checkpoint()
+    g.track_source("secret-0", name="feed")
+    g.merge_nodes("renamed", "secret-0")
+    g.merge_nodes("renamed", "secret-20")
+    with pytest.raises(dynppr.ParameterError):
+        g.update([("secret-refused", "item", -1)], accumulate=True)
+    g._remove_nodes([node for node in g.nodes if "secret" in node])
+    if reopens:
+        g.close()
+        g = dynppr.open(tmp_path)
+    with g:
+        g.checkpoint()
+        assert [path.name for path in tmp_path.iterdir() if b"secret" in path.read_bytes()] == []
+    with pytest.raises(dynppr.DynPPRError, match="is closed"):
+        g.checkpoint()
+    with dynppr.open(tmp_path) as g:
+        assert (g.num_edges, list(g.tracked)) == (rows, ["feed"])
+
+
+def test_one_that_can_not_be_read_back_leaves_the_log(tmp_path, monkeypatch, checkpoint_every, caplog):
+    with dynppr.open(tmp_path, directed=True) as g:
+        g.add_edge(1, 2)
+        g.checkpoint()
+        g.add_edge(2, 3)
+        monkeypatch.setattr(g._state, "save_to_file", lambda file, *_: os.write(file, b"no snapshot"))
+        with pytest.raises(dynppr.FormatError):
+            g.checkpoint()
+        checkpoint_every(1)
+        g.add_edge(3, 4)
+    assert "a checkpoint of" in caplog.text
+    with dynppr.open(tmp_path) as g:
+        assert g.num_edges == 3
+
+
+@pytest.mark.usefixtures("small_limits")
+def test_a_folder_that_only_grows_has_most_of_its_graph_in_the_snapshot(tmp_path):
+    with dynppr.open(tmp_path, directed=True) as g:
+        for number, batch in enumerate(np.split(np.arange(200_000).reshape(-1, 2), 100)):
+            g.update(batch)
+            if number % 10 == 9:
+                assert dynppr.load(tmp_path / "graph.dynppr").num_edges > 0.6 * g.num_edges

@@ -105,23 +105,17 @@ def test_a_bad_batch_that_was_never_revoked_is_dropped(tmp_path, monkeypatch):
             g.add_edge(1, node)
 
 
-def test_removals_that_stop_midway_keep_those_that_were_done(tmp_path, monkeypatch):
-    with dynppr.open(tmp_path, directed=True) as g:
-        g.add_edges([(1, 2), (3, 4)])
-        remove = g._state.remove_node
-
-        def fail_at_three(node):
-            if node == 3:
-                raise MemoryError
-            remove(node)
-
-        monkeypatch.setattr(g._state, "remove_node", fail_at_three)
-        with pytest.raises(MemoryError):
-            g._remove_nodes([1, 2, 3, 4])
-        assert list(g.nodes) == [3, 4]
-        shutil.copytree(tmp_path, tmp_path / "copy")
+def test_many_removals_are_one_change(tmp_path):
+    with dynppr.open(tmp_path / "live", directed=True) as g:
+        g.add_edges([(1, 2), (2, 3), (3, 4), (4, 5)])
+        with pytest.raises(dynppr.NodeNotFound):
+            g._remove_nodes([1, 2, "absent"])
+        assert (g.num_nodes, g.num_edges) == (5, 4)
+        g._remove_nodes([3, 1, 2, 1])
+        assert (list(g.nodes), g._state.committer.log._database.last_row()) == ([4, 5], 2)
+        shutil.copytree(tmp_path / "live", tmp_path / "copy")
     with dynppr.open(tmp_path / "copy") as g:
-        assert list(g.nodes) == [3, 4]
+        assert (list(g.nodes), list(g.edges())) == ([4, 5], [(4, 5, 1)])
 
 
 @pytest.mark.parametrize(

@@ -59,12 +59,11 @@ class LabelHistory:
             view = self._views[self.table.version] = FrozenLabels(self)
         return view
 
-    def remember(self, node: Hashable) -> None:
+    def remember(self, node_id: int) -> None:
         """Call before the node is removed or renamed. It does no harm if that then fails."""
         if len(self.removed.in_order) > 2 * self._last_kept + len(self._views):  # So the cost is spread.
             self._prune()
         table = self.table
-        node_id = table.id_of(node)
         if (arrival := table.arrival_of(node_id)) <= self._newest_seen:
             label = table.label_of(node_id)
             self.removed.add(_Removed(node_id, label, arrival, table.version), table.hash_of(label))

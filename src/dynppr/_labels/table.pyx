@@ -222,17 +222,20 @@ cdef class LabelTable:
             raise
         self.commit()
 
-    def call_and_remove(self, uint32_t id, apply):
-        """Calls apply(id), then frees the id."""
+    def call_and_remove(self, list ids, apply, *arguments):
+        """Calls apply(*arguments), then frees the ids, which are distinct."""
+        cdef list labels = [None] * len(ids)  # Held, since their finalizers may call back.
+        cdef Py_ssize_t i
         self.begin()
         try:
-            apply(id)
+            apply(*arguments)
         finally:
             self.is_changing = False
-        label = self.release(id)  # Held, since its finalizer may call back.
-        self.size -= 1
-        self.has_removed = True
-        self.version += 1
+        for i in range(len(ids)):
+            labels[i] = self.release(ids[i])
+            self.has_removed = True
+        self.size -= len(ids)
+        self.version += len(ids)
 
     def call_and_rename(self, uint32_t id, label, apply):
         """Calls apply(id, label), then gives the id that label, which no node has. It keeps its arrival."""

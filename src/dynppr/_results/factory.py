@@ -11,14 +11,15 @@ from dynppr._args.features import feature_matrix
 from dynppr._args.nodes import labels_from
 from dynppr._args.seeds import EVERY_NODE, AnySeeds, Seeds, one_seed, seed_request, target_request
 from dynppr._args.settings import Settings, forward_method, settings, target_settings
+from dynppr._changes import ResultChange
 from dynppr._errors import ParameterError, show
 from dynppr._labels.lookup import ids_of
+from dynppr._results import seeding
 from dynppr._results.collection import Collection
 from dynppr._results.features import Features
 from dynppr._results.result import Result
 from dynppr._results.tracked import Tracked
 from dynppr._results.vector import Vector
-from dynppr._state.changes import ResultChange
 from dynppr._state.graph_state import GraphState
 from dynppr._types import Node
 
@@ -132,6 +133,10 @@ class ResultFactory:
         with state.reading:
             ends = state.labels.id_of(source), state.labels.id_of(target)
             return state.pair_score(chosen, *ends, error, least or 1 / state.labels.size, risk)
+
+    def replace_seeds(self, name: str, seeds: Seeds) -> None:
+        """For a replay, which holds the lock."""
+        seeding.replace_seeds(self.tracked[name], seeds)
 
     def register(
         self,

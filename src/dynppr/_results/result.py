@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from dynppr._args.settings import Settings
+from dynppr._changes import ResultAction, ResultChange
 from dynppr._errors import DynPPRError
 from dynppr._labels.frozen import FrozenLabels
 from dynppr._labels.table import LabelTable
-from dynppr._state.changes import ResultAction, ResultChange
 from dynppr._state.graph_state import GraphState, Handle
 from dynppr._state.read_write_lock import ReadLock, WriteLock
 from dynppr._types import Ids
@@ -106,7 +106,7 @@ class Result(ABC):
         if self._name is None or committer.log is None or self.closed:
             apply()
         else:
-            committer.change_result(ResultChange(self._name, action, *fields), apply)
+            committer.commit(ResultChange(self._name, action, *fields), apply)
 
     def _take_renamed(self) -> Ids:
         """The ids that got a new label since the last call, some perhaps of removed nodes. Hold the lock."""

@@ -5,9 +5,9 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from dynppr._changes import ResultChange
 from dynppr._errors import NameNotFound, ParameterError, show
 from dynppr._results.result import Result
-from dynppr._state.changes import ResultChange
 from dynppr._state.graph_state import GraphState
 
 
@@ -58,4 +58,4 @@ class Tracked(Mapping[str, Any]):
         if change is None:
             self._results[name] = result
         else:
-            self._state.committer.change_result(change, partial(self._results.__setitem__, name, result))
+            self._state.committer.commit(change, partial(self._results.__setitem__, name, result))

@@ -5,8 +5,6 @@ import weakref
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from dynppr._args.settings import Settings
 from dynppr._errors import DynPPRError
 from dynppr._sharding.connection import Connection, ask_each
@@ -61,11 +59,14 @@ class ShardManager:
 
     # For the journal.
 
-    def forget_node(self, node: int, heir: int | None = None) -> None:
-        if self.keys.serial_of(node):
+    def forget_nodes(self, nodes: Ids, heir: int | None) -> None:
+        if len(keys := self.keys.present(nodes)):
             if heir is not None:
-                self.keys.inherit(heir, node)
-            self.keys.remove(np.array([node], np.uint32))
+                self.keys.inherit(heir, int(keys[0]))
+            self.keys.remove(keys)
+
+    def has_key(self, node: int) -> bool:
+        return self.keys.serial_of(node) != 0
 
     def broadcast(self, messages: list[Message]) -> None:
         for connection in self.connections.values():

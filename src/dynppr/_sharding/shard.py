@@ -1,7 +1,6 @@
 """What runs on a worker: a bare engine that gets the driver's changes under the driver's node ids."""
 
 import asyncio
-import math
 import pickle
 import threading
 from typing import Any, TypeAlias
@@ -10,9 +9,9 @@ import numpy as np
 
 from dynppr import _core
 from dynppr._args.settings import Settings
+from dynppr._changes import Change, Mode
 from dynppr._errors import DynPPRError
 from dynppr._sharding import memory
-from dynppr._state.changes import Mode
 from dynppr._types import Ids, Values
 
 # The name of a method of Shard, then its arguments.
@@ -29,8 +28,7 @@ class Shard:
         self._threads = threads
         self._budget = memory.Budget(limit, threads)
         self._pieces: list[tuple[Ids, Values]] = []
-        self._replica = bytearray()
-        self._columns: dict[str, list[Any]] = {}  # The pieces of a timed batch.
+        self._received = bytearray()
         self._report: tuple[int, Ids] = (0, np.empty(0, np.uint32))
 
     def receive_edges(self, ends: Ids, weights: Values) -> None:
@@ -42,51 +40,30 @@ class Shard:
         self._pieces.clear()
         self._engine = _core.Engine(directed)
         self._engine.set_threads(self._threads)
-        self.update(nodes, ends, weights, 0)
+        self._engine.update(nodes, ends, weights, Mode.SET, 0, None)
         self._vectors = self._engine.track_each(settings.for_core(), nodes[:0])
 
-    def receive_replica(self, piece: Any) -> None:
-        self._replica += piece.data
+    def receive(self, piece: Any) -> None:
+        """Bytes for `open_replica` or `apply_received`."""
+        self._received += piece.data
 
     def open_replica(self, settings: Settings) -> None:
         """For a graph with a span, whose edges alone don't tell how it will change."""
-        self._engine = _core.load_replica(bytes(self._replica))
-        self._replica = bytearray()
+        self._engine = _core.load_replica(bytes(self._received))
+        self._received = bytearray()
         self._engine.set_threads(self._threads)
         self._vectors = self._engine.track_each(settings.for_core(), np.empty(0, np.uint32))
 
-    def receive_column(self, name: str, piece: Any) -> None:
-        self._columns.setdefault(name, []).append(piece)
-
-    def replay_batch(self, new_nodes: Ids, mode: int, settle_every: int) -> None:
-        whole = {name: np.concatenate(pieces) for name, pieces in self._columns.items()}
-        self._columns.clear()
-        self._engine.update(
-            new_nodes, whole["ends"], whole["weights"], Mode(mode), settle_every, whole.get("times")
-        )
-
-    def move_clock(self, time: float) -> None:
-        self._engine.move_clock(time)
-
-    def update(self, new_nodes: Ids, ends: Ids, weights: Values, settle_every: int) -> None:
-        self._engine.update(new_nodes, ends, weights, Mode.SET, settle_every, None)
-
-    def set_edges(self, ends: Ids, weights: Values, times: Values | None) -> None:
-        """Single calls, in which an end that is not a node becomes one. NaN stands for no time."""
-        moments = [math.nan] * len(weights) if times is None else times.tolist()
-        for (u, v), weight, time in zip(ends.tolist(), weights.tolist(), moments, strict=True):
-            if math.isnan(time):
-                self._engine.set_edge(u, v, weight)
-            else:
-                self._engine.set_edge_at(u, v, weight, time)
-
-    def remove_node(self, node: int) -> None:
-        self._engine.remove_node(node)
-
-    def merge_nodes(self, keep: int, other: int) -> None:
-        """Another shard may have `keep` as a key, so the driver places that anew if it must."""
-        self.discard(np.array([other], np.uint32))
-        self._engine.merge_nodes(keep, other)
+    def apply_received(self) -> None:
+        """The bytes are the driver's pickle of a class of change, and of the fields of some such changes."""
+        kind, rows = pickle.loads(self._received)
+        self._received = bytearray()
+        for fields in rows:
+            change: Change = kind(*fields)
+            nodes, heir = change.removed_nodes()
+            if heir is not None:  # Another shard may have it as a key, so the driver places it if it must.
+                self.discard(np.array(nodes, np.uint32))
+            change.apply(self._engine)
 
     def settle(self) -> None:
         self._engine.settle()

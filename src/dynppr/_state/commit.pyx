@@ -5,10 +5,12 @@ Python runs signal handlers only between bytecodes, and this is compiled so that
 core's return to the labels' commit. Not even Ctrl-C can then leave the three in disagreement.
 """
 
+import logging
 from functools import partial
 from time import perf_counter
 
-from dynppr._state.changes import BatchChange, ClockMove, EdgeChange, NodeMerge, NodeRemoval, NodeRenaming
+from dynppr._changes import BatchChange, ClockMove, EdgeChange, NodeExpiry, NodeMerge, NodeRemoval, NodeRenaming
+from dynppr._errors import DiskError
 
 
 cdef class Committer:
@@ -19,20 +21,25 @@ cdef class Committer:
     cdef readonly dict offsets
     cdef public object log
     cdef public double seconds  # Spent on applying changes while there is a listener or a log.
+    cdef public bint removes_expired  # Whether a change that can end edges is followed by `remove_expired`.
+    cdef object past_labels
     # Bound once, since `set_edge` is short enough for attribute look-ups to show.
-    cdef object acquire, release, add_pair_and_call, core_set_edge, core_set_edge_at
+    cdef object acquire, release, add_pair_and_call, core_set_edge, core_set_edge_at, core_expired_nodes
+    cdef object core_remove_expired_nodes
 
-    def __init__(self, engine, labels, lock, list listeners):
-        self.engine, self.labels, self.listeners = engine, labels, listeners
+    def __init__(self, engine, labels, lock, list listeners, past_labels):
+        self.engine, self.labels, self.listeners, self.past_labels = engine, labels, listeners, past_labels
         self.acquire, self.release = lock.acquire, lock.release
         self.add_pair_and_call, self.core_set_edge = labels.add_pair_and_call, engine.set_edge
         self.core_set_edge_at = engine.set_edge_at
+        self.core_expired_nodes, self.core_remove_expired_nodes = engine.expired_nodes, engine.remove_expired_nodes
         self.offsets = {}
 
     def set_edge(self, u, v, weight):
         self.acquire()
         try:
             self.add_pair_and_call(u, v, self.announcing(EdgeChange, self.core_set_edge), weight)
+            self.after_edges()
         finally:
             self.release()
 
@@ -41,6 +48,7 @@ cdef class Committer:
         try:
             apply = self.announcing(EdgeChange, self.core_set_edge_at)
             self.add_pair_and_call(u, v, _apply_timed, (apply, weight, time))
+            self.after_edges()
         finally:
             self.release()
 
@@ -48,17 +56,15 @@ cdef class Committer:
         self.acquire()
         try:
             self.call_as_change(self.announcing(ClockMove, self.engine.move_clock), time)
+            self.after_edges()
         finally:
             self.release()
 
-    def change_result(self, change, apply):
-        """`apply` takes no arguments, and runs no Python code once it has made the change."""
+    def commit(self, change, apply):
+        """For any change that keeps the labels. `apply` takes no arguments, and runs no Python code once it has made the change."""
         self.acquire()
         try:
-            if self.log is None:
-                apply()
-            else:
-                self.call_as_change(self.announce, [], change, apply, ())
+            self.call_as_change(self.announce, change, apply, ())
         finally:
             self.release()
 
@@ -76,6 +82,19 @@ cdef class Committer:
             self.labels.add_and_call(
                 nodes, batch.ends, batch.positions, apply, batch.weights, mode, settle_every, batch.times, offset
             )
+            self.after_edges()
+        finally:
+            self.release()
+
+    def update_by_ids(self, new_labels, ends_of, weights, mode, times, offset):
+        """Looks up no end: `ends_of` gets the ids of the new labels, and gives those of the ends."""
+        self.acquire()
+        try:
+            apply = self.announcing(BatchChange, self.apply_batch)
+            self.labels.add_and_call(
+                new_labels, [], None, _apply_with_ends, ends_of, apply, (weights, mode, 0, times, offset)
+            )
+            self.after_edges()
         finally:
             self.release()
 
@@ -96,22 +115,48 @@ cdef class Committer:
                 self.offsets[name] = before
             raise
 
-    def remove_node(self, node):
-        self.acquire()
-        try:
-            apply = self.announcing(NodeRemoval, self.engine.remove_node)
-            self.labels.call_and_remove(self.labels.id_of(node), apply)
-        finally:
-            self.release()
+    # These take distinct ids, so the caller holds the lock.
+
+    def remove_nodes(self, list ids):
+        self.remove(ids, self.announcing(NodeRemoval, self.engine.remove_nodes), (ids,))
+        self.after_edges()
+
+    def expire_nodes(self, list ids):
+        self.remove(ids, self.announcing(NodeExpiry, self.core_remove_expired_nodes), (ids,))
 
     def merge_nodes(self, keep, other):
-        """Takes ids, so the caller holds the lock."""
-        self.labels.call_and_remove(other, partial(self.announcing(NodeMerge, self.engine.merge_nodes), keep))
+        self.remove([other], self.announcing(NodeMerge, self.engine.merge_nodes), (keep, other))
 
     def rename_node(self, node, label):
-        """Takes an id, so the caller holds the lock. The core knows no labels, and has nothing to do."""
+        """The core knows no labels, and has nothing to do."""
         self.engine.require_idle()
         self.labels.call_and_rename(node, label, self.announcing(NodeRenaming, _do_nothing))
+
+    cpdef remove_expired(self):
+        """Removes the nodes that time has left without an edge, but for those that a vector needs.
+
+        The change that ended their edges has been made, so its call must not fail for lack of room here.
+        The core keeps its list until this succeeds.
+        """
+        try:
+            ids = self.core_expired_nodes()
+            if ids is not None:
+                for listener in self.listeners:
+                    ids = listener.without_keys(ids)
+                self.expire_nodes(ids)
+        except (DiskError, MemoryError) as error:
+            logging.getLogger("dynppr").warning("expired nodes stay until the next change: %r", error)
+
+    cdef inline after_edges(self):
+        if self.removes_expired:
+            self.remove_expired()
+
+    cdef remove(self, list ids, apply, tuple arguments):
+        # No list or result can need a label while there is no history.
+        arrivals = None if self.past_labels.history() is None else self.past_labels.before_removal(ids)
+        self.labels.call_and_remove(ids, apply, *arguments)
+        if arrivals is not None:
+            self.past_labels.after_removal(arrivals)
 
     cdef inline object announcing(self, record_type, apply):
         """`apply`, made to tell the listeners if there are any. A record's fields are its arguments."""
@@ -119,12 +164,12 @@ cdef class Committer:
             return apply
         return partial(_apply_and_announce, self, record_type, apply)
 
-    def announce(self, list listeners, change, apply, tuple arguments):
+    def announce(self, change, apply, tuple arguments):
         cdef list asked = [], queues = [], queue
         cdef double start
         try:
             # A copy, as one may remove itself.
-            for listener in listeners + ([] if self.log is None else [self.log]):
+            for listener in self.listeners + ([] if self.log is None else [self.log]):
                 asked.append(listener)
                 listener.before_change(change, self.labels)
                 queues.append(<list?>listener.committed)
@@ -147,9 +192,13 @@ def _apply_timed(u, v, tuple rest):
     rest[0](u, v, rest[1], rest[2])
 
 
+def _apply_with_ends(new_nodes, no_ends, ends_of, apply, tuple rest):
+    apply(new_nodes, ends_of(new_nodes), *rest)
+
+
 def _apply_without_ids(new_nodes, ends, apply, tuple arguments):
     apply(*arguments)
 
 
 def _apply_and_announce(Committer committer, record_type, apply, *arguments):
-    committer.announce(committer.listeners, record_type(*arguments), apply, arguments)
+    committer.announce(record_type(*arguments), apply, arguments)

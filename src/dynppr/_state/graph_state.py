@@ -1,7 +1,6 @@
 """What a graph and its results share: the core's engine, the labels, the listeners and the lock."""
 
 import threading
-import weakref
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
@@ -16,18 +15,20 @@ from dynppr._args.seeds import Seeds
 from dynppr._args.settings import Settings
 from dynppr._args.threads import thread_count
 from dynppr._args.times import Spans
+from dynppr._changes import Change, Mode
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import BadRow, DynPPRError, EdgeNotFound, ParameterError, show, show_edge
-from dynppr._labels.frozen import FrozenLabels, LabelHistory
-from dynppr._labels.lookup import positions_in
-from dynppr._labels.node_list import NodeList, NodeListCache
+from dynppr._labels.frozen import FrozenLabels
+from dynppr._labels.lookup import ids_of, positions_in
+from dynppr._labels.node_list import NodeList
+from dynppr._labels.past import PastLabels
 from dynppr._labels.table import LabelTable
-from dynppr._state.changes import Listener, Mode
 from dynppr._state.commit import Committer
+from dynppr._state.listeners import Listener
 from dynppr._state.locks import fork_safe_locks
 from dynppr._state.renamings import Renamings
 from dynppr._state.row_errors import merge_error, row_error
-from dynppr._types import Ids, Node, Offset, Values
+from dynppr._types import Ids, Labels, Node, Offset, Values
 
 Handle: TypeAlias = _core.Vector | _core.Collection | _core.Features
 
@@ -53,15 +54,15 @@ class GraphState:
         self.renamings = Renamings()
         self.threads = 1
         self.cache = 0
+        self.keep_nodes = True
         self._engine = _core.Engine(directed) if engine is None else engine
         self.set_spans(spans)
         # Readers take this to bring a cache of the labels up to date.
         self._label_caches = threading.RLock()
         self.reading, self.writing = fork_safe_locks(partial(_require_idle, self._engine, self._label_caches))
-        self._committer = Committer(self._engine, self.labels, self.writing, self.listeners)
+        self._past = PastLabels(self.labels, self.reading, self._label_caches)
+        self._committer = Committer(self._engine, self.labels, self.writing, self.listeners, self._past)
         self.set_edge = self._committer.set_edge  # (u, v, checked weight), with no Python call between.
-        self._history: Callable[[], LabelHistory | None] = lambda: None  # Weak: its views keep it.
-        self._node_list = NodeListCache(self.labels, self.reading)
         self._positions = (-1, np.empty(0, np.int64))  # With the version of the labels that they are for.
 
     def set_spans(self, spans: Spans | None) -> None:
@@ -76,6 +77,13 @@ class GraphState:
         with self.writing:
             self._engine.set_threads(count)
             self.threads = count
+
+    def set_keep_nodes(self, keep_nodes: bool) -> None:
+        """If false, a node goes when time next leaves it without an edge, unless it is a vector's seed."""
+        with self.writing:
+            self._engine.report_expiries(not keep_nodes)
+            self._committer.removes_expired = not keep_nodes
+            self.keep_nodes = keep_nodes
 
     def set_cache(self, size: int) -> None:
         with self.writing:
@@ -110,8 +118,8 @@ class GraphState:
     # Reading nodes and edges.
 
     def nodes(self) -> NodeList:
-        with self.reading, self._label_caches:
-            return self._node_list.get(self.freeze_labels())
+        with self.reading:
+            return self._past.nodes()
 
     def num_nodes(self) -> int:
         with self.reading:
@@ -203,6 +211,24 @@ class GraphState:
             number = row if row_numbers is None else int(row_numbers[row])
             raise row_error(number, show_edge(*batch.edge(row)), rule, value, mode) from None
 
+    def update_by_ids(
+        self,
+        new_labels: Labels,
+        ends_of: Callable[[Ids], Ids],
+        weights: Values,
+        mode: Mode,
+        times: Values | None,
+        offset: Offset | None,
+    ) -> None:
+        """For a replay. `ends_of` gets the ids of the new labels, and gives those of the ends."""
+        if times is not None and not self.has_span:
+            raise ParameterError(_NO_SPAN)
+        try:
+            self._committer.update_by_ids(new_labels, ends_of, weights, mode, times, offset)
+        except BadRow as error:
+            row, rule, value = error.args
+            raise row_error(row, "in the log", rule, value, mode) from None
+
     def add_table(self, table: EdgeTable) -> None:
         batch, row_numbers = in_order_of_time(batch_from_table(table), table.window)
         self.update(batch, Mode.ACCUMULATE if table.accumulate else Mode.SET, row_numbers=row_numbers)
@@ -237,18 +263,21 @@ class GraphState:
 
     def remove_node(self, node: Node) -> None:
         with self.writing:
-            arrival = self._remember(node)
-            self._committer.remove_node(node)
-            self._node_list.note_removal(arrival)
+            self._committer.remove_nodes([self.labels.id_of(node)])
+
+    def remove_nodes(self, nodes: Labels) -> None:
+        """One change: all go, or none. A node may be listed twice."""
+        with self.writing:
+            if ids := list(dict.fromkeys(ids_of(self.labels, nodes).tolist())):
+                self._committer.remove_nodes(ids)
 
     def merge_nodes(self, keep: Node, other: Node) -> None:
         with self.writing:
-            arrival, kept, merged = self._remember(other), self.labels.find(keep), self.labels.id_of(other)
+            merged, kept = self.labels.id_of(other), self.labels.find(keep)
             if kept == merged:
                 raise ParameterError(f"node {show(other)} can't be merged with itself")
             if kept < 0:
-                if (history := self._history()) is not None:
-                    history.renamed.add(merged)
+                self._past.before_renaming(merged)
                 self.renamings.add(merged)  # First, as Ctrl-C could come between the two.
                 self._committer.rename_node(merged, keep)
                 return
@@ -256,13 +285,6 @@ class GraphState:
                 self._committer.merge_nodes(kept, merged)
             except BadRow as error:
                 raise merge_error(keep, other, error.args[2]) from None
-            self._node_list.note_removal(arrival)
-
-    def _remember(self, node: Node) -> int:
-        """For a label that is about to go, and that one-off results may need. Returns its arrival."""
-        if (history := self._history()) is not None:
-            history.remember(node)
-        return self.labels.arrival_of(self.labels.id_of(node))
 
     def settle(self) -> None:
         with self.writing:
@@ -273,11 +295,7 @@ class GraphState:
     # The rest is in ids, so the caller holds the lock.
 
     def freeze_labels(self) -> FrozenLabels:
-        with self._label_caches:
-            if (history := self._history()) is None:
-                history = LabelHistory(self.labels)
-                self._history = weakref.ref(history)
-            return history.freeze()
+        return self._past.freeze()
 
     def positions_of(self, ids: Ids) -> NDArray[np.integer]:
         """Their places in `nodes`."""
@@ -295,8 +313,8 @@ class GraphState:
         """In pieces: the graph under its own ids, with its clock and its rows, for `_core.load_replica`."""
         return _core.save_replica(self._engine)
 
-    def weights_of(self, ends: Ids) -> Values:
-        return np.fromiter(map(self._engine.weight, ends[::2].tolist(), ends[1::2].tolist()), np.float64)
+    def for_workers(self, changes: list[Change], most_rows: int) -> list[Change]:
+        return [sent for change in changes for sent in change.for_workers(self._engine, most_rows)]
 
     def track(self, settings: Settings, seeds: Seeds) -> _core.Vector:
         return self._engine.track(settings.for_core(), *seeds)

@@ -1,4 +1,4 @@
-"""The SQLite database that holds a graph's settings and its log, and whose lock keeps a second opener out."""
+"""The SQLite database that holds a graph's settings and its log."""
 
 import errno
 import os
@@ -8,9 +8,11 @@ import weakref
 import zlib
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from dynppr._errors import DiskError, DynPPRError, FormatError
+from dynppr._errors import DiskError, FormatError
+from dynppr._store.lock import FileLock
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"dPPR", "big")
@@ -50,8 +52,16 @@ class Database:
     def __init__(self, path: str) -> None:
         self._path = path
         self._folder = os.path.dirname(path)
-        with self._translating():
-            self._connection = sqlite3.connect(path, timeout=0, isolation_level=None, check_same_thread=False)
+        self._lock = FileLock(path)
+        try:
+            with self._translating():
+                unlocked = f"{Path(path).as_uri()}?vfs=unix-none"
+                self._connection = sqlite3.connect(
+                    unlocked, isolation_level=None, check_same_thread=False, uri=True
+                )
+        except BaseException:
+            self._lock.release()
+            raise
         self._wal_commits = self._wal_data = 0  # Since the WAL was last moved into the database.
         _open_databases.add(self)
         try:
@@ -167,7 +177,10 @@ class Database:
 
     def close(self) -> None:
         _open_databases.discard(self)
-        self._connection.close()
+        try:
+            self._connection.close()
+        finally:
+            self._lock.release()
 
     def abandon(self, *, is_damaged: bool = False) -> None:
         """Closes it with its files as they are. SQLite would move its WAL into the database and delete it."""
@@ -185,7 +198,7 @@ class Database:
                 if is_damaged:
                     os.link(wal, link)
                     afterwards.callback(os.unlink, link)
-                    self.close()
+                    self._connection.close()
                     os.link(link, wal)
 
     def _limit_wal(self, size: int) -> None:
@@ -238,10 +251,6 @@ class Database:
             raise Damaged("its log holds text that is not UTF-8") from None
         except sqlite3.DatabaseError as error:
             message = str(error)
-            if "locked" in message:
-                raise DynPPRError(
-                    f"{self._folder} is already open, in this process or another: close it there first"
-                ) from None
             codes = {
                 "is full": errno.ENOSPC,
                 "I/O": errno.EIO,
@@ -267,6 +276,7 @@ def _after_fork_in_child() -> None:
         import ctypes
 
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(database._connection))
+        database._lock.leave_to_parent()
     _open_databases.clear()
 
 

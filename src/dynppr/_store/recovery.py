@@ -9,6 +9,7 @@ import numpy as np
 from dynppr import _snapshot
 from dynppr._args.threads import thread_count
 from dynppr._args.times import Spans
+from dynppr._changes import LoggedIds, kind_named
 from dynppr._errors import DynPPRError, FormatError, show
 from dynppr._graph import Graph
 from dynppr._state.graph_state import GraphState
@@ -16,7 +17,6 @@ from dynppr._store import records
 from dynppr._store.database import Damaged, Database, Header
 from dynppr._store.folder import Folder
 from dynppr._store.log import DiskLog
-from dynppr._store.replay import LoggedIds, is_known, replay
 
 
 def recover(graph: Graph, folder: Folder, database: Database, header: Header, threads: int | None) -> DiskLog:
@@ -32,14 +32,16 @@ def recover(graph: Graph, folder: Folder, database: Database, header: Header, th
 
     refused: range | None = None
     problem = ""
-    with closing(database.records(after=last)) as stored:
+    state = graph._state
+    state.committer.removes_expired = False  # The log says which nodes went.
+    with state.writing, closing(database.records(after=last)) as stored:
         for rows, data in stored:
             if refused is not None:
                 raise Damaged(f"row {refused[0]} of its log can't be applied: {problem}")
             start = perf_counter()
             try:
                 if data:
-                    replay(graph, _decode(folder, data), ids)
+                    _replay(graph, folder, data, ids)
                 last = rows[-1]
             except FormatError:
                 raise
@@ -51,48 +53,52 @@ def recover(graph: Graph, folder: Folder, database: Database, header: Header, th
     if (written := folder.last_written() or 0) > (last if refused is None else refused[-1]):
         raise Damaged(f"its log had reached row {written}, but now ends at row {last}")
 
-    has_own_ids = ids.are_those_of(graph._state.labels)
+    has_own_ids = ids.are_own()
     database.start_writing()
     folder.tidy()
     log.start(last, refused, has_own_ids)
+    if not state.keep_nodes:
+        with state.writing:
+            state.committer.removes_expired = True
+            state.committer.remove_expired()  # A crash may have come between a change and their removal.
     return log
 
 
-def _decode(folder: Folder, data: bytes) -> records.Record:
+def _replay(graph: Graph, folder: Folder, data: bytes, ids: LoggedIds) -> None:
     try:
         record = records.decode(data)
     except FormatError:
         raise ValueError("it can't be decoded") from None
-    if not is_known(record.kind):
+    if (kind := kind_named(record.kind)) is None:
         raise FormatError(
             f"{folder.path} is newer than this dynppr: its log has a change of the kind {show(record.kind)}"
         )
-    return record
+    kind.replay(graph, record, ids)
 
 
 def _load_snapshot(
     folder: Folder, header: Header, threads: int | None
 ) -> tuple[_snapshot.Contents, int, LoggedIds]:
     """With the number of the last row that it covers. Before the first checkpoint it is an empty graph."""
-    ids = LoggedIds()
     try:
         contents, position = _snapshot.load_checkpoint(folder.snapshot, thread_count(threads))
     except FileNotFoundError:
         if header.checkpoint:
             raise Damaged("its snapshot is missing") from None
         state = GraphState(header.directed, spans=Spans(header.half_life, header.window))
-        return _snapshot.Contents(state, {}), 0, ids
+        return _snapshot.Contents(state, {}), 0, LoggedIds(state.labels)
     except FormatError as error:
         if "newer" in str(error):
             raise FormatError(f"{folder.snapshot}: {error}") from None
         raise Damaged(f"{os.path.basename(folder.snapshot)}: {error}") from None
 
     labels = contents.state.labels
+    ids = LoggedIds(labels)
     match position:
         case [header.identity, int(last), None]:
-            ids.define_all(labels.order(), labels)
+            ids.define_all(labels.order())
         case [header.identity, int(last), bytes(stored)] if len(stored) == 4 * labels.size:
-            ids.define_all(np.frombuffer(stored, "<u4"), labels)
+            ids.define_all(np.frombuffer(stored, "<u4"))
         case _:
             raise Damaged("its snapshot does not belong to its log")
     if last < header.checkpoint:

@@ -1,4 +1,4 @@
-"""When a checkpoint is due: once the folder is too large for the graph, or its log too slow to replay."""
+"""When a checkpoint is due: the graph has grown, the folder is too large, or the log too slow to replay."""
 
 from collections.abc import Iterable
 
@@ -8,6 +8,9 @@ LEAST_BYTES = 2 << 20
 LEAST_SECONDS = 0.25
 _SIZE_RATIO = 3  # Of the folder to a new snapshot.
 _TIME_RATIO = 5  # Of replaying to making a checkpoint, which so adds a fifth to the time of changes.
+# Of the graph to what it was at the last checkpoint. So a restart replays at most a quarter of a graph that
+# only grows, and all its checkpoints together cost as much as four of the final size.
+_GROWTH_RATIO = 4 / 3
 _ROW_BYTES = 16  # What SQLite adds to a record.
 _RECORD_SECONDS = 5e-5  # To read and decode one.
 _BYTE_SECONDS = 1e-8  # To save what the graph has gained since the last checkpoint.
@@ -59,7 +62,7 @@ class Schedule:
         return 2 * LEAST_BYTES + _SIZE_RATIO * self._snapshot_bytes
 
     def _overrun(self, least_bytes: int, size_ratio: float, time_ratio: float) -> float:
-        """The larger of the folder's size and the time to replay, each as a share of its limit."""
+        """The largest of the growth, the size and the time to replay, each as a share of its limit."""
         graph_bytes = self._graph_bytes()
         names_kept = len(self._names) / self._name_count if self._name_count else 1
         kept = min(names_kept, graph_bytes / self._graph_bytes_then)  # Of the snapshot, as a share.
@@ -67,7 +70,8 @@ class Schedule:
         saving = self._snapshot_seconds + _BYTE_SECONDS * max(0, graph_bytes - self._graph_bytes_then)
         most_seconds = max(LEAST_SECONDS, time_ratio * saving)
         seconds = self._seconds + self._state.committer.seconds
-        return max((self._snapshot_bytes + self._log_bytes) / most_bytes, seconds / most_seconds)
+        growth = graph_bytes / max(LEAST_BYTES, _GROWTH_RATIO * self._graph_bytes_then)
+        return max(growth, (self._snapshot_bytes + self._log_bytes) / most_bytes, seconds / most_seconds)
 
     def _graph_bytes(self) -> int:
         """The least that a snapshot takes."""

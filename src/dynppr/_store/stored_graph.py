@@ -3,7 +3,6 @@
 import copyreg
 import os
 import weakref
-from collections.abc import Iterable
 from typing import Any, NoReturn, TypeVar, cast
 
 from dynppr import _snapshot
@@ -18,7 +17,6 @@ from dynppr._store.creation import create, locked, stored_header
 from dynppr._store.folder import Folder
 from dynppr._store.log import DiskLog, closed_error
 from dynppr._store.recovery import recover
-from dynppr._types import Node
 
 _Self = TypeVar("_Self", bound="StoredGraph")
 
@@ -64,8 +62,13 @@ class StoredGraph(Graph):
             raise ParameterError(f"{os.fsdecode(path)} is one of the graph's own files: save it elsewhere")
         super().save(path)
 
-    def _remove_nodes(self, nodes: Iterable[Node]) -> None:
-        cast(DiskLog, self._state.committer.log).remove_nodes(list(nodes))
+    def checkpoint(self) -> None:
+        """Replace the folder's log with a snapshot now. This also happens by itself as the log grows.
+
+        Afterwards no file in the folder holds the label of a node that was removed, merged or renamed.
+        If it raises, as on a full disk, the folder still has every change.
+        """
+        cast(DiskLog, self._state.committer.log).checkpoint()
 
     @classmethod
     def _from_table(cls, table: EdgeTable) -> Graph:

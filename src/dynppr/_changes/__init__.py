@@ -1,0 +1,30 @@
+"""Each kind of change to a graph, defined once: its fields, its record on disk, and its effect on a worker.
+
+Making the same changes on a copy of the graph gives the same edges, weights and clock. The expiry of edges
+follows from the times, and is no change of its own.
+"""
+
+from dynppr._changes.change import Change, Record, kind_named
+from dynppr._changes.edges import BatchChange, ClockMove, EdgeChange
+from dynppr._changes.logged_ids import LoggedIds
+from dynppr._changes.nodes import NodeExpiry, NodeMerge, NodeRemoval, NodeRenaming, Renumbering
+from dynppr._changes.results import ResultAction, ResultChange
+from dynppr._core import Mode
+
+__all__ = [
+    "BatchChange",
+    "Change",
+    "ClockMove",
+    "EdgeChange",
+    "LoggedIds",
+    "Mode",
+    "NodeExpiry",
+    "NodeMerge",
+    "NodeRemoval",
+    "NodeRenaming",
+    "Record",
+    "Renumbering",
+    "ResultAction",
+    "ResultChange",
+    "kind_named",
+]
