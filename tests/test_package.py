@@ -79,6 +79,7 @@ LAYERS = [
     {"_dates", "_extras", "_generate"},
     {"_labels"},
     {"_args"},
+    {"_changes"},
     {"_state"},
     {"_results"},
     {"_interop", "_snapshot"},

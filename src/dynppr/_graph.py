@@ -25,6 +25,7 @@ from dynppr._args.sizes import byte_count
 from dynppr._args.threads import thread_count
 from dynppr._args.times import Span, Time, Times, spans_from, time_from
 from dynppr._args.top import Among, checked_rtol, top_request
+from dynppr._changes import Mode
 from dynppr._edge_table import EdgeTable
 from dynppr._labels.membership import Membership, is_operand_of_in
 from dynppr._results.collection import Collection
@@ -35,7 +36,6 @@ from dynppr._results.matrix import ppr_matrix
 from dynppr._results.ranking import CacheInfo, proved_top
 from dynppr._results.result import Result
 from dynppr._results.vector import Vector
-from dynppr._state.changes import Mode
 from dynppr._state.graph_state import GraphState
 from dynppr._types import Node, Ranking
 
@@ -214,9 +214,8 @@ class Graph:
         self._state.remove_node(u)
 
     def _remove_nodes(self, nodes: Iterable[Node]) -> None:
-        """`remove_node` for many. On disk they share one commit, so a full disk removes none."""
-        for node in nodes:
-            self.remove_node(node)
+        """`remove_node` for many, as one change: all go, or none."""
+        self._state.remove_nodes(list(nodes))
 
     def merge_nodes(self, keep: Node, other: Node) -> None:
         """Make two nodes one, and remove `other`. If it raises, for any reason, nothing has changed.

@@ -8,7 +8,7 @@ from showcase import check_scores
 from timed_model import SPANS, Stream
 
 import dynppr
-from dynppr._state.changes import BatchChange, ClockMove, EdgeChange, Mode
+from dynppr._changes import BatchChange, ClockMove, EdgeChange, Mode
 
 
 class Follower:
@@ -33,7 +33,7 @@ class Follower:
         elif isinstance(change, ClockMove):
             self.call = lambda g: setattr(g, "time", change.time)
         else:
-            u = labels.label_of(change.node)
+            u = labels.label_of(*change.nodes)
             self.call = lambda g: g.remove_node(u)
 
     def change_failed(self, change):
