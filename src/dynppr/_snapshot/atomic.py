@@ -46,7 +46,7 @@ def replace_file(path: str, write: Callable[[int], None]) -> None:
     try:
         # Never more open than the old file, even for a moment.
         mode = 0o666 if old is None else stat.S_IRUSR | stat.S_IWUSR
-        with open(draft, "xb", buffering=0, opener=lambda at, flags: os.open(at, flags, mode)) as file:
+        with open(draft, "x+b", buffering=0, opener=lambda at, flags: os.open(at, flags, mode)) as file:
             if old is not None:
                 inherit(file.fileno(), path, old)
             write(file.fileno())

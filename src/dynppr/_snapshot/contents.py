@@ -74,11 +74,18 @@ def load(place: Place, threads: int) -> Contents:
 
 
 def save_checkpoint(state: GraphState, tracked: Named, path: str, position: Sequence[Hashable]) -> None:
-    """A snapshot that also holds its position in a log. The caller keeps writers away."""
+    """A snapshot that also holds its position in a log. The caller keeps writers away.
+
+    It is read back first. If that raises `FormatError`, the old file stays.
+    """
     described = _describe(state, _labels_of(state), tracked, position)
-    replace_file(
-        replaceable_name(path) or path, lambda descriptor: state.save_to_file(descriptor, *described)
-    )
+
+    def write_and_check(descriptor: int) -> None:
+        state.save_to_file(descriptor, *described)
+        os.lseek(descriptor, 0, os.SEEK_SET)
+        _core.load_from_file(descriptor, state.threads)
+
+    replace_file(replaceable_name(path) or path, write_and_check)
 
 
 def load_checkpoint(path: str, threads: int) -> tuple[Contents, list[Any]]:
