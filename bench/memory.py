@@ -23,23 +23,23 @@ def resident() -> int:
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
 
 
-def _apart(measure: Callable[..., Any], *arguments: Any) -> Any:
+def apart(measure: Callable[..., Any], *arguments: Any) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(measure, *arguments).result()
 
 
 def run(work: Workload) -> None:
-    print_table(["Memory", "Result"], (_apart(measure, work) for measure in (_per_entry, _window, _churn)))
+    print_table(["Memory", "Result"], (apart(measure, work) for measure in (_per_entry, _window, _churn)))
 
 
 def run_every_node(work: Workload) -> None:
-    print_table(["Memory", "Result"], [_apart(_every_node, work)])
+    print_table(["Memory", "Result"], [apart(_every_node, work)])
 
 
 def run_tenfold() -> None:
     print_table(
         ["Generated graph", "Loading", "Graph memory", "Residual updates per edge and vector"],
-        (_apart(_at_scale, scale) for scale in (1, 10)),
+        (apart(_at_scale, scale) for scale in (1, 10)),
     )
 
 
