@@ -8,6 +8,7 @@ from dynppr._snapshot.contents import (
     load_checkpoint,
     save,
     save_checkpoint,
+    save_to_descriptor,
     to_pickle,
 )
 
@@ -19,5 +20,6 @@ __all__ = [
     "load_checkpoint",
     "save",
     "save_checkpoint",
+    "save_to_descriptor",
     "to_pickle",
 ]

@@ -37,10 +37,6 @@ class Contents(NamedTuple):
 def save(state: GraphState, tracked: Named, place: Place) -> None:
     """`tracked` is a live view, read with the graph's lock held, so the snapshot is of one moment."""
 
-    def to_file(descriptor: int) -> None:
-        with state.writing:
-            state.save_to_file(descriptor, *_describe(state, _labels_of(state), tracked))
-
     def to_memory() -> list[bytes]:
         with state.writing:
             return state.save_to_memory(*_describe(state, _labels_of(state), tracked))
@@ -53,9 +49,14 @@ def save(state: GraphState, tracked: Named, place: Place) -> None:
         if (name := replaceable_name(path)) is None:
             streams.write_in_place(path, to_memory)
         else:
-            replace_file(name, to_file)
+            replace_file(name, lambda descriptor: save_to_descriptor(state, tracked, descriptor))
     except OSError as error:
         raise _naming(path, error) from None
+
+
+def save_to_descriptor(state: GraphState, tracked: Named, descriptor: int) -> None:
+    with state.writing:
+        state.save_to_file(descriptor, *_describe(state, _labels_of(state), tracked))
 
 
 def load(place: Place, threads: int) -> Contents:
