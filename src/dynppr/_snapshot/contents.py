@@ -130,6 +130,7 @@ def _describe(
 ) -> tuple[bytes, list[Handle]]:
     names = [str.__str__(name) for name in named]  # The text of a str subclass.
     entries = {"offsets": list(state.offsets().items()), "log": position}
+    entries["labels"] = [state.label_kind] if state.label_kind else []
     encoded = catalog.encode(labels) + catalog.encode(names)
     encoded += catalog.encode_entries({key: values for key, values in entries.items() if values})
     return encoded, [live._handle_to_save() for live in named.values()]
@@ -156,6 +157,8 @@ def _assemble_with_position(
     labels, names = decoder.labels(), decoder.labels()
     entries = decoder.entries()
     offsets, position = _offsets_from(entries.pop("offsets", [])), entries.pop("log", [])
+    if (label_kind := catalog.as_list(entries.pop("labels", []))) not in ([], ["integer"], ["text"]):
+        raise catalog.malformed("its kind of label is neither integer nor text")
     if unknown := list(entries):
         raise FormatError(
             f"the snapshot is newer than this dynppr: it has the unknown entry {show(unknown[0])}"
@@ -163,6 +166,7 @@ def _assemble_with_position(
 
     state = GraphState(directed, engine)
     state.committer.offsets.update(offsets)
+    state.label_kind = label_kind[0] if label_kind else None
     if labels_beside is not None:
         labels = labels_beside
     try:

@@ -49,6 +49,7 @@ class GraphState:
         """An engine that is given has its spans already."""
         self.directed = directed
         self.labels = LabelTable()
+        self.label_kind: str | None = None  # "integer" or "text": what the service turns labels into.
         self.listeners: list[Listener] = []
         self.renamings = Renamings()
         self.threads = 1
