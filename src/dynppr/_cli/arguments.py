@@ -168,6 +168,11 @@ def _add_serving(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=_file, metavar="FOLDER", help="where the graph is kept; it is made if it is absent")
     add("--graph", type=_file, help=f"what fills a new folder: {_GRAPH_HELP}")
+    add(
+        "--labels",
+        choices=("integer", "text"),
+        help="turn every label into this kind, from a new folder on",
+    )
     add("--host", default="127.0.0.1", help="any but loopback needs a token (default: 127.0.0.1)")
     add("--port", type=_port, default=8000, help="0 takes a free one (default: 8000)")
     add("--token-file", type=_file, metavar="FILE", help="holds the token that clients must send")
