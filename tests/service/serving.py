@@ -32,7 +32,7 @@ def connect(url, token=None):
 def serving(graph, token=None, **limits):
     """Serves on a thread, and yields a client that has the token."""
     bound, guard = server.bind("127.0.0.1", 0, token and token.encode())
-    running = server.make_server(make_app(graph, guard, Limits(**limits)))
+    running = server.make_server(make_app(graph, guard, Limits(**limits)), Limits(**limits))
     thread = threading.Thread(target=running.run, args=[[bound]])
     with bound:
         url = server.url_of(bound)

@@ -1,6 +1,7 @@
 """What each route answers, against exact solves, and what it refuses."""
 
 import json
+from urllib.parse import urljoin
 
 import numpy as np
 import pytest
@@ -34,8 +35,10 @@ def test_rankings_follow_writes(directed):
         for turn in range(30):
             rows = [[*some(2), float(rng.choice([0, 1, 2.5]))][: rng.choice([2, 3])] for _ in range(6)]
             size = ok(client.post("/edges", json={"edges": rows}))
+            had_twins = 1 in model.nodes
             for row in rows:
                 model.add_edge(*row)
+            assert bool(size.pop("warning", "")) == (1 in model.nodes and not had_twins)
             if turn % 5 == 4:
                 gone = some(2, model.nodes[2:])
                 size = ok(client.post("/nodes/remove", json={"nodes": gone + gone}))
@@ -120,6 +123,38 @@ def test_finding_nodes_and_their_edges(unchanged):
     assert edges == [["ada", 7, 1.0], [7, "cy", 1.0]]
 
 
+def test_a_million_nodes_in_a_filter_are_within_the_limit(unchanged):
+    assert list(dict(ok(unchanged.post("/top", json={"among": [7] * 1_000_000}))["top"])) == [7]
+
+
+def test_a_whole_number_is_an_integer_however_it_is_written():
+    graph = dynppr.Graph(directed=True)
+    with serving(graph) as client:
+        ok(client.post("/edges", json={"edges": [[1.0, 2], [2.0, 3.0, 1]], "offset": ["q", 4.0]}))
+        body = {"seeds": 1.0, "k": 1.0, "among": [2.0, 3], "exclude": [2.0]}
+        assert list(dict(ok(client.post("/top", json=body))["top"])) == [3]
+        assert ok(client.post("/nodes/find", json={"text": "", "k": 2.0}))["nodes"] == [1, 2]
+        ok(client.post("/nodes/remove", json={"nodes": [3.0]}))
+    assert repr((list(graph.nodes), graph.offsets)) == "([1, 2], {'q': 4})"
+
+
+def test_the_schema_is_relative_to_where_it_is_served(unchanged):
+    schema = ok(unchanged.get("/openapi.json"))
+    assert urljoin("http://localhost/prefix/openapi.json", schema["servers"][0]["url"]).endswith("/prefix/")
+    k = schema["components"]["schemas"]["Top"]["properties"]["k"]
+    assert (k["type"], k["minimum"], k["maximum"]) == ("integer", 0, 10_000)
+
+
+def test_head_works_where_get_does(unchanged):
+    paths = [
+        path for path, methods in ok(unchanged.get("/openapi.json"))["paths"].items() if "get" in methods
+    ]
+    assert "/snapshot" in paths
+    for path in [*paths, "/", "/openapi.json"]:
+        head, get = unchanged.head(path), unchanged.get(path)
+        assert (head.status_code, head.headers["content-type"]) == (200, get.headers["content-type"])
+
+
 def test_labels_that_json_lacks_are_shown_as_text():
     with serving(dynppr.Graph([("\ud800", (1, 2)), (b"x", float("inf"))], directed=False)) as client:
         assert set(dict(ok(client.post("/top", json={}))["top"])) == {"\ud800", "(1, 2)", "b'x'", "inf"}
@@ -141,7 +176,10 @@ def test_labels_that_json_lacks_are_shown_as_text():
         ("/top", "[]", 422, "must be a JSON object"),
         ("/top", '{"seed": "ada"}', 422, "'seed' is unknown; the keys are seeds"),
         ("/top", '{"seeds": true}', 422, "seeds has true"),
-        ("/top", '{"seeds": ["ada", 7.0]}', 422, "seeds[1] has 7.0"),
+        ("/top", '{"seeds": ["ada", 7.5]}', 422, "seeds[1] has 7.5"),
+        ("/top", '{"seeds": 9007199254740993.0}', 422, "seeds has 9007199254740992.0"),
+        ("/top", '{"k": 2.5}', 422, "k has 2.5"),
+        ("/top", '{"k": "2"}', 422, "k has '2'"),
         ("/top", '{"seeds": []}', 422, "seeds is empty"),
         ("/top", '{"seeds": ["ada"], "weights": [1, 2]}', 422, "1 seeds but 2 weights"),
         ("/top", '{"weights": []}', 422, "seeds is empty"),
@@ -176,6 +214,10 @@ def test_labels_that_json_lacks_are_shown_as_text():
         ("/edges", '{"edges": [[1, 2]], "offset": ["q", 1' + "0" * 30 + "]}", 422, "offset"),
         ("/edges", '{"edges": [' + "[]," * 1_100_000 + "[]]}", 413, "1,000,000 rows"),
         ("/top", '{"seeds": [' + '"",' * 1_000_000 + "7]}", 413, "items in a list"),
+        ("/edges", '{"edges": [' + "[1,2]," * 1_000_000 + "[1,2]]}", 413, "1,000,000 rows"),
+        ("/top", '{"seeds": "a:", "among" : [' + "7," * 1_000_000 + "7]}", 422, "among is over"),
+        ("/top", '{"among": [], "exclude": [' + '"",' * 5_000_000 + "7]}", 422, "exclude is over"),
+        ("/top", "[" + "7," * 1_000_000 + "7]", 413, "items in a list"),
     ],
     ids=lambda value: ascii(value)[:40],
 )

@@ -28,9 +28,11 @@ def run(args: Namespace) -> None:
     bound, guard = server.bind(args.host, args.port, token)
     logging.basicConfig(format="dynppr: %(message)s", level=logging.WARNING)
     with bound, _open(args) as graph:
+        _check_labels(args, graph._state.label_kind)
         kind = files.direction(graph.directed)
         size = f"{graph.num_nodes:,} nodes and {graph.num_edges:,} {kind} edges"
-        running = server.make_server(make_app(graph, guard, Limits()))
+        limits = Limits()
+        running = server.make_server(make_app(graph, guard, limits), limits)
         server.stop_on_signals(running)
         bound.listen(running.config.backlog)
         console.note(f"serving {args.folder}, with {size}, at {server.url_of(bound)}")
@@ -44,11 +46,33 @@ def _open(args: Namespace) -> StoredGraph:
         raise ParameterError("--time-column and --time-format say how to read --graph, which is not given")
     if args.graph is not None and is_new:
         files.check_time_flags(args)
-        fill(args.folder, files.load_graph(args))
+        _fill(args, files.load_graph(args))
     elif args.graph is not None:
         console.note(f"{args.folder} has a graph already, so --graph is passed over")
-    elif is_new and directed is None:
-        directed = True
+    elif is_new:
+        directed = directed is not False
+        if args.labels is not None:  # Only a snapshot holds it.
+            _fill(args, dynppr.Graph(directed=directed, half_life=args.half_life, window=args.window))
     return dynppr.open(
         args.folder, directed=directed, half_life=args.half_life, window=args.window, cache=args.cache
     )
+
+
+def _fill(args: Namespace, graph: dynppr.Graph) -> None:
+    from dynppr._service.labels import set_kind
+
+    if args.labels is not None and (merged := set_kind(graph, args.labels)):
+        console.warn(
+            f"{args.graph} has nodes that --labels {args.labels} gives one name, such as 7 and '7', so "
+            f"{merged:,} were merged: their edges add up, and those between them are dropped"
+        )
+    fill(args.folder, graph)
+
+
+def _check_labels(args: Namespace, stored: str | None) -> None:
+    if args.labels not in (None, stored):
+        made = f"with --labels {stored}" if stored else "without --labels"
+        raise ParameterError(
+            f"--labels {args.labels} contradicts the graph in {args.folder}, which was made {made}: "
+            "leave it out, or fill a new folder from a snapshot of this one, with --graph"
+        )

@@ -13,16 +13,16 @@ from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
-from dynppr import DynPPRError, Graph
-from dynppr._service import backup, bodies, search
+from dynppr import DynPPRError, Graph, NodeNotFound
+from dynppr._service import backup, bodies, labels, search
 from dynppr._service.front import BodyHash, Front, Post
 from dynppr._service.guard import OPEN_PATHS, PAGE_FILES, Guard
 from dynppr._service.intake import Intake
-from dynppr._service.limits import Limits, Refusal
+from dynppr._service.limits import MAX_DOWNLOADS, Limits, Refusal
 from dynppr._service.metrics import CONTENT_TYPE, Metrics
 from dynppr._service.replies import error_reply, json_ranking, json_reply
 from dynppr._service.scheduler import Scheduler
-from dynppr._service.writes import apply_all
+from dynppr._service.writes import Backup, apply_all
 
 _VERSION = version("dynppr")
 _REFUSALS = {
@@ -50,7 +50,8 @@ class Service:
         self._graph, self._limits = graph, limits
         self._run = secrets.token_hex(4)
         self.scheduler = Scheduler(partial(apply_all, graph), limits.query_seconds)
-        self._snapshot_lock = asyncio.Lock()
+        self._downloads = asyncio.Semaphore(MAX_DOWNLOADS)
+        self.convert_label = labels.CONVERTERS.get(graph._state.label_kind or "")
         self.intake = Intake(limits)
         self.metrics = Metrics()
 
@@ -58,16 +59,22 @@ class Service:
         """The best `k` nodes for the seeds, best first, proved to within `rtol`."""
 
         def rank() -> Response:
-            ranking = self._graph.top(
-                body.weighted_seeds(),
-                body.k,
-                among=body.among,
-                exclude=body.exclude or (),
-                exclude_neighbors=body.exclude_neighbors,
-                rtol=body.rtol,
-                teleport=body.teleport,
-                dangling=body.dangling,
-            )
+            graph = self._graph
+            with graph._state.reading:
+                try:
+                    ranking = graph.top(
+                        body.weighted_seeds(),
+                        body.k,
+                        among=body.among and labels.or_twins(graph, body.among),
+                        exclude=labels.or_twins(graph, body.exclude) if body.exclude else (),
+                        exclude_neighbors=body.exclude_neighbors,
+                        rtol=body.rtol,
+                        teleport=body.teleport,
+                        dangling=body.dangling,
+                    )
+                except NodeNotFound:
+                    labels.require(graph, body.listed_seeds())  # Its message can say more.
+                    raise
             return json_reply({"top": json_ranking(ranking)})
 
         return await self.scheduler.read(rank, key)
@@ -86,6 +93,7 @@ class Service:
         def reasons() -> Response:
             graph = self._graph
             with graph._state.reading:
+                labels.require(graph, [*body.listed_seeds(), body.node])
                 scores = graph.ppr(body.weighted_seeds(), teleport=body.teleport, dangling=body.dangling)
                 neighbors = json_ranking(scores.explain(body.node, body.k))
                 return json_reply({"score": scores[body.node], "neighbors": neighbors})
@@ -108,8 +116,8 @@ class Service:
 
         def edges() -> Response:
             graph = self._graph
-            nodes = list(dict.fromkeys(body.nodes))
             with graph._state.reading:
+                nodes = list(dict.fromkeys(labels.or_twins(graph, body.nodes)))
                 rows = [
                     (u, v, graph.weight(u, v))
                     for index, u in enumerate(nodes)
@@ -131,7 +139,7 @@ class Service:
 
     async def snapshot(self) -> Response:
         """The graph with its offsets, as `Graph.save` writes it. It is a backup, which `--graph` restores."""
-        return backup.SnapshotReply(self.scheduler.write, self._snapshot_lock)
+        return backup.SnapshotReply(partial(self.scheduler.write, Backup()), self._downloads)
 
     async def health(self) -> Response:
         """Answers as long as the process does. It never waits for the graph."""
@@ -145,6 +153,7 @@ class Service:
                 "edges": graph.num_edges,
                 "offsets": graph.offsets,
                 "directed": graph.directed,
+                "labels": graph._state.label_kind,
                 "half_life": graph.half_life,
                 "window": graph.window,
                 "time": graph.time,
@@ -170,6 +179,7 @@ def make_app(graph: Graph, guard: Guard, limits: Limits) -> ASGIApp:
         title="dynppr",
         summary="Personalized PageRank that stays current while the graph changes",
         version=_VERSION,
+        servers=[{"url": "."}],  # Relative to the schema, so that a proxy's prefix is kept.
         docs_url=None,  # Both of FastAPI's pages load scripts from the network.
         redoc_url=None,
         redirect_slashes=False,
@@ -195,22 +205,28 @@ def _add_routes(app: FastAPI, service: Service) -> dict[str, Post]:
     def post(path: str, endpoint: Callable[..., Any], reply: type, *statuses: int) -> None:
         responses = refusals(*sorted([401, 403, 408, 413, 422, 503, *statuses]))
         app.post(path, response_model=reply, responses=responses)(endpoint)
-        posts[path] = Post(get_type_hints(endpoint)["body"], endpoint)
+        posts[path] = Post(get_type_hints(endpoint)["body"], service.convert_label, endpoint)
 
-    app.get("/health", responses=refusals(403))(service.health)
+    def get(path: str, endpoint: Callable[..., Any], **described: Any) -> None:
+        app.get(path, **described)(endpoint)
+        app.head(path, include_in_schema=False)(endpoint)
+
+    get("/health", service.health, responses=refusals(403))
     post("/top", service.top, bodies.Ranking, 404)
-    post("/edges", service.update_edges, bodies.Size, 415, 507)
-    post("/nodes/remove", service.remove_nodes, bodies.Size, 404, 415, 507)
+    post("/edges", service.update_edges, bodies.Written, 415, 507)
+    post("/nodes/remove", service.remove_nodes, bodies.Written, 404, 415, 507)
     post("/explain", service.explain, bodies.Explanation, 404)
     post("/nodes/find", service.find_nodes, bodies.Matches)
     post("/subgraph", service.subgraph, bodies.EdgeList)
-    app.head("/health", include_in_schema=False)(service.health)
-    app.get("/status", response_model=bodies.Status, responses=refusals(401, 403, 503))(service.status)
+    get("/status", service.status, response_model=bodies.Status, responses=refusals(401, 403, 503))
     text: dict[int | str, dict[str, Any]] = {200: {"content": {"text/plain": {}}}}
-    app.get("/metrics", response_class=Response, responses=text | refusals(401, 403, 503))(service.prometheus)
+    get("/metrics", service.prometheus, response_class=Response, responses=text | refusals(401, 403, 503))
     binary: dict[int | str, dict[str, Any]] = {200: {"content": {backup.CONTENT_TYPE: {}}}}
-    app.get("/snapshot", response_class=Response, responses=binary | refusals(401, 403, 503, 507))(
-        service.snapshot
+    get(
+        "/snapshot",
+        service.snapshot,
+        response_class=Response,
+        responses=binary | refusals(401, 403, 503, 507),
     )
     for path, (name, kind) in PAGE_FILES.items():
         app.add_route(path, _page_file(name, kind), include_in_schema=False)

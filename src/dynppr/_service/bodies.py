@@ -1,15 +1,35 @@
 """The bodies of requests and of replies. The OpenAPI schema is made from these."""
 
-from typing import Annotated, Any, Literal, TypeAlias, TypeVar
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, TypeAlias, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic.json_schema import SkipJsonSchema
+from pydantic_core import ErrorDetails
 
 from dynppr._errors import ParameterError, show
 from dynppr._service import limits
 from dynppr._service.intake import check_shape
 
-Node: TypeAlias = int | str
-_NewNode: TypeAlias = int | Annotated[str, Field(max_length=limits.MAX_LABEL_LENGTH)]
+
+def _whole(number: object) -> object:
+    """JSON Schema counts 2.0 as an integer. From 2**53 on, such a number may have lost digits."""
+    if not isinstance(number, float):
+        return number
+    if not number.is_integer() or abs(number) >= 2**53:
+        raise ValueError("it is not a whole number")
+    return int(number)
+
+
+_WHOLE = BeforeValidator(_whole)
+if TYPE_CHECKING:
+    _WholeFloat: TypeAlias = int
+else:  # The last of a node's forms, so that the usual ones call no Python code.
+    _WholeFloat = SkipJsonSchema[Annotated[float, AfterValidator(_whole)]]
+
+Node: TypeAlias = int | str | _WholeFloat
+Convert: TypeAlias = Callable[[Node], Node]
+_NewNode: TypeAlias = int | Annotated[str, Field(max_length=limits.MAX_LABEL_LENGTH)] | _WholeFloat
 _Row: TypeAlias = Annotated[
     tuple[_NewNode, _NewNode] | tuple[_NewNode, _NewNode, float], Field(union_mode="left_to_right")
 ]
@@ -26,6 +46,12 @@ class Body(BaseModel):
     """A field's description is its rule, worded to follow "must be"."""
 
     model_config = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)
+    node_fields: ClassVar[tuple[str, ...]] = ()  # Each holds a node, a list of nodes or None.
+
+    def convert_labels(self, convert: Convert) -> None:
+        for name in self.node_fields:
+            if (value := getattr(self, name)) is not None:
+                setattr(self, name, list(map(convert, value)) if isinstance(value, list) else convert(value))
 
 
 class Edges(Body):
@@ -40,16 +66,20 @@ class Edges(Body):
     times: Annotated[list[_Time], _at_most(limits.MAX_ROWS)] | _Time | None = Field(
         None, description="one time, or a list with one for each row: finite numbers, or ISO 8601 dates"
     )
-    offset: tuple[_OffsetName, Annotated[int, Field(ge=0, lt=2**63)]] | None = Field(
+    offset: tuple[_OffsetName, Annotated[int, Field(ge=0, lt=2**63), _WHOLE]] | None = Field(
         None,
         description=f"[name, n], with a name of at most {limits.MAX_OFFSET_NAME_LENGTH} characters and an "
         "integer n from 0 and under 2**63; the batch is skipped unless n is above the one recorded",
     )
 
+    def convert_labels(self, convert: Convert) -> None:
+        self.edges = [(convert(row[0]), convert(row[1]), *row[2:]) for row in self.edges]  # type: ignore[misc]
+
 
 class Removal(Body):
     """Nodes to remove with their edges. If one is absent, none is removed."""
 
+    node_fields = ("nodes",)
     nodes: Annotated[list[Node], _at_most(limits.MAX_REMOVALS)] = Field(
         description=f"a list of at most {limits.MAX_REMOVALS:,} {_NODES}", examples=[["bob"]]
     )
@@ -58,6 +88,7 @@ class Removal(Body):
 class Walk(Body):
     """Where walks start and how they end. No seeds means global PageRank."""
 
+    node_fields: ClassVar[tuple[str, ...]] = ("seeds",)
     seeds: Node | Annotated[list[Node], _at_most(limits.MAX_SEEDS)] | None = Field(
         None,
         description=f"null, or one node, or a list of at most {limits.MAX_SEEDS:,} {_NODES}",
@@ -66,17 +97,22 @@ class Walk(Body):
     weights: Annotated[list[Annotated[float, Field(ge=0)]], _at_most(limits.MAX_SEEDS)] | None = Field(
         None, description="a list with a finite number for each seed, none of them negative"
     )
-    k: int = Field(10, ge=0, le=limits.MAX_K, description=f"an integer from 0 to {limits.MAX_K:,}")
+    k: Annotated[int, Field(ge=0, le=limits.MAX_K), _WHOLE] = Field(
+        10, description=f"an integer from 0 to {limits.MAX_K:,}"
+    )
     teleport: float = Field(
         0.15, ge=limits.MIN_TELEPORT, lt=1, description=f"a number from {limits.MIN_TELEPORT}, and under 1"
     )
     dangling: Literal["restart", "sink"] = Field("restart", description='"restart" or "sink"')
 
+    def listed_seeds(self) -> list[Node]:
+        return [] if self.seeds is None else self.seeds if isinstance(self.seeds, list) else [self.seeds]
+
     def weighted_seeds(self) -> Any:
         """As `Graph.top` takes them. The weights of a repeated seed add up."""
         if self.weights is None:
             return self.seeds
-        seeds = [] if self.seeds is None else self.seeds if isinstance(self.seeds, list) else [self.seeds]
+        seeds = self.listed_seeds()
         if len(seeds) != len(self.weights):
             raise ParameterError(f"there are {len(seeds)} seeds but {len(self.weights)} weights")
         weighted = dict.fromkeys(seeds, 0.0)
@@ -92,6 +128,7 @@ _FILTER_RULE = f"a list of at most {limits.MAX_FILTER_NODES:,} {_NODES}"
 class Top(Walk):
     """The arguments of `Graph.top`. No seeds means global PageRank."""
 
+    node_fields = ("seeds", "among", "exclude")
     among: _Filter = Field(None, description=_FILTER_RULE)
     exclude: _Filter = Field(None, description=_FILTER_RULE)
     exclude_neighbors: bool = Field(False, description="true or false")
@@ -101,6 +138,7 @@ class Top(Walk):
 class Explain(Walk):
     """The node whose score is to be explained, and the walks that give it."""
 
+    node_fields = ("seeds", "node")
     node: Node = Field(description="a string or an integer", examples=["bob"])
 
 
@@ -110,12 +148,13 @@ class Search(Body):
     text: str = Field(
         max_length=limits.MAX_LABEL_LENGTH, description=f"at most {limits.MAX_LABEL_LENGTH:,} characters"
     )
-    k: int = Field(10, ge=1, le=100, description="an integer from 1 to 100")
+    k: Annotated[int, Field(ge=1, le=100), _WHOLE] = Field(10, description="an integer from 1 to 100")
 
 
 class Subgraph(Body):
     """The nodes among which to list the edges. Any that are absent are passed over."""
 
+    node_fields = ("nodes",)
     nodes: Annotated[list[Node], _at_most(limits.MAX_SUBGRAPH_NODES)] = Field(
         description=f"a list of at most {limits.MAX_SUBGRAPH_NODES} {_NODES}", examples=[["ada", "bob"]]
     )
@@ -124,16 +163,21 @@ class Subgraph(Body):
 B = TypeVar("B", bound=Body)
 
 
-def parse(kind: type[B], body: bytes) -> B:
-    check_shape(body)
+def parse(kind: type[B], convert: Convert | None, text: bytes) -> B:
+    check_shape(text)
     try:
-        return kind.model_validate_json(body)
+        body = kind.model_validate_json(text)
     except ValidationError as error:
-        raise ParameterError(_describe(kind, error)) from None
+        problems = error.errors(include_url=False)
+        if (problems[0]["type"], problems[0]["loc"]) == ("too_long", ("edges",)):
+            raise limits.too_many_items() from None
+        raise ParameterError(_describe(kind, problems)) from None
+    if convert is not None:
+        body.convert_labels(convert)
+    return body
 
 
-def _describe(kind: type[Body], error: ValidationError) -> str:
-    problems = error.errors(include_url=False)
+def _describe(kind: type[Body], problems: list[ErrorDetails]) -> str:
     first = problems[0]
     if first["type"] == "json_invalid":
         return f"the body is not valid JSON in UTF-8: {first['ctx']['error']}"
@@ -173,6 +217,10 @@ class Size(BaseModel):
     edges: int
 
 
+class Written(Size):
+    warning: str = Field("", description="there only if the write, which was applied, looks like a mistake")
+
+
 class CacheCounts(BaseModel):
     hits: int
     misses: int
@@ -183,6 +231,7 @@ class CacheCounts(BaseModel):
 class Status(Size):
     offsets: dict[str, int]
     directed: bool
+    labels: Literal["integer", "text"] | None
     half_life: float | None
     window: float | None
     time: float | None

@@ -27,13 +27,14 @@ BodyHash: TypeAlias = Annotated[int, Header(include_in_schema=False)]
 
 class Post(NamedTuple):
     kind: type[bodies.Body]
+    convert: bodies.Convert | None  # For each label.
     endpoint: Callable[[Any, int], Awaitable[Response]]
 
     async def answer(self, text: bytes) -> Response:
         if len(text) <= SMALL_BODY:
-            body = bodies.parse(self.kind, text)
+            body = bodies.parse(self.kind, self.convert, text)
         else:
-            body = await asyncio.to_thread(bodies.parse, self.kind, text)
+            body = await asyncio.to_thread(bodies.parse, self.kind, self.convert, text)
         return await self.endpoint(body, hash((self.kind, text)))
 
 

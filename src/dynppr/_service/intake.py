@@ -5,9 +5,20 @@ from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from starlette.types import Message, Receive
 
-from dynppr._service.limits import MAX_KEYS, MAX_NESTING, MAX_ROWS, MB, Limits, Refusal, overloaded
+from dynppr._service.limits import (
+    MAX_FILTER_NODES,
+    MAX_KEYS,
+    MAX_NESTING,
+    MAX_ROWS,
+    MB,
+    Limits,
+    Refusal,
+    overloaded,
+    too_many_items,
+)
 
 T = TypeVar("T")
 
@@ -94,7 +105,11 @@ def check_shape(body: bytes) -> None:
     """Refuses JSON that would take much memory to parse, by counting its punctuation."""
     if len(body) <= SMALL_BODY and body.count(b"[") + body.count(b"{") <= MAX_NESTING:
         return
-    marks = _marks_outside_strings(body)
+    body = body.replace(b"\\\\", b"").replace(
+        b'\\"', b""
+    )  # Each quote that is left opens or closes a string.
+    codes = np.frombuffer(body.translate(None, _NO_MARKS), np.uint8)
+    marks = codes[~_is_in_string(codes)].tobytes().replace(b'"', b"")
     # The sum passes the limit long before it overflows.
     depths = np.frombuffer(marks.translate(_DEPTH_STEPS), np.int8).cumsum(dtype=np.int8)
     if depths.max(initial=0) > MAX_NESTING:
@@ -102,16 +117,21 @@ def check_shape(body: bytes) -> None:
     if marks.count(b":") > MAX_KEYS:
         raise Refusal(422, f"the body has more keys than the limit of {MAX_KEYS}")
     rows, values = marks.count(b"[") + marks.count(b"{"), marks.count(b",")
-    if (
-        rows > MAX_ROWS + MAX_KEYS
-        or values > _MAX_VALUES
-        or (values >= MAX_ROWS and b"," * MAX_ROWS in marks)
-    ):
-        raise Refusal(413, f"the body is over the limit of {MAX_ROWS:,} rows, or items in a list")
+    if values >= MAX_ROWS and (start := marks.find(b"," * MAX_ROWS)) >= 0:
+        if (key := _key(body, marks.count(b":", 0, start))) in ("among", "exclude"):
+            raise Refusal(422, f"{key} is over the limit of {MAX_FILTER_NODES:,} nodes")
+        raise too_many_items()
+    if rows > MAX_ROWS + MAX_KEYS or values > _MAX_VALUES:
+        raise too_many_items()
 
 
-def _marks_outside_strings(body: bytes) -> bytes:
-    marks = body.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NO_MARKS)
-    codes = np.frombuffer(marks, np.uint8)
-    is_in_string = np.logical_xor.accumulate(codes == ord('"'))
-    return codes[~is_in_string].tobytes().replace(b'"', b"")
+def _key(body: bytes, number: int) -> str:
+    """The text in quotes before a colon, counted from 1; empty if there is none."""
+    codes = np.frombuffer(body, np.uint8)
+    colons = np.flatnonzero((codes == ord(":")) & ~_is_in_string(codes))
+    end = max(0, body.rfind(b'"', 0, colons[number - 1])) if number else 0
+    return body[body.rfind(b'"', 0, end) + 1 : end].decode(errors="replace")
+
+
+def _is_in_string(codes: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    return np.logical_xor.accumulate(codes == ord('"'))

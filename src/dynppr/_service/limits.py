@@ -15,6 +15,7 @@ MAX_K = 10_000
 MAX_SEEDS = 10_000
 MAX_FILTER_NODES = 1_000_000
 MAX_SUBGRAPH_NODES = 100
+MAX_DOWNLOADS = 4  # Each takes a snapshot's worth of the temporary folder.
 MIN_RTOL = 1e-6
 MIN_TELEPORT = 0.01
 
@@ -25,6 +26,7 @@ class Limits(NamedTuple):
     body_bytes: int = 64 * MB
     body_seconds: float = 60
     body_pause_seconds: float = 10
+    idle_seconds: float = 10  # For a request's headers to arrive, and for a pause in reading a reply.
     all_bodies_bytes: int = 512 * MB  # With what they become when parsed.
     open_requests: int = 1024
     query_seconds: float = 10
@@ -37,6 +39,10 @@ class Refusal(Exception):
         super().__init__(message)
         self.status = status
         self.headers = headers
+
+
+def too_many_items() -> Refusal:
+    return Refusal(413, f"the body is over the limit of {MAX_ROWS:,} rows, or items in a list")
 
 
 def overloaded(reason: str) -> Refusal:

@@ -1,21 +1,19 @@
 """Finds nodes by a part of their labels."""
 
 import asyncio
-import re
 import time
 from collections.abc import Sequence
 from typing import Any
 
 from dynppr import Graph
+from dynppr._service.labels import twin_of
 
 _NODES_PER_TURN = 2000
 _MOST_SECONDS = 2
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,4095}")
 
 
 def exact_matches(graph: Graph, text: str) -> list[int | str]:
-    spellings: list[int | str] = [int(text), text] if _INTEGER.fullmatch(text) else [text]
-    return [node for node in spellings if node in graph]
+    return [node for node in (twin_of(text), text) if node is not None and node in graph]
 
 
 async def partial_matches(nodes: Sequence[Any], text: str, count: int) -> list[int | str]:

@@ -2,15 +2,19 @@
 
 import signal
 import socket
+from functools import partial
 from pathlib import Path
+from typing import Any, cast
 
 import uvicorn
 from starlette.types import ASGIApp
 
 from dynppr._errors import ParameterError
+from dynppr._service.connection import Connection
 from dynppr._service.guard import Guard, is_loopback
+from dynppr._service.limits import Limits
 
-_SHUTDOWN_SECONDS = 75  # For clients that never read their replies. It is under systemd's default of 90.
+_SHUTDOWN_SECONDS = 75  # For clients that read their replies slowly. It is under systemd's default of 90.
 _MAX_TOKEN_BYTES = 4096
 
 
@@ -55,10 +59,11 @@ def url_of(bound: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def make_server(app: ASGIApp) -> uvicorn.Server:
+def make_server(app: ASGIApp, limits: Limits) -> uvicorn.Server:
     # There is no access log: it would cost more than a ranking, and a client may put its token in a URL.
     config = uvicorn.Config(
         app,
+        http=cast(Any, partial(Connection, idle_seconds=limits.idle_seconds)),
         lifespan="on",
         ws="none",
         log_config=None,

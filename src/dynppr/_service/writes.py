@@ -1,37 +1,49 @@
 """Applies the writes that have queued up, with as few syncs as their meaning allows."""
 
-from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import groupby
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from dynppr import Graph, ParameterError
 from dynppr._dates import TimeColumn
-from dynppr._errors import NodeNotFound, show
+from dynppr._service import backup, labels
 from dynppr._service.bodies import Edges, Removal
-
-Write: TypeAlias = Edges | Removal | Path  # A path gets a snapshot, between the writes around it.
 
 _MOST_ROWS_TO_JOIN = 1000
 
 
-def apply_all(graph: Graph, writes: list[Write]) -> list[dict[str, int] | Exception]:
-    """For each, the graph's size once it is on disk, or why it was refused."""
-    outcomes: list[dict[str, int] | Exception] = []
+class Backup:
+    """Asks for a file with a snapshot, taken between the writes around it."""
+
+
+Write: TypeAlias = Edges | Removal | Backup
+
+
+@dataclass
+class Report:
+    """What a write's reply says beside the graph's size."""
+
+    fields: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def reply(self, graph: Graph) -> dict[str, Any]:
+        warning = {"warning": "; ".join(self.warnings)} if self.warnings else {}
+        return {"nodes": graph.num_nodes, "edges": graph.num_edges, **self.fields, **warning}
+
+
+def apply_all(graph: Graph, writes: list[Write]) -> list[Any]:
+    """For each, its reply once it is on disk, or the exception that refused it."""
+    outcomes: list[Any] = []
     for accumulate, group in groupby(writes, _joinable_mode):
         run: list[Any] = list(group)
-        if accumulate is not None and len(run) > 1:
-            # One bad row fails the joint batch and changes nothing. Each is then tried alone.
-            with suppress(Exception):
-                graph.update([row for write in run for row in write.edges], accumulate=accumulate)
-                outcomes += [_size(graph)] * len(run)
-                continue
+        if accumulate is not None and len(run) > 1 and (replies := _apply_joined(graph, run, accumulate)):
+            outcomes += replies
+            continue
         for write in run:
             try:
-                _apply(graph, write)
-                outcomes.append(_size(graph))
+                outcomes.append(_apply(graph, write))
             except Exception as error:
                 outcomes.append(error)
     return outcomes
@@ -44,19 +56,39 @@ def _joinable_mode(write: Write) -> bool | None:
     return None
 
 
-def _size(graph: Graph) -> dict[str, int]:
-    return {"nodes": graph.num_nodes, "edges": graph.num_edges}
+def _apply_joined(graph: Graph, run: list[Edges], accumulate: bool) -> list[dict[str, Any]] | None:
+    """None if a bad row fails the joint batch, which changes nothing. Each write is then tried alone."""
+    rows, arrivals = [row for write in run for row in write.edges], graph._state.labels.arrivals
+    try:
+        graph.update(rows, accumulate=accumulate)
+    except Exception:
+        return None
+    twins = labels.new_twins(graph, rows, arrivals)
+    return [Report(warnings=_twin_warnings(write, twins)).reply(graph) for write in run]
 
 
-def _apply(graph: Graph, write: Write) -> None:
+def _apply(graph: Graph, write: Write) -> Any:
+    if isinstance(write, Backup):
+        return backup.snapshot_file(graph)
+    report = Report()
     if isinstance(write, Edges):
+        arrivals = graph._state.labels.arrivals
         graph.update(
             write.edges, accumulate=write.accumulate, times=_seconds(write.times), offset=write.offset
         )
-    elif isinstance(write, Removal):
-        _remove(graph, write)
+        report.warnings += _twin_warnings(write, labels.new_twins(graph, write.edges, arrivals))
     else:
-        graph.save(write)
+        _remove(graph, write)
+    return report.reply(graph)
+
+
+def _twin_warnings(write: Edges, twins: set[Any]) -> list[str]:
+    """Takes the nodes that this write names out of `twins`, since a later one did not make them."""
+    if not twins:
+        return []
+    made = list(dict.fromkeys(node for row in write.edges for node in row[:2] if node in twins))
+    twins.difference_update(made)
+    return [labels.twin_warning(made)] if made else []
 
 
 def _seconds(times: list[float | str] | float | str | None) -> Any:
@@ -79,7 +111,5 @@ def _refuse_guess(warning: str) -> None:
 
 def _remove(graph: Graph, write: Removal) -> None:
     nodes = dict.fromkeys(write.nodes)
-    for node in nodes:
-        if node not in graph:
-            raise NodeNotFound(f"node {show(node)} is not in the graph, so none was removed")
+    labels.require(graph, nodes, ", so none was removed")
     graph._remove_nodes(nodes)

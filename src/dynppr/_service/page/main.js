@@ -199,8 +199,9 @@ async function changeEdge(isRemoval) {
     const exists = edges.some(([a, b]) => (a === u && b === v) || (!directed && a === v && b === u));
     if (!exists) throw new Error(`There is no edge from ${spell(u)} to ${spell(v)}`);
   }
-  await call("edges", { edges: [[u, v, weight]] });
+  const { warning } = await call("edges", { edges: [[u, v, weight]] });
   $("changed").replaceChildren(isRemoval ? "Removed" : "Added", " the edge from ", label(u), " to ", label(v), ".");
+  if (warning) $("changed").append(` Note: ${warning}.`);
   askAgain();
 }
 
