@@ -232,7 +232,7 @@ def test_the_flags_are_pinned_and_documented(cli):
         "info": f"{common} {reading}",
         "top": f"{common} {reading} {ranking} {times}",
         "stream": f"{common} {reading} {ranking} {times} --graph --every --save --store",
-        "serve": f"{common} {reading} {times} --graph --host --port --token-file --cache",
+        "serve": f"{common} {reading} {times} --graph --labels --host --port --token-file --cache",
     }
     for command, flags in expected.items():
         assert flags_in(cli(f"{command} --help").out) == set(flags.split())
