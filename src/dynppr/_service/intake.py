@@ -134,4 +134,5 @@ def _key(body: bytes, number: int) -> str:
 
 
 def _is_in_string(codes: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    return np.logical_xor.accumulate(codes == ord('"'))
+    # On bytes, since NumPy 1.24.0 accumulates booleans wrongly.
+    return np.bitwise_xor.accumulate((codes == ord('"')).view(np.uint8)).view(np.bool_)
