@@ -135,6 +135,7 @@ def test_an_unknown_policy(option):
         Graph.from_frame(pl.DataFrame({"u": [1]}), "u", "u", directed=True, **{option: "keep"})
 
 
+@pytest.mark.skipif(not hasattr(pa, "string_view"), reason="this PyArrow has no string views")
 def test_arrow_dictionary_of_string_views():
     table = pa.table(pl.DataFrame({"a": ["x", "y", None], "b": ["y", "z", "x"]}).cast(pl.Categorical))
     assert edges(from_frame(table, "a", "b", None, True, missing="drop")) == [("x", "y"), ("y", "z")]

@@ -187,9 +187,8 @@ def test_networkx_own_tests_pass_and_reach_the_backend(tmp_path):
         text=True,
     )
     assert run.returncode == 0, run.stdout
-    calls = [
-        line for line in run.stdout.splitlines() if "Using backend 'dynppr' for call to 'pagerank'" in line
-    ]
+    log = run.stdout.replace("`", "'")  # NetworkX 3.4 opens a function's name with a backtick.
+    calls = [line for line in log.splitlines() if "Using backend 'dynppr' for call to 'pagerank'" in line]
     for arguments in "alpha=0.9, personalization=None", "personalization={3: 1}", "dangling={1: 2":
         assert any(arguments in call for call in calls)
-    assert "instead of 'dynppr' backend for call to 'pagerank'" not in run.stdout
+    assert "instead of 'dynppr' backend for call to 'pagerank'" not in log
