@@ -79,7 +79,8 @@ def new_twins(graph: Graph, rows: Iterable[Sequence[Any]], arrivals: int) -> set
     with graph._state.reading:
         ends = table.find_all([node for row in rows for node in row[:2]])
         ids = ends[ends >= 0].astype(np.uint32)
-        ids = np.unique(ids[table.arrivals_of(ids) > arrivals])
+        ids = np.sort(ids[table.arrivals_of(ids) > arrivals])
+        ids = ids[np.diff(ids, prepend=-1) > 0]  # Each once. `np.unique` takes many times as long.
         twins = list(map(twin_of, table.labels_of(ids)))
         have_twin = np.flatnonzero([twin is not None for twin in twins])
         found = table.find_all([twin for twin in twins if twin is not None])
