@@ -37,10 +37,6 @@ class Contents(NamedTuple):
 def save(state: GraphState, tracked: Named, place: Place) -> None:
     """`tracked` is a live view, read with the graph's lock held, so the snapshot is of one moment."""
 
-    def to_file(descriptor: int) -> None:
-        with state.writing:
-            state.save_to_file(descriptor, *_describe(state, _labels_of(state), tracked))
-
     def to_memory() -> list[bytes]:
         with state.writing:
             return state.save_to_memory(*_describe(state, _labels_of(state), tracked))
@@ -53,9 +49,14 @@ def save(state: GraphState, tracked: Named, place: Place) -> None:
         if (name := replaceable_name(path)) is None:
             streams.write_in_place(path, to_memory)
         else:
-            replace_file(name, to_file)
+            replace_file(name, lambda descriptor: save_to_descriptor(state, tracked, descriptor))
     except OSError as error:
         raise _naming(path, error) from None
+
+
+def save_to_descriptor(state: GraphState, tracked: Named, descriptor: int) -> None:
+    with state.writing:
+        state.save_to_file(descriptor, *_describe(state, _labels_of(state), tracked))
 
 
 def load(place: Place, threads: int) -> Contents:
@@ -136,6 +137,7 @@ def _describe(
 ) -> tuple[bytes, list[Handle]]:
     names = [str.__str__(name) for name in named]  # The text of a str subclass.
     entries = {"offsets": list(state.offsets().items()), "log": position}
+    entries["labels"] = [state.label_kind] if state.label_kind else []
     encoded = catalog.encode(labels) + catalog.encode(names)
     encoded += catalog.encode_entries({key: values for key, values in entries.items() if values})
     return encoded, [live._handle_to_save() for live in named.values()]
@@ -162,6 +164,8 @@ def _assemble_with_position(
     labels, names = decoder.labels(), decoder.labels()
     entries = decoder.entries()
     offsets, position = _offsets_from(entries.pop("offsets", [])), entries.pop("log", [])
+    if (label_kind := catalog.as_list(entries.pop("labels", []))) not in ([], ["integer"], ["text"]):
+        raise catalog.malformed("its kind of label is neither integer nor text")
     if unknown := list(entries):
         raise FormatError(
             f"the snapshot is newer than this dynppr: it has the unknown entry {show(unknown[0])}"
@@ -169,6 +173,7 @@ def _assemble_with_position(
 
     state = GraphState(directed, engine)
     state.committer.offsets.update(offsets)
+    state.label_kind = label_kind[0] if label_kind else None
     if labels_beside is not None:
         labels = labels_beside
     try:
