@@ -1,4 +1,7 @@
-"""The exceptions that dynppr raises."""
+"""The exceptions that dynppr raises, and its warnings."""
+
+import inspect
+import warnings
 
 
 class DynPPRError(Exception):
@@ -50,6 +53,14 @@ class NameNotFound(DynPPRError, KeyError):
 
 class BadRow(Exception):
     """The core's report of a bad row: its index, rule and value. The caller words it for the user."""
+
+
+def warn(message: str) -> None:
+    """A `UserWarning` that points at the first caller outside this package."""
+    depth, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("dynppr."):
+        depth, frame = depth + 1, frame.f_back
+    warnings.warn(message, UserWarning, stacklevel=depth)
 
 
 def show(value: object) -> str:
