@@ -11,6 +11,7 @@ from dynppr._args.masks import KnownNodes
 from dynppr._args.nodes import filter_labels, labels_from
 from dynppr._errors import ParameterError, show
 from dynppr._labels.frozen import FrozenLabels
+from dynppr._labels.spellings import is_member
 from dynppr._labels.table import LabelTable
 from dynppr._types import Ids, Labels, Ranking
 
@@ -145,7 +146,7 @@ def top_request(
     elif isinstance(among, range) and among[_ALWAYS_LISTED:]:
         predicate, members = partial(_is_in_range, among), among
     elif isinstance(among, Set | Mapping) and len(among) > _ALWAYS_LISTED:
-        predicate, members = among.__contains__, among
+        predicate, members = partial(is_member, among), among
     elif isinstance(among, Iterable):
         listed = filter_labels("among", among, graph)
     elif isinstance(among, Container):

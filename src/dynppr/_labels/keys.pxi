@@ -7,6 +7,10 @@ from libc.string cimport strncmp
 
 import sys
 from datetime import date, timedelta
+from unicodedata import normalize
+
+cdef extern from "Python.h":
+    bint PyUnicode_IS_ASCII(object text)
 
 cdef enum Kind:
     EMPTY
@@ -45,7 +49,13 @@ cdef inline bint has_spellings(label) noexcept:
     return strncmp(Py_TYPE(label).tp_name, b"pyarrow.", 8) == 0
 
 
+cdef inline bint may_have_accents(label) noexcept:
+    return isinstance(label, str) and not PyUnicode_IS_ASCII(label)
+
+
 cdef inline bint are_equal(kept, label, bint is_literal) except -1:
+    if not is_literal and (may_have_accents(kept) or may_have_accents(label)):
+        return PyObject_RichCompareBool(kept, label, Py_EQ) or is_same(kept, label)
     if type(kept) is not type(label) and not is_literal and (has_spellings(kept) or has_spellings(label)):
         return is_same(kept, label)
     return PyObject_RichCompareBool(kept, label, Py_EQ)
@@ -60,7 +70,10 @@ cdef inline int make_key(label, Key* key, bint is_literal) except -1:
             key[0] = key_of_integer(value)
             return 0
     try:
-        value = hash(common_form(label) if has_spellings(label) and not is_literal else label)
+        if may_have_accents(label) and not is_literal:
+            value = hash(normalize("NFC", label))  # As `common_form` does, without a call into Python.
+        else:
+            value = hash(common_form(label) if has_spellings(label) and not is_literal else label)
     except TypeError as error:
         raise ParameterError(f"{show(label)} can't be a node: a node must be hashable ({error})") from error
     key[0] = Key(value, value, OBJECT)

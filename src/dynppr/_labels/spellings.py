@@ -1,12 +1,13 @@
 """Labels that libraries spell in different ways, and values that stand for no label.
 
 NumPy, pandas and `datetime` disagree on when two times are equal and on their hashes, and Arrow's
-scalars equal no Python value. The label table compares such labels by the rules here, so a node is the
-same whichever library it came through.
+scalars equal no Python value. An accented letter can be one character or two. The label table compares
+such labels by the rules here, so a node is the same whichever library or file it came through.
 """
 
 import sys
-from collections.abc import Hashable
+import unicodedata
+from collections.abc import Container, Hashable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from numbers import Number
@@ -36,6 +37,8 @@ def is_missing(value: Any) -> bool:
 def common_form(label: Any) -> Hashable:
     """A value that is equal, with an equal hash, for all spellings of one label."""
     label = unwrapped(label)
+    if isinstance(label, str):
+        return unicodedata.normalize("NFC", label)
     if isinstance(label, _NUMPY_TIMES):
         return _numpy_time(label)
     if isinstance(label, datetime):
@@ -53,6 +56,15 @@ def is_same(first: Any, second: Any) -> bool:
     if _is_date(first) != _is_date(second) and not (_is_numpy_day(first) or _is_numpy_day(second)):
         return False
     return bool(common_form(first) == common_form(second))
+
+
+def is_member(labels: Container[Any], label: object) -> bool:
+    """`in`, with a text's accents either composed or not."""
+    if label in labels:
+        return True
+    if not isinstance(label, str) or label.isascii():
+        return False
+    return unicodedata.normalize("NFC", label) in labels or unicodedata.normalize("NFD", label) in labels
 
 
 def _numpy_time(time: Any) -> Hashable:
