@@ -39,6 +39,8 @@ class Layout(metaclass=_BoundType):
     removals: list[str]
     time_ends_row: bool
     drop_missing: bool
+    na: list[str]
+    below_header: bool
     least_width: int
     width: int
     refuse_short_rows: bool

@@ -169,6 +169,8 @@ void bind_layout(py::module_& module) {
       .def_readwrite("removals", &Layout::removals)
       .def_readwrite("time_ends_row", &Layout::time_ends_row)
       .def_readwrite("drop_missing", &Layout::drop_missing)
+      .def_readwrite("na", &Layout::na)
+      .def_readwrite("below_header", &Layout::below_header)
       .def_readwrite("least_width", &Layout::least_width)
       .def_readwrite("width", &Layout::width)
       .def_readwrite("refuse_short_rows", &Layout::refuse_short_rows)

@@ -71,7 +71,7 @@ std::size_t Scanner::scan_plain_rows(std::string_view text) {
   }
   const bool pairs = layout_.width == 2 && layout_.source == 0 && layout_.target == 1 && !layout_.weight &&
                      !layout_.time && !layout_.updates && !layout_.matrix && !uses_words_ &&
-                     (layout_.header.empty() || !is_digit(layout_.header[0]));
+                     layout_.na.empty() && (layout_.header.empty() || !is_digit(layout_.header[0]));
   const std::size_t taken = pairs ? scan_integer_pairs(text) : 0;
   return taken + scan_plain_columns(text.substr(taken));
 }
@@ -134,7 +134,9 @@ inline bool Scanner::add_plain_row(const std::string_view* fields) {
   edge.source = fields[layout_.source];
   edge.target = fields[layout_.target];
   if (layout_.time) edge.time = trim(fields[*layout_.time]);
-  if (edge.source.empty() || edge.target.empty() || (layout_.time && edge.time.empty())) return false;
+  if (is_missing(edge.source) || is_missing(edge.target) || (layout_.time && is_missing(edge.time)))
+    return false;
+  if (layout_.weight && is_missing(fields[*layout_.weight])) return false;
 
   std::int64_t source = 0, target = 0;
   if (!uses_words_ && !(read_natural(edge.source, source) && read_natural(edge.target, target))) return false;

@@ -23,16 +23,20 @@ Scanner::Step Scanner::add_row(Fields fields, Sign sign) {
     return Step::kNext;
   }
   const bool has_columns = sign == kUnsigned || layout_.signed_have_columns;
-  if (has_columns && sign == kUnsigned && layout_.drop_missing && lacks_an_end(fields)) {
+  if (has_columns && sign == kUnsigned && layout_.drop_missing && lacks_a_field(fields)) {
     count_entry();
     return Step::kNext;
   }
   const Edge edge = has_columns ? read_columns(fields, sign) : read_signed(fields, sign);
-  if (edge.source.empty() || edge.target.empty()) {
-    if (!layout_.drop_missing) fail("empty label", line_text_);
+  const char* const gap = is_missing(edge.source) || is_missing(edge.target) ? "empty label"
+                          : edge.lacks_weight                                ? "empty weight"
+                          : layout_.time && is_missing(edge.time)            ? "empty time"
+                                                                             : nullptr;
+  if (gap != nullptr) {
+    if (!layout_.drop_missing) fail(gap, line_text_);
+    count_entry();
     return Step::kNext;
   }
-  if (layout_.time && edge.time.empty()) fail("empty time", line_text_);
 
   const auto source = parse_integer(edge.source);
   const auto target = source ? parse_integer(edge.target) : std::nullopt;
@@ -55,9 +59,12 @@ Scanner::Step Scanner::add_row(Fields fields, Sign sign) {
   return Step::kNext;
 }
 
-bool Scanner::lacks_an_end(Fields fields) const {
-  return fields.size() <= std::max(layout_.source, layout_.target) || fields[layout_.source].empty() ||
-         fields[layout_.target].empty();
+// Whether the row has no end, or stops before its time or its weight. A removal needs no weight.
+bool Scanner::lacks_a_field(Fields fields) {
+  if (fields.size() <= std::max({layout_.source, layout_.target, layout_.time.value_or(0)})) return true;
+  if (is_missing(fields[layout_.source]) || is_missing(fields[layout_.target])) return true;
+  return fields.size() <= layout_.weight.value_or(0) &&
+         !(layout_.updates && read_operation(fields) == kMinus);
 }
 
 Sign Scanner::read_operation(Fields fields) {
@@ -110,14 +117,14 @@ Scanner::Edge Scanner::read_columns(Fields fields, Sign sign) {
 
   if (layout_.weight && !(sign == kMinus && layout_.updates)) {
     const std::string_view word = fields[*layout_.weight];
-    if (layout_.weight_is_event) {
+    if (layout_.weight_is_event && !is_missing(word)) {
       edge.weight = read_number(word) > 0 ? 1 : 0;
     } else if (layout_.weight_key.empty()) {
-      edge.weight = read_weight(word);
+      set_weight(edge, word);
     } else if (!word.starts_with('{')) {
       fail("not attributes", word);
     } else if (const auto value = find_attribute(word, layout_.weight_key)) {
-      edge.weight = read_weight(*value);
+      set_weight(edge, *value);
       saw_weight_ = true;
     }
   }
@@ -145,7 +152,7 @@ Scanner::Edge Scanner::read_signed(Fields fields, Sign sign) {
   if (layout_.time) edge.time = trim(fields[time]);
   edge.source = field(0);
   edge.target = field(1);
-  if (count > least && layout_.plus_has_weight) edge.weight = read_weight(field(2));
+  if (count > least && layout_.plus_has_weight) set_weight(edge, field(2));
   return edge;
 }
 
@@ -171,6 +178,11 @@ double Scanner::read_weight(std::string_view word) {
   if (std::abs(weight) < layout_.min_weight || std::abs(weight) > layout_.max_weight)
     fail("extreme weight", word);
   return weight;
+}
+
+void Scanner::set_weight(Edge& edge, std::string_view word) {
+  edge.lacks_weight = is_missing(word);
+  if (!edge.lacks_weight) edge.weight = read_weight(word);
 }
 
 void Scanner::add_dense_entry(Fields fields) {

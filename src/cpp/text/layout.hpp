@@ -15,8 +15,9 @@ using Column = std::optional<std::size_t>;
 struct Layout {
   std::string separator;  // Empty: any run of blanks.
   std::int64_t first_line = 1;
-  bool fast_path = true;  // Off only to compare the two paths.
-  std::string header;     // A line that equals this is the header again, as in files joined end to end.
+  bool fast_path = true;      // Off only to compare the two paths.
+  std::string header;         // A line that equals this is the header again, as in files joined end to end.
+  bool below_header = false;  // The text starts under a header, so no comment in it is a title.
 
   std::size_t source = 0;
   std::size_t target = 1;
@@ -26,8 +27,9 @@ struct Layout {
   Column operation;  // Holds one of these words, in any letter case, or nothing.
   std::vector<std::string> additions;
   std::vector<std::string> removals;
-  bool time_ends_row = false;  // The time takes the rest of the line, blanks and all.
-  bool drop_missing = false;   // A row with an empty end is left out, and is no error.
+  bool time_ends_row = false;   // The time takes the rest of the line, blanks and all.
+  bool drop_missing = false;    // A row with an empty end, weight or time is left out, and is no error.
+  std::vector<std::string> na;  // Words that count as empty.
 
   // A row is expected to have from `least_width` to `width` fields. 0: as many as the first row.
   std::size_t least_width = 0;

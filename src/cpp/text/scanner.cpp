@@ -107,14 +107,15 @@ bool Scanner::has_shape_of_row(std::string_view text) {
          splitter_.filled() <= layout_.width;
 }
 
-// In a graph of tokens, `#` and `%` are labels, and a row that starts with one looks like a comment.
+// A row looks like a comment if it starts with a label such as `#` or `# 1 hit`.
 void Scanner::check_comment(std::string_view text) {
-  if (!layout_.text_labels || !has_shape_of_row(text)) return;
-  const std::string_view mark = splitter_.fields()[0];
-  if (mark != "#" && mark != "%") return;
+  const bool starts_with_text = layout_.text_labels || (layout_.source > 0 && layout_.target > 0);
+  if (!starts_with_text || !has_shape_of_row(text)) return;
+  const std::string_view first = splitter_.fields()[0];
+  if (!first.starts_with('#') && !first.starts_with('%')) return;
   if (layout_.separator.empty()) {
-    warn(mark == "#" ? "lone #" : "lone %");
-  } else {
+    if (first.size() == 1) warn(first == "#" ? "lone #" : "lone %");
+  } else if (first.size() == 1 || layout_.below_header || entries_ > 0) {
     warn("comment or row");
   }
 }

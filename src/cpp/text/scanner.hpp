@@ -4,6 +4,7 @@
 // that its caller can have the rows so far renumbered, in steps, before it goes on with words.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
@@ -83,6 +84,7 @@ class Scanner {
   struct Edge {
     std::string_view source, target, time;
     double weight = 1;
+    bool lacks_weight = false;
     bool undirected = false;
     Sign sign = kUnsigned;
   };
@@ -105,13 +107,17 @@ class Scanner {
 
   // general_path.cpp: from fields to a row.
   Step add_row(Fields fields, Sign sign);
-  bool lacks_an_end(Fields fields) const;
+  bool is_missing(std::string_view word) const {
+    return word.empty() || (!layout_.na.empty() && std::ranges::find(layout_.na, word) != layout_.na.end());
+  }
+  bool lacks_a_field(Fields fields);
   Sign read_operation(Fields fields);
   void check_width(Fields fields, Sign sign);
   Edge read_columns(Fields fields, Sign sign);
   Edge read_signed(Fields fields, Sign sign);
   double read_number(std::string_view word);
   double read_weight(std::string_view word);
+  void set_weight(Edge& edge, std::string_view word);
   void add_dense_entry(Fields fields);
   bool is_in_matrix(std::int64_t row, std::int64_t column) const {
     return row >= 1 && row <= layout_.matrix_rows && column >= 1 && column <= layout_.matrix_columns;
