@@ -78,6 +78,7 @@ LAYERS = [
     {"_errors", "_types", "_edge_table"},
     {"_dates", "_extras", "_generate"},
     {"_labels"},
+    {"_tables"},
     {"_args"},
     {"_state"},
     {"_results"},

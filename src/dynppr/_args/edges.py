@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr._args import checks
-from dynppr._args.columns import Frame, is_a, read_column
 from dynppr._args.edge_rows import split_rows
 from dynppr._args.foreign_edges import as_rows, wrong_shape
 from dynppr._args.nodes import in_order, interleaved, labels_from, labels_from_array, missing_value, sort_key
 from dynppr._args.times import time_from, times_from
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import ParameterError, show, show_edge
+from dynppr._tables import Frame, is_a, read_column
 from dynppr._types import Labels, Node, Values
 
 _NUMBERS = (Number, np.bool_)

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr._args import checks
-from dynppr._args.columns import is_a, read_column
 from dynppr._errors import ParameterError, show
+from dynppr._tables import is_a, read_column
 from dynppr._types import Values
 
 Time: TypeAlias = float | date | np.datetime64

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._args.columns import Column, Frame
 from dynppr._args.times import dates_in, has_unit, spans_from, times_from
 from dynppr._dates import TimeColumn
 from dynppr._errors import ParameterError, show
+from dynppr._tables import Column, Frame
 
 _CALLER = 4  # The stack level of the call to `Graph.from_frame`.
 
@@ -29,7 +29,7 @@ class FrameTimes:
             )
         if time_format is not None and column is None:
             raise ParameterError("time_format= needs time=, the column of times")
-        self._format = time_format
+        self.column, self._format = column, time_format
         given = zip(self._spans, (half_life, window), strict=True)
         self._shortest = min((seconds for seconds, span in given if seconds and has_unit(span)), default=None)
 
@@ -40,7 +40,7 @@ class FrameTimes:
         index = frame.find(self._column)
         dates = dates_in(frame.native(index))
         values, missing = frame.read(index) if dates is None else Column(dates, np.isnat(dates))
-        frame.refuse_missing(index, missing & is_kept, "drop or fill missing values first")
+        frame.refuse_missing(index, missing & is_kept, 'fill them, or pass missing="drop" to skip such rows')
         values = values[is_kept]
 
         def describe(row: int) -> str:
