@@ -695,6 +695,8 @@ class Graph:
         directed: bool,
         negative: Literal["error", "drop"] = "error",
         missing: Literal["error", "drop"] = "error",
+        na: str | Iterable[str] = (),
+        bipartite: bool | None = None,
         time: Any = None,
         time_format: str | None = None,
         half_life: Span | None = None,
@@ -704,13 +706,16 @@ class Graph:
 
         `source`, `target` and `weight` name columns. Repeated edges add up, as do both orders of an
         undirected pair. `negative="drop"` leaves out rows of negative weight, and keeps their nodes.
-        `missing="drop"` leaves out rows with a null for an end.
+        `missing="drop"` leaves out rows with a null for an end, weight or time, and `na` names words that
+        count as null. `bipartite=True` keeps the two columns apart, as `"userId:1"` and `"movieId:1"`.
 
         With `half_life` or `window`, which are as for `Graph`, `time` names a column of numbers, dates or
         text, in any order. `time_format` is a `strptime` pattern for text that could be read in two ways.
         """
         timing = _interop.FrameTimes(time, time_format, half_life, window)
-        table = _interop.from_frame(df, source, target, weight, directed, negative, missing, timing)
+        table = _interop.from_frame(
+            df, source, target, weight, directed, negative, missing, timing, bipartite=bipartite, na=na
+        )
         return cls._from_table(table)
 
     def to_networkx(self) -> Any:

@@ -27,7 +27,7 @@ class BackendGraph:
     __networkx_backend__ = "dynppr"
 
     def __init__(self, original: Any, weight: Hashable | None) -> None:
-        self.table = from_networkx(original, weight)
+        self.table = from_networkx(original, weight, quiet=True)
         self.nodes = dict.fromkeys(original)
         self._graphs: dict[bool, Graph] = {}
 

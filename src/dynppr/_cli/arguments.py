@@ -249,8 +249,12 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="FORMAT",
         help=f"{', '.join(FORMATS)} (default: detected); --format takes these too",
     )
-    for flag, rows in ("--negative", "of negative weight"), ("--missing", "with an empty end"):
+    for flag, rows in (
+        ("--negative", "of negative weight"),
+        ("--missing", "with an empty end, weight or time"),
+    ):
         add(flag, choices=["error", "drop"], default="error", help=f"for rows {rows} (default: error)")
+    add("--na", action="append", metavar="WORD", help="a word that counts as empty, such as NULL; repeatable")
     add("--sep", help=r"the separator, such as ';' or '\t' (default: detected)")
     add("--encoding", help="such as cp1252 (default: detected)")
 

@@ -35,6 +35,7 @@ def read_options(args: Namespace, updates: bool = False) -> ReadOptions:
         format=name,
         negative=args.negative,
         missing=args.missing,
+        na=args.na,
         time=args.time_column if has_times else None,
         time_format=args.time_format if has_times else None,
         half_life=args.half_life,
