@@ -46,7 +46,8 @@ def test_integer_columns_stay_arrays(make):
 
 
 def test_labels_come_in_order_of_first_appearance(make):
-    table = from_frame(make({"u": ["NA", "1", "NA"], "v": [1, 2, 1]}), "u", 1, None, True)
+    with pytest.warns(UserWarning, match="1 and '1' are two nodes"):
+        table = from_frame(make({"u": ["NA", "1", "NA"], "v": [1, 2, 1]}), "u", 1, None, True, na="")
     assert table.labels == ["NA", 1, "1", 2]
     assert [type(label) for label in table.labels] == [str, int, str, int]
     assert edges(table) == [("NA", 1), ("1", 2), ("NA", 1)]
@@ -122,9 +123,9 @@ def test_rows_with_a_missing_end_can_be_dropped(make, nodes):
     g = Graph.from_frame(make(data), "u", "v", "w", directed=True, missing="drop")
     assert (g.nodes, list(g.edges())) == ([a, b], [(a, b, 2)])
     assert type(g.nodes[0]) is type(a)
-    for column in "xy":
-        with pytest.raises(ParameterError, match=f"row 1 .*column '{column}'"):
-            Graph.from_frame(make(data), "u", "v", column, directed=True, missing="drop")
+    with pytest.raises(ParameterError, match=r"row 1 .*column 'x'"):
+        Graph.from_frame(make(data), "u", "v", "x", directed=True, missing="drop")
+    assert Graph.from_frame(make(data), "u", "v", "y", directed=True, missing="drop").nodes == []
     with pytest.raises(ParameterError, match='missing="drop"'):
         Graph.from_frame(make(data), "u", "v", directed=True)
 
@@ -138,3 +139,20 @@ def test_an_unknown_policy(option):
 def test_arrow_dictionary_of_string_views():
     table = pa.table(pl.DataFrame({"a": ["x", "y", None], "b": ["y", "z", "x"]}).cast(pl.Categorical))
     assert edges(from_frame(table, "a", "b", None, True, missing="drop")) == [("x", "y"), ("y", "z")]
+
+
+def test_rows_without_a_time_or_with_a_null_word_can_be_dropped(make):
+    data = {"u": ["a", "NULL", "c", "d"], "v": [1, 2, 3, -1], "t": [5, 6, None, 7]}
+    options = {"directed": True, "missing": "drop", "time": "t", "window": 10}
+    assert Graph.from_frame(make(data), "u", "v", na=["NULL", -1], **options).nodes == ["a", 1]
+    with pytest.warns(UserWarning, match=r"pass na=\['NULL'\]"):
+        assert "NULL" in Graph.from_frame(make(data), "u", "v", **options)
+
+
+def test_users_and_items(make):
+    data = {"userId": [2, 1, 2], "movieId": [1.0, 2.0, 2.0]}
+    g = Graph.from_frame(make(data), "userId", 1, directed=False, bipartite=True)
+    assert g.nodes == ["userId:2", "movieId:1", "userId:1", "movieId:2"]
+    assert g.num_edges == 3
+    with pytest.warns(UserWarning, match="pass bipartite=True"):
+        assert Graph.from_frame(make(data), "userId", "movieId", directed=False).nodes == [2, 1]

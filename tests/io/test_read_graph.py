@@ -38,7 +38,15 @@ def test_matrix_keeps_isolated_nodes():
 def test_every_option_is_passed_on():
     data = io.BytesIO("p/q/r\n2/é/é\n".encode("cp1252"))
     g = dynppr.read_graph(
-        data, source=2, target=1, weight=0, sep="/", header=True, encoding="cp1252", bipartite=True
+        data,
+        directed=True,
+        source=2,
+        target=1,
+        weight=0,
+        sep="/",
+        header=True,
+        encoding="cp1252",
+        bipartite=True,
     )
     assert list(g.edges()) == [("r:é", "q:é", 2)]
 

@@ -68,8 +68,8 @@ def test_one_kind_of_node_gets_no_warning(header):
 
 def test_sides_of_a_bipartite_graph():
     assert pairs(":START_ID(User-ID),:END_ID(Film ID)\n1,1\n") == [("User-ID:1", "Film ID:1")]
-    with pytest.warns(UserWarning, match=r"line 2: '2\.0' is not an integer"):
-        read("userId,movieId\n1,2.0\n3,2\n", bipartite=True)
+    found = read("userId,movieId\n1,2.0\n3,2\n", bipartite=True, directed=False)
+    assert found.nodes == ["userId:1", "movieId:2", "userId:3"]
     assert [row[2:4] for row in updates("1 2\n", bipartite=True)] == [("left:1", "right:2")]
 
 

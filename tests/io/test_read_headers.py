@@ -34,7 +34,7 @@ def test_header_is_no_edge(header, body, expected):
     ],
 )  # fmt: skip
 def test_edge_is_no_header(text):
-    assert pairs(text) == [tuple(line.split(",")) for line in text.split("\n")]
+    assert pairs(text, na="") == [tuple(line.split(",")) for line in text.split("\n")]
 
 
 @pytest.mark.parametrize(
@@ -211,9 +211,11 @@ MOVIES = "userId,movieId,rating,timestamp\n1,1,4.0,964982703\n1,3,2.5,964981247\
 
 
 def test_bipartite():
-    found = read(MOVIES, bipartite=True, weight="rating")
+    found = read(MOVIES, bipartite=True, directed=False, weight="rating")
     assert found.edges == {("userId:1", "movieId:1"): 4, ("userId:1", "movieId:3"): 2.5}
-    assert pairs("1::1::5::978300760\n", bipartite=True, weight=False) == [("left:1", "right:1")]
+    assert pairs("1::1::5::978300760\n", bipartite=True, directed=False, weight=False) == [
+        ("left:1", "right:1")
+    ]
     assert pairs(":START_ID(User),:END_ID(Movie)\n1,1\n") == [("User:1", "Movie:1")]
     assert pairs(":START_ID(User),:END_ID(User)\n1,2\n") == [(1, 2)]
 

@@ -24,12 +24,12 @@ def parquet(**columns):
 
 
 def test_parquet():
-    labels = ["#a", ' "b", \n', "NA"]
+    labels = ["#a", ' "b", \n', "N A"]
     data = parquet(Weight=[0.1, 1 / 3], dst=labels[1:], tags=[[1], []], src=labels[:2])
     expected = (labels, {(labels[0], labels[1]): 0.1, (labels[1], labels[2]): 1 / 3}, True)
     assert read(data) == read(gzip.compress(data)) == read(pieces_of(data, 50)) == expected
     assert pairs(parquet(p=np.array([2**64 - 1], dtype=np.uint64), q=[3.0])) == [(2**64 - 1, 3)]
-    assert pairs(parquet(p=[1], q=[1]), bipartite=True) == [("p:1", "q:1")]
+    assert pairs(parquet(p=[1], q=[1]), bipartite=True, directed=False) == [("p:1", "q:1")]
     assert not read(parquet(Source=[1], Target=[2], Type=["Undirected"])).directed
 
 

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from dynppr._args.columns import Frame, is_a
 from dynppr._errors import ParameterError, show
+from dynppr._tables import Frame, is_a
 
 _FROM_MATRIX = "Graph.from_scipy(A, directed=...)"
 _VIEWS = "networkx.classes.reportviews"

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._args.columns import read_column
 from dynppr._args.masks import KnownNodes, refuse_values_by_node
 from dynppr._edge_table import MAX_NODES
-from dynppr._errors import ParameterError, show
+from dynppr._errors import ParameterError, show, warn
+from dynppr._tables import read_column
 from dynppr._types import Labels
 
 
@@ -23,6 +23,11 @@ def labels_from(name: str, nodes: Any, graph: KnownNodes | None = None) -> Label
 
 def filter_labels(name: str, nodes: Any, graph: KnownNodes) -> Labels:
     """As `labels_from`, for a filter, where order means nothing and a missing value matches no node."""
+    if isinstance(nodes, str | bytes) and not graph.has_node(nodes):
+        warn(
+            f"{name}={show(nodes)} is read as one node, which is not in the graph: pass a list of nodes"
+            + (", or a function such as lambda node: node.startswith(...)" if name == "among" else "")
+        )
     if isinstance(nodes, Set):
         return list(nodes)
     if isinstance(nodes, Mapping) and set(map(type, nodes.values())) <= {bool, np.bool_}:

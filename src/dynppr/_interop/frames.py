@@ -7,12 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr._args import checks
-from dynppr._args.columns import Frame
 from dynppr._args.nodes import interleaved, labels_from_array
 from dynppr._edge_table import EdgeTable
-from dynppr._errors import ParameterError
+from dynppr._errors import ParameterError, show, warn
 from dynppr._interop.frame_times import FrameTimes
 from dynppr._interop.weights import checked_weights
+from dynppr._tables import Frame
+from dynppr._tables.cells import as_text, merge_equal, renumber
+from dynppr._tables.column_names import are_two_kinds
+from dynppr._tables.missing import na_words, null_label_warning
+from dynppr._tables.sides import merged_sides_warning, side_prefixes
+from dynppr._types import Labels
 
 _POLICIES = ("error", "drop")
 
@@ -26,26 +31,50 @@ def from_frame(
     negative: str = "error",
     missing: str = "error",
     timing: FrameTimes | None = None,
+    *,
+    bipartite: bool | None = None,
+    na: object = (),
 ) -> EdgeTable:
     """Convert a frame. Columns go by name or else by position, and repeated edges add up."""
     drops_negative = checks.choice("negative", negative, _POLICIES) == "drop"
     drops_missing = checks.choice("missing", missing, _POLICIES) == "drop"
-    frame = Frame(df)
-    indices = frame.find(source), frame.find(target)
-    tails, heads = columns = [frame.read(index) for index in indices]
-    if not drops_missing:
-        for index, column in zip(indices, columns, strict=True):
-            frame.refuse_missing(index, column.missing, 'fill them, or pass missing="drop" to skip such rows')
-    is_kept = ~(tails.missing | heads.missing)
-    weights = None if weight is None else _weights(frame, weight, is_kept, drops_negative)
-    timed = {} if timing is None else timing.read(frame, is_kept)
+    if not isinstance(bipartite, bool | np.bool_ | None):
+        raise ParameterError(f"bipartite must be True, False or None, not {show(bipartite)}")
+    frame = Frame(df, na_words(na))
+    needed = [source, target, *([] if weight is None else [weight])]
+    if drops_missing and timing is not None and timing.column is not None:
+        needed.append(timing.column)
+    (tails, heads, *others), rows = frame.complete_rows(needed, drops_missing)
 
-    ends = interleaved(
-        labels_from_array(f"column {source!r}", _kept(tails.values, is_kept)),
-        labels_from_array(f"column {target!r}", _kept(heads.values, is_kept)),
+    weights = None
+    if weight is not None:
+        weights = checked_weights(
+            others[0],
+            lambda row: f"row {np.flatnonzero(rows)[row]} of column {weight!r}",
+            negative="drop" if drops_negative else "error",
+        )
+    timed = {} if timing is None else timing.read(frame, rows)
+
+    sides = [labels_from_array(f"column {source!r}", tails), labels_from_array(f"column {target!r}", heads)]
+    ends, labels = _numbered(interleaved(*sides), (source, target), rows)
+    left, right = (
+        name if isinstance(name := frame.names[frame.find(end)], str) else "" for end in needed[:2]
     )
+    if labels is not None:
+        _warn_of_labels(labels, frame.na, are_apart=bool(bipartite))
+    if bipartite:
+        ends, labels = _with_prefixes(ends, labels, side_prefixes(left, right))
+    elif bipartite is None and are_two_kinds(left, right) and np.isin(ends[:, 0], ends[:, 1]).any():
+        warn(merged_sides_warning(left, right, _spell))
+    return EdgeTable(ends, weights, directed, labels, accumulate=True, **timed)
+
+
+def _numbered(
+    ends: Labels, columns: tuple[Hashable, Hashable], is_kept: NDArray[np.bool_]
+) -> tuple[NDArray[np.int64], list[Any] | None]:
+    """Rows of integer labels, or else of positions in a list of labels."""
     if isinstance(ends, np.ndarray):
-        return EdgeTable(ends.reshape(-1, 2), weights, directed, accumulate=True, **timed)
+        return ends.reshape(-1, 2), None
 
     position: dict[Hashable, int] = {}
     positions: list[int] = []
@@ -54,26 +83,35 @@ def from_frame(
     except TypeError:
         row, end = divmod(len(positions), 2)
         raise ParameterError(
-            f"row {np.flatnonzero(is_kept)[row]} of column {(source, target)[end]!r} holds a "
+            f"row {np.flatnonzero(is_kept)[row]} of column {columns[end]!r} holds a "
             f"{type(ends[len(positions)]).__name__}: a node must be hashable"
         ) from None
-    pairs = np.array(positions, np.int64).reshape(-1, 2)
-    return EdgeTable(pairs, weights, directed, list(position), accumulate=True, **timed)
+    return np.array(positions, np.int64).reshape(-1, 2), list(position)
 
 
-def _kept(values: NDArray[Any], is_kept: NDArray[np.bool_]) -> NDArray[Any]:
-    return values if is_kept.all() else values[is_kept]
+def _with_prefixes(
+    ends: NDArray[np.int64], labels: list[Any] | None, prefixes: tuple[str, str]
+) -> tuple[NDArray[np.int64], list[Any]]:
+    """Label each side as a file's reader does, in order of first appearance."""
+    words: list[str] = []
+    numbers = np.empty_like(ends)
+    for side, prefix in enumerate(prefixes):
+        distinct, positions = np.unique(ends[:, side], return_inverse=True)
+        numbers[:, side] = positions + len(words)
+        words += [prefix + as_text(n if labels is None else labels[n]) for n in distinct.tolist()]
+    words, moved = merge_equal(words)
+    numbers, order = renumber(moved[numbers], len(words))
+    return numbers, [words[n] for n in order]
 
 
-def _weights(
-    frame: Frame, name: Hashable, is_kept: NDArray[np.bool_], drops_negative: bool
-) -> NDArray[np.float64]:
-    index = frame.find(name)
-    values, missing = frame.read(index)
-    frame.refuse_missing(index, missing & is_kept, "drop or fill missing values first")
-    values = _kept(values, is_kept)
+def _warn_of_labels(labels: list[Any], na: tuple[str, ...], are_apart: bool) -> None:
+    if problem := null_label_warning(labels, [""], na, _spell):
+        warn(problem)
+    if not are_apart and {int, str} <= set(map(type, labels)):
+        digits = {str(label) for label in labels if type(label) is int and abs(label) < 2**64}
+        if twin := min(digits.intersection(labels), default=None):
+            warn(f"{twin} and {twin!r} are two nodes: give both columns one type if they are the same node")
 
-    def describe(row: int) -> str:
-        return f"row {np.flatnonzero(is_kept)[row]} of column {name!r}"
 
-    return checked_weights(values, describe, negative="drop" if drops_negative else "error")
+def _spell(option: str, value: object) -> str:
+    return f"{option}={value!r}"

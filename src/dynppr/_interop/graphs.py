@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr._edge_table import EdgeTable
-from dynppr._errors import ParameterError
+from dynppr._errors import ParameterError, show, warn
 from dynppr._extras import require
 from dynppr._interop.weights import checked_weights
 
 
-def from_networkx(graph: Any, weight: Hashable | None = "weight") -> EdgeTable:
+def from_networkx(graph: Any, weight: Hashable | None = "weight", *, quiet: bool = False) -> EdgeTable:
     """Convert any of NetworkX's graph classes. An edge without the attribute `weight` weighs 1."""
     if not isinstance(graph, require("networkx", "networkx").Graph):
         raise ParameterError(f"expected a NetworkX graph, not {type(graph).__name__}")
@@ -40,6 +40,13 @@ def from_networkx(graph: Any, weight: Hashable | None = "weight") -> EdgeTable:
         ends = np.repeat(ends, np.fromiter(map(len, attributes), np.intp), axis=0)
         attributes = [data for parallel in attributes for data in parallel.values()]
 
+    is_named = weight not in (None, "weight")
+    if not quiet and is_named and attributes and not any(weight in data for data in attributes):
+        keys = list(dict.fromkeys(chain.from_iterable(attributes)))
+        warn(
+            f"no edge has the attribute {show(weight)}, so each weighs 1: "
+            f"pass one of {show(keys)} as weight=, or weight=None to confirm"
+        )
     values = None if weight is None else [data.get(weight, 1) for data in attributes]
     return EdgeTable(ends, _edge_weights(values, ends, labels), directed, labels, accumulate=multigraph)
 

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from dynppr._errors import ParameterError
-from dynppr._io import column_names
+from dynppr._io.end_columns import possible_ends
 from dynppr._io.operations import holds_operations
 from dynppr._io.options import Column, ReadOptions
 from dynppr._io.reporter import Reporter, excerpt
+from dynppr._tables import column_names
+from dynppr._tables.sides import side_prefixes
 
 Sample: TypeAlias = Sequence[Sequence[str]]  # The first rows, as text.
 
@@ -57,7 +59,7 @@ def choose_columns(
     operation = _find_operation(names, rows, [*given, *(pair or ()), weight_at])
     if operation is not None:
         given.append(operation)
-    unnamed = _possible_ends(names, rows, operation)
+    unnamed = possible_ends(names, rows, operation)
     if source is None:
         source = next(c for c in (*(pair or ())[:1], *unnamed) if c not in given)
     if target is None:
@@ -90,16 +92,6 @@ def _resolve(role: str, column: Column | None, names: Sequence[str] | None, repo
 
 def listed(names: Sequence[str]) -> str:
     return ", ".join(excerpt(name, 30) for name in names[:20])
-
-
-def _possible_ends(names: Sequence[str], rows: Sample, operation: int | None) -> list[int]:
-    """Columns in the order in which they are taken for ends that have no name to tell them by."""
-    others = (column_names.is_index, column_names.is_weight, column_names.is_time)
-    ends = [i for i, name in enumerate(names) if i != operation and not any(is_it(name) for is_it in others)]
-    if len(ends) > 2 and column_names.is_row_id(names[ends[0]], [names[i] for i in ends[1:3]]):
-        ids = values_of(rows, ends[0])
-        ends = ends[1:] if len(set(ids)) == len(ids) else ends
-    return [*(ends if len(ends) >= 2 else ()), *range(max(len(names), 6))]
 
 
 def _find_operation(names: Sequence[str], rows: Sample, taken: Sequence[int | None]) -> int | None:
@@ -140,4 +132,4 @@ def choose_prefixes(
         left, right, format_says = spaces[0], spaces[1], True
     if not (format_says if bipartite is None else bipartite):
         return "", ""
-    return (f"{left}:", f"{right}:") if left and right and left != right else ("left:", "right:")
+    return side_prefixes(left, right)

@@ -5,6 +5,7 @@ import re
 from dynppr._edge_table import MAX_WEIGHT, MIN_WEIGHT
 from dynppr._io.reporter import Reporter, excerpt
 from dynppr._io.sniffing import LONG_LINE
+from dynppr._tables.missing import NULL_WORDS
 from dynppr._text import MAX_COLUMNS
 
 _MESSAGES = {
@@ -14,11 +15,14 @@ _MESSAGES = {
     "stray quote": "a quoted field goes on after its closing quote in {text}; double any quote inside it",
     "short row": "short row: {text} has {found} of {expected} fields; if it is whole, check {sep}, {ends}",
     "long row": (
-        "{text} has {found} fields, not {expected}; quote labels that hold the separator, or pass {sep}, "
-        "or pass {ends} to ignore the extra fields"
+        "{text} has {found} fields, not {expected}; quote labels that hold the separator{for_long_row}"
     ),
     "empty label": "the source or the target is empty in {text}; pass {drop_missing} to leave such rows out",
-    "empty time": "the time is empty in {text}",
+    "empty weight": "the weight in {text} is empty; {for_empty_weight}, or pass {no_weight}",
+    "empty time": "the time is empty in {text}; pass {drop_missing} to leave such rows out",
+    "null weight": (
+        "the weight {text} is not a number; pass {drop_word} if it stands for no value, or {no_weight}"
+    ),
     "bad update": "{text} is neither '+ u v [weight]' nor '- u v'",
     "bad timed update": "{text} is neither '+ u v [weight]' nor '- u v' with a time in its column",
     "bad operation": "the operation {text} is none of +, -, add, remove, insert and delete",
@@ -40,7 +44,7 @@ _MESSAGES = {
     # Warnings, which don't stop the reading.
     "ragged": (
         "{text} has {found} fields where other rows have {expected}; unused fields are ignored "
-        "(pass {ends} to confirm, or {adjlist} if this is an adjacency list)"
+        "({for_ragged}{adjlist} if this is an adjacency list)"
     ),
     "comment or row": "{text} is skipped as a comment; if it is an edge, quote its first label",
     "repeated header": "the header {text} appears again and is skipped; if it is an edge, quote its labels",
@@ -51,14 +55,29 @@ _MESSAGES = {
 }
 
 
-def describe(report: Reporter, code: str, text: str, found: int = 0, expected: int = 0) -> str:
-    spell = report.spell
+def describe(
+    report: Reporter, code: str, text: str, found: int = 0, expected: int = 0, is_weighted: bool = False
+) -> str:
+    """The advice leaves out the options that are given already."""
+    spell, options = report.spell, report.options
+    drop = [] if options.missing == "drop" else [spell("missing", "drop")]
+    # Rows of any width are accepted with both ends given and no weight.
+    any_width = [spell(end) for end in ("source", "target") if getattr(options, end) is None]
+    any_width += [spell("weight", False)] if is_weighted else []
+    for_long_row = "" if options.sep is not None else f", or pass {spell('sep')}"
+    for_long_row += f", or pass {' and '.join(any_width)} to ignore the extra fields" if any_width else ""
+    if code == "bad weight" and text in NULL_WORDS and text not in options.na:
+        code = "null weight"
     if code == "bad weight" and re.fullmatch(r"\d{1,3}([.,'\s]\d{3})+([.,]\d+)?", text):
         code = "grouped weight"
     return _MESSAGES[code].format(
         text=excerpt(text),
         found=found,
         expected=expected,
+        for_long_row=for_long_row,
+        for_ragged=f"pass {' and '.join(any_width)} to confirm, or " if any_width else "pass ",
+        for_empty_weight=f"pass {drop[0]} to leave such rows out" if drop else "fill it in",
+        drop_word=" and ".join([spell("na", [*options.na, text]), *drop]),
         sep=spell("sep"),
         ends=f"{spell('source')} and {spell('target')}",
         weight=spell("weight", 0).removesuffix("0"),

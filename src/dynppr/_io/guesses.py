@@ -3,13 +3,16 @@
 import itertools
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from dynppr._dates import is_date
-from dynppr._io import column_names
 from dynppr._io.columns import MAX_EXAMINED, Columns, Sample, name_at, values_of
 from dynppr._io.labels import is_integer, is_number
 from dynppr._io.operations import looks_like_removal
+from dynppr._io.options import ReadOptions
 from dynppr._io.reporter import Reporter, excerpt
+from dynppr._tables import column_names
+from dynppr._tables.sides import merged_sides_warning
 
 # A bracket without its partner, or the end of an arrow or a statement.
 _has_leftover = re.compile(r"[^(\[{]*[)\]}]\W*|[^(\[{]*[(\[{][^)\]}]*|.*(?:[;,]| [-<=]+)").fullmatch
@@ -25,6 +28,9 @@ def warn_of_guesses(
     _warn_of_leftovers(rows, columns, report)
     _warn_of_weight(names, columns, unused, report)
     _warn_of_two_kinds(names, rows, columns, report)
+    last_counts = report.options.repeats == "last" and columns.weight is not None
+    if columns.time is None and (last_counts or (updates and columns.operation is not None)):
+        _warn_of_order(names, unused, report)
     for column, values in unused.items() if updates and columns.operation is None else ():
         if column_names.is_operation(name_at(names, column)) or any(map(looks_like_removal, values)):
             problem = f"{_describe(names, column, values)} is ignored, so no row removes its edge"
@@ -56,8 +62,10 @@ def _warn_of_ends(
         others = [column for column in others if not all(map(is_number, unused[column]))]
     if others:
         chosen = " and ".join(excerpt(name) if (name := name_at(names, end)) else str(end) for end in ends)
-        spell = report.spell
-        advice = f"pass {spell('source')}, {spell('target')} or {spell('sep')} if the ends lie elsewhere"
+        *some, last = (
+            report.spell(name) for name in ("source", "target", "sep") if getattr(options, name) is None
+        )
+        advice = f"pass {', '.join(some)}{' or ' if some else ''}{last} if the ends lie elsewhere"
         problem = f"{_describe(names, others[0], unused[others[0]])} is ignored, and could be an end"
         report.warn("ends", None, f"edges are read from columns {chosen}, but {problem}; {advice}")
 
@@ -98,10 +106,11 @@ def _warn_of_weight(
 ) -> None:
     if columns.weight is not None or report.options.weight is False:
         return
+    skips_a_relation = columns.target == 2 and not report.options.gives_an_end
     for column, values in unused.items():
         name = name_at(names, column)
-        if not names and column != 2:
-            continue  # By custom, only the third column is a weight.
+        if not names and column != (3 if skips_a_relation else 2):
+            continue  # By custom, only the column after the first ones is a weight.
         is_named = column < len(names)
         if all(map(is_number, values)) and not (is_named and column_names.is_surely_no_weight(name)):
             warn_of_unused_numbers(_describe(names, column, values), name[:60] or column, values, report)
@@ -111,7 +120,7 @@ def _warn_of_weight(
 def warn_of_unused_numbers(what: str, option: str | int, values: list[str], report: Reporter) -> None:
     spell = report.spell
     advice = f"pass {spell('weight', option)} if it is the weight, or {spell('weight', False)} to confirm"
-    if any(value.startswith("-") for value in values):
+    if report.options.negative != "drop" and any(value.startswith("-") for value in values):
         advice += f". Its negative rows count as edges too, unless you also pass {spell('negative', 'drop')}"
     report.warn("unused column", None, f"{what} is ignored; {advice}")
 
@@ -122,15 +131,42 @@ def _warn_of_two_kinds(names: Sequence[str], rows: Sample, columns: Columns, rep
     sources, targets = values_of(rows, columns.source), values_of(rows, columns.target)
     if report.options.bipartite is not None or not sources or column_names.id_space(left):
         return
-    if not all(map(is_number, sources + targets)) and set(sources).isdisjoint(targets):
+    if _are_apart(sources, targets):
         return
     kinds = column_names.kind_columns(names)
     rows_differ = kinds is not None and values_of(rows, kinds[0]) != values_of(rows, kinds[1])
     if column_names.are_two_kinds(left, right) or (rows_differ and all(map(is_number, sources + targets))):
-        report.warn(
-            "bipartite",
-            None,
-            f"equal labels under {excerpt(left)} and {excerpt(right)} are read as one node; pass "
-            f"{report.spell('bipartite', True)} to keep the two columns apart, or "
-            f"{report.spell('bipartite', False)} to confirm",
-        )
+        report.warn("bipartite", None, merged_sides_warning(left, right, report.spell))
+
+
+def has_two_sides(
+    names: Sequence[str] | None, rows: Sample, columns: Columns, prefixes: Sequence[str], options: ReadOptions
+) -> bool:
+    """Whether the ends are two kinds of thing that are kept apart, by prefixes or by their own labels."""
+    if prefixes[0] or options.bipartite is False:
+        return bool(options.bipartite)  # Otherwise the format has the sides, and means their direction.
+    are_two_kinds = column_names.are_two_kinds(name_at(names, columns.source), name_at(names, columns.target))
+    return are_two_kinds and _are_apart(values_of(rows, columns.source), values_of(rows, columns.target))
+
+
+def _are_apart(sources: list[str], targets: list[str]) -> bool:
+    """Numbers may yet collide further down."""
+    return not all(map(is_number, sources + targets)) and set(sources).isdisjoint(targets)
+
+
+def _warn_of_order(names: Sequence[str], unused: dict[int, list[str]], report: Reporter) -> None:
+    """Rows that replace or remove one another count in the order of their lines, whatever their times."""
+    for column, values in unused.items():
+        if not column_names.is_time(name_at(names, column)):
+            continue
+        times: list[Any] = values
+        if all(map(is_number, values)):
+            times = [float(value.replace(",", ".")) for value in values]
+        elif not all(re.match(r"\d{4}-\d\d-\d\d", value) for value in values):
+            continue
+        if times != sorted(times):
+            problem = (
+                f"the rows apply in the order of their lines, which is not that of {_title(names, column)}"
+            )
+            report.warn("order", None, f"{problem}; sort the file by time")
+        return

@@ -1,18 +1,18 @@
 """From words, which are nodes as a file writes them, to labels."""
 
-import itertools
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dynppr._io.reporter import Reporter, excerpt
+from dynppr._io.whole_numbers import as_integer, as_integers
+from dynppr._tables.cells import merge_equal
+from dynppr._tables.missing import NULL_WORDS, null_label_warning
 from dynppr._text import Scanner
-
-_Label = TypeVar("_Label")
 
 MAX_DIGITS = 600  # Python may refuse to convert a longer integer, so that stays text.
 _STEP = 1 << 17  # Words converted between two looks at Ctrl-C.
@@ -67,14 +67,6 @@ def read_words(scanner: Scanner, report: Reporter) -> Words:
     return Words(words, changed, None)
 
 
-def merge_equal(words: list[_Label]) -> tuple[list[_Label], NDArray[np.int64]]:
-    """The distinct words in order, and the position of each word among them."""
-    firsts: dict[_Label, int] = {}  # Where each word first comes.
-    first_of = np.fromiter(map(firsts.setdefault, words, itertools.count()), np.int64, len(words))
-    is_first = first_of == np.arange(len(words))
-    return list(firsts), (np.cumsum(is_first) - 1)[first_of]
-
-
 def plain_label(word: str) -> int | str:
     """The label of a word in a stream, where each word is judged alone."""
     return int(word) if len(word) <= MAX_DIGITS and is_integer(word) else unicodedata.normalize("NFC", word)
@@ -91,26 +83,57 @@ def mixed_labels(words: list[str], scanner: Scanner) -> list[int | str]:
 
 def uniform_labels(
     words: list[str],
+    ends: NDArray[np.int64],
     integers: NDArray[np.int64],
     prefixes: Sequence[str],
     line_of: Callable[[int], int | None],
     report: Reporter,
 ) -> list[str] | list[int]:
-    """Integers if all the words are, else text. The words at `integers` are integers but for their prefix."""
+    """Integers if all the words are, else text. The words at `integers` are integers but for their prefix.
+
+    Among integers, `2.0` is `2`. Where that makes two words one, `ends` is renumbered.
+    """
     if len(integers) == len(words):
         fits = not prefixes[0] and max(map(len, words), default=0) <= MAX_DIGITS
         return [int(word) for word in words] if fits else words
     is_other = np.ones(len(words), dtype=bool)
     is_other[integers] = False
-    others = {n: without_prefix(words[n], prefixes) for n in np.flatnonzero(is_other)[:1000].tolist()}
+    positions = np.flatnonzero(is_other)
+    wholes = as_integers(without_prefix(words[n], prefixes) for n in positions) if len(integers) else None
+    if wholes is not None:
+        for n, whole in zip(positions.tolist(), wholes, strict=True):
+            words[n] = words[n].removesuffix(without_prefix(words[n], prefixes)) + str(whole)
+        words, moved = merge_equal(words)
+        ends[:] = moved[ends]
+        return uniform_labels(words, ends, np.arange(len(words)), prefixes, line_of, report)
+    if len(integers):
+        _warn_of_twins(words, prefixes, report)
+    others = {n: without_prefix(words[n], prefixes) for n in positions[:1000].tolist()}
     # A footer, a missing value or a spreadsheet's number format changes the type of every label.
     if len(others) <= min(10, len(words) // 100) or all(map(_is_no_name, others.values())):
         effect = "it is a node of its own" if prefixes[0] else "all labels are text"
         for number, word in others.items():
-            if not (word.isascii() and word.isdigit()):  # `007` is written so on purpose.
+            # `007` is written so on purpose, and `NULL` has a warning of its own.
+            if not (word.isascii() and word.isdigit()) and word not in NULL_WORDS:
                 problem = f"{excerpt(word)} is not an integer written plainly, so {effect}"
+                if not any(map(str.isalnum, word)):
+                    problem += f"; pass {report.spell('na', word)} if it stands for no value"
                 report.warn("stray label", line_of(number), problem)
     return words
+
+
+def _warn_of_twins(words: list[str], prefixes: Sequence[str], report: Reporter) -> None:
+    """Among text, `2` and `2.0` may be one id or two versions."""
+    floats = [word for word in words if word.endswith(".0")]
+    twins = {word[:-2] for word in floats if as_integer(without_prefix(word, prefixes)) is not None}
+    if twins and (twin := min(twins.intersection(words), default=None)):
+        problem = f"{excerpt(twin)} and {excerpt(twin + '.0')} are two nodes, since other labels are text"
+        report.warn("twins", None, f"{problem}; write them alike if they are one")
+
+
+def warn_of_null_labels(labels: Iterable[Any], prefixes: Sequence[str], report: Reporter) -> None:
+    if problem := null_label_warning(labels, prefixes, report.options.na, report.spell):
+        report.warn("null label", None, problem)
 
 
 def without_prefix(word: str, prefixes: Sequence[str]) -> str:

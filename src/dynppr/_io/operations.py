@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dynppr._io import column_names
+from dynppr._tables import column_names
 
 # What a row is marked as. These are the scanner's numbers too.
 UNMARKED, ADDITION, REMOVAL = 0, 1, 2

@@ -13,6 +13,7 @@ import numpy as np
 
 from dynppr._args.times import Span, Spans, has_unit, spans_from
 from dynppr._errors import ParameterError
+from dynppr._tables.missing import na_words
 from dynppr._text import MAX_COLUMNS
 
 PathOrFile: TypeAlias = str | bytes | os.PathLike[Any] | IO[bytes] | IO[str]
@@ -52,6 +53,7 @@ class ReadOptions:
     format: str | None = None
     negative: Literal["error", "drop"] = "error"
     missing: Literal["error", "drop"] = "error"
+    na: Any = ()  # A tuple of words, once it is checked.
     time: Column | None = None  # Positions don't count a leading `+` or `-`.
     time_format: str | None = None
     half_life: Span | None = None
@@ -74,6 +76,7 @@ class ReadOptions:
         for name in ("negative", "missing"):
             if not (isinstance(getattr(self, name), str) and getattr(self, name) in ("error", "drop")):
                 raise self._refuse(name, "'error' or 'drop'")
+        object.__setattr__(self, "na", na_words(self.na, self.spell("na")))
         if self.format is not None and format_named(self.format) is None:
             raise self._refuse("format", f"one of {', '.join(FORMATS)}")
         if self.time_format is not None and not (
@@ -115,6 +118,11 @@ class ReadOptions:
     def named_columns(self) -> list[str]:
         return [c for c in (self.source, self.target, self.weight, self.time) if isinstance(c, str)]
 
+    @property
+    def nested_columns(self) -> list[str]:
+        """The names that may be paths, such as `actor.login`."""
+        return [name for name in self.named_columns if "." in name]
+
     def without_names(self, *roles: str) -> "ReadOptions":
         """These options, less those of `roles` that give a column by name."""
         dropped: dict[str, Any] = {role: None for role in roles if isinstance(getattr(self, role), str)}
@@ -125,6 +133,8 @@ class ReadOptions:
         if not self.flags:
             return f"{name}=" if value is None else f"{name}={value!r}"
         flag = f"{name}-column" if name in ("source", "target", "time") else name.replace("_", "-")
+        if isinstance(value, list):
+            return " ".join(self.spell(name, item) for item in value)
         if value is False:
             return "--undirected" if name == "directed" else f"--no-{flag}"
         return f"--{flag}" if value is None or value is True else f"--{flag} {shlex.quote(str(value))}"

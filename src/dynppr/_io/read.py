@@ -10,7 +10,8 @@ from dynppr._errors import ParameterError
 from dynppr._io.formats import open_reader
 from dynppr._io.operations import REMOVAL
 from dynppr._io.options import PathOrFile, Progress, ReadOptions
-from dynppr._io.rows import Labels, Reader, RowBuffer, Rows, renumber, steps
+from dynppr._io.rows import Labels, Reader, RowBuffer, Rows, steps
+from dynppr._tables.cells import renumber
 
 
 def read_table(path: PathOrFile, options: ReadOptions, progress: Progress | None = None) -> EdgeTable:
@@ -31,6 +32,8 @@ def read_table(path: PathOrFile, options: ReadOptions, progress: Progress | None
         directed = bool(options.directed)
     else:
         directed = not rows.undirected.all() if len(rows.undirected) else reader.directed is not False
+    if directed and options.directed is None and reader.directed is None and reader.has_two_sides:
+        _warn_of_one_way(reader)
     if directed and (rows.undirected.any() or reader.directed is False):
         rows = RowBuffer().collect(reader.as_directed(rows.select(step)) for step in steps(rows.ends))
     reader.report.flush()
@@ -79,6 +82,15 @@ def _warn_of_lost_rows(reader: Reader, rows: Rows, labels: Labels | None) -> Non
     if reader.zero_is_a_rating and (zeros := np.count_nonzero(rows.weights == 0)):
         problem = f"a rating of 0 gives no edge, and {zeros:,} of the {len(rows.ends):,} rows have one"
         reader.report.warn("zero", None, f"{problem}; add to the ratings if 0 is only the lowest of them")
+
+
+def _warn_of_one_way(reader: Reader) -> None:
+    spell = reader.report.spell
+    problem = "every edge leads from one kind of node to another, so a walk ends after one step"
+    advice = (
+        f"pass {spell('directed', False)} to rank through shared neighbours, or {spell('directed', True)}"
+    )
+    reader.report.warn("one way", None, f"{problem}; {advice} to confirm")
 
 
 def _drop_negative(rows: Rows, labels: Labels | None) -> tuple[Rows, Labels]:

@@ -1,5 +1,6 @@
 """The public reader."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from dynppr._args.times import Span
@@ -22,6 +23,7 @@ def read_graph(
     format: str | None = None,
     negative: Literal["error", "drop"] = "error",
     missing: Literal["error", "drop"] = "error",
+    na: str | Iterable[str] = (),
     time: str | int | None = None,
     time_format: str | None = None,
     half_life: Span | None = None,
@@ -37,7 +39,7 @@ def read_graph(
         path: A path, a folder of Parquet parts, or a file open for reading, which is left open.
         directed: By default as the file says, else True.
         source: The name or 0-based position of the column where edges start. By default the one that the
-            header names so, else the first.
+            header names so, else the first. In JSON and Parquet it can be nested, as in `"actor.login"`.
         target: The same for the column where edges end.
         weight: The name or position of the weight column, or False to ignore weights. By default there is
             one only if the header or the format says so.
@@ -52,7 +54,9 @@ def read_graph(
             `"parquet"`, `"graphml"`, `"gexf"`, `"gml"`, `"pajek"`, `"node-link"`, `"jsonl"`, `"adjlist"`,
             `"sif"` or `"ntriples"`.
         negative: `"drop"` leaves out rows of negative weight, and keeps their nodes.
-        missing: `"drop"` leaves out rows with an empty end.
+        missing: `"drop"` leaves out rows with an empty end, weight or time.
+        na: Words that count as empty, such as `["NULL"]`. Without it they are labels, and the usual ones
+            get a warning, which `na=""` turns off.
         time: The name or position of the column of times, for `half_life` or `window`. They are numbers, or
             dates in any spelling that has one meaning. Rows need not be sorted.
         time_format: A `strptime` pattern for that column, such as `"%d/%m/%Y"`, or `"%s"` for seconds.
@@ -85,6 +89,7 @@ def read_graph(
         format=format,
         negative=negative,
         missing=missing,
+        na=na,
         time=time,
         time_format=time_format,
         half_life=half_life,

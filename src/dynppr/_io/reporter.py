@@ -1,9 +1,6 @@
 """Errors and warnings about one file."""
 
-import inspect
-import warnings
-
-from dynppr._errors import FormatError
+from dynppr._errors import FormatError, warn
 from dynppr._io.options import ReadOptions
 
 
@@ -37,15 +34,7 @@ class Reporter:
 
     def flush(self) -> None:
         while self._pending:
-            warnings.warn(self._pending.pop(0), UserWarning, stacklevel=_depth_of_caller())
+            warn(self._pending.pop(0))
 
     def _locate(self, line: int | None, problem: str) -> str:
         return f"{self.name}: {problem}" if line is None else f"{self.name}, {self.unit} {line}: {problem}"
-
-
-def _depth_of_caller() -> int:
-    """The `stacklevel` that points past this package."""
-    depth, frame = 0, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("dynppr."):
-        depth, frame = depth + 1, frame.f_back
-    return depth

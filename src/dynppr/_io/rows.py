@@ -51,6 +51,7 @@ class Reader(ABC):
     report: Reporter
     directed: bool | None = None  # What the format says.
     zero_is_a_rating = False
+    has_two_sides = False  # The sources are one kind of node, and the targets another.
     removals_are_signs = False  # They are `-`, which could also be the sign of an edge.
 
     @abstractmethod
@@ -94,17 +95,6 @@ def check_declared_size(nodes: int, entries: int, line: int, report: Reporter) -
 
 def steps(array: NDArray[Any]) -> Iterator[slice]:
     return (slice(start, start + _STEP) for start in range(0, len(array), _STEP))
-
-
-def renumber(ends: NDArray[np.int64], count: int) -> tuple[NDArray[np.int64], list[int]]:
-    """Number the values of `ends`, all below `count`, by first appearance. Also gives the old numbers."""
-    flat = ends.ravel()
-    first = np.full(count, len(flat))
-    np.minimum.at(first, flat, np.arange(len(flat)))
-    old = flat[np.sort(first[first < len(flat)])]
-    new = np.zeros(count, np.int64)
-    new[old] = np.arange(len(old))
-    return new[ends], old.tolist()
 
 
 class _GrowingArray:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from dynppr import _text
 from dynppr._io.chunks import Chunks
-from dynppr._io.column_names import usual_ends
 from dynppr._io.labels import is_integer
 from dynppr._io.reporter import Reporter, Unreadable, excerpt
+from dynppr._tables.column_names import usual_ends
 
 MAX_LOOKAHEAD_BYTES = 16 << 20
 SAMPLE_ROWS = 200

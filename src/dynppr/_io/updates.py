@@ -20,6 +20,8 @@ from numpy.typing import NDArray
 from dynppr._io.formats import open_reader
 from dynppr._io.options import PathOrFile, Progress, ReadOptions
 from dynppr._io.rows import Reader, Rows
+from dynppr._io.whole_numbers import as_integers
+from dynppr._tables.cells import merge_equal
 
 # What a row does to its edge. A plain row is ADD where repeats add up, else SET.
 SET, ADD, REMOVE = 0, 1, 2
@@ -31,7 +33,7 @@ class UpdateBatch(NamedTuple):
     Without `labels`, `ends` holds the labels themselves, all plain integers. With them it holds
     positions in `labels`, the distinct words of this batch in order of first appearance, each an `int`
     if it is a plain integer, else a `str`. Either way `str(label)` is the word as written,
-    but for its accents, which are composed.
+    but for its accents, which are composed, and for a `2.0` among integers.
     """
 
     ends: NDArray[np.integer]  # shape (m, 2)
@@ -81,7 +83,7 @@ def open_updates(
 
 def _batches(reader: Reader, directed: bool) -> Iterator[UpdateBatch]:
     report = reader.report
-    for rows, labels in reader.read_batches():
+    for rows, labels in _with_whole_numbers(reader.read_batches()):
         error = None
         if not directed and not rows.undirected.all():
             first = int(rows.undirected.argmin())
@@ -95,6 +97,26 @@ def _batches(reader: Reader, directed: bool) -> Iterator[UpdateBatch]:
         if error:
             raise error
     report.flush()
+
+
+def _with_whole_numbers(
+    batches: Iterator[tuple[Rows, list[Any] | None]],
+) -> Iterator[tuple[Rows, list[Any] | None]]:
+    """Read `2.0` as `2`, from the first integer on, for as long as no label is other text."""
+    saw_integer = saw_text = False
+    for rows, labels in batches:
+        if labels is None:
+            saw_integer = True
+        elif not saw_text:
+            words = [label for label in labels if type(label) is not int]
+            saw_integer |= len(words) < len(labels)
+            wholes = as_integers(map(str, words))
+            saw_text = wholes is None
+            if wholes and saw_integer:
+                integer_of = dict(zip(words, wholes, strict=True))
+                labels, moved = merge_equal([integer_of.get(label, label) for label in labels])
+                rows = rows._replace(ends=moved[rows.ends])
+        yield rows, labels
 
 
 def _batch(reader: Reader, rows: Rows, labels: list[Any] | None) -> UpdateBatch:

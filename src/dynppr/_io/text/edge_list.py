@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 
 from dynppr._dates import is_date
-from dynppr._io import column_names
 from dynppr._io.columns import (
     Columns,
     Sample,
@@ -15,7 +14,7 @@ from dynppr._io.columns import (
     name_at,
     values_of,
 )
-from dynppr._io.guesses import warn_of_guesses, warn_of_unused_numbers
+from dynppr._io.guesses import has_two_sides, warn_of_guesses, warn_of_unused_numbers
 from dynppr._io.labels import is_integer, is_number
 from dynppr._io.operations import vocabulary_for
 from dynppr._io.options import ReadOptions
@@ -30,6 +29,7 @@ from dynppr._io.sniffing import (
 from dynppr._io.text.header import Header, HeaderFinder
 from dynppr._io.text.plan import Plan, new_layout
 from dynppr._io.text.shapes import refuse_other_shapes
+from dynppr._tables import column_names
 from dynppr._text import Layout
 
 _EXCEL_HINT = re.compile(rb'(?i)"?sep=([ -!#-/:-~\t])"?[,;\t]*\n')
@@ -53,7 +53,7 @@ def plan_edge_list(ahead: Lookahead, updates: bool, report: Reporter) -> Plan | 
     if separator is None:
         separator = hint[1].decode().strip(" ") if hint else find_separator(ahead, updates, report)
     start = preamble.end() if preamble else 0
-    rows = ahead.rows(separator, updates, start)
+    rows = _without_na(ahead.rows(separator, updates, start), options.na)
     header = HeaderFinder(ahead, separator, rows, start, report).find()
     if not ahead.ended and not _shows_a_row(header, ahead):
         return None
@@ -80,6 +80,7 @@ def plan_edge_list(ahead: Lookahead, updates: bool, report: Reporter) -> Plan | 
 
     layout = new_layout(separator, columns, prefixes)
     layout.header = header.repeat
+    layout.below_header = bool(names) and header.start > start
     layout.time_ends_row = time_ends_row
     layout.additions, layout.removals = vocabulary_for(name_at(names, columns.operation))
     if has_attributes and columns.weight == 2:
@@ -94,6 +95,7 @@ def plan_edge_list(ahead: Lookahead, updates: bool, report: Reporter) -> Plan | 
     _set_widths(layout, names, plain, columns)
 
     plan = Plan(layout, header.start if layout.text_labels else _skip_comments(header))
+    plan.has_two_sides = has_two_sides(names, cells, columns, prefixes, options)
     plan.zero_is_a_rating = column_names.is_rating(name_at(names, columns.weight))
     if columns.operation is not None:
         plan.removals_are_signs = {"+", "-"}.issuperset(values_of(cells, columns.operation))
@@ -101,6 +103,9 @@ def plan_edge_list(ahead: Lookahead, updates: bool, report: Reporter) -> Plan | 
         plan.directed = has_directed_edge(cells, columns.direction)
     if konect:
         _follow_konect(plan, konect, weights, options)
+        has_times = bool(cells) and all(len(row) > 3 and is_number(row[3]) for row in cells)
+        if layout.weight_is_event and columns.time is None and has_times and 3 not in columns.used:
+            layout.time, plan.time_only_orders = 3, True
     else:
         if not has_attributes:
             warn_of_guesses(names, [row[: layout.width] for row in cells], columns, updates, report)
@@ -112,6 +117,13 @@ def plan_edge_list(ahead: Lookahead, updates: bool, report: Reporter) -> Plan | 
     if layout.text_labels and not separator and not names:
         _warn_if_comment_is_read(header.rows, layout, ahead, report)
     return plan
+
+
+def _without_na(rows: list[SampleRow], na: Sequence[str]) -> list[SampleRow]:
+    """Words that count as empty are no evidence of what a column holds."""
+    if not na:
+        return rows
+    return [row._replace(fields=["" if field in na else field for field in row.fields]) for row in rows]
 
 
 def _follow_konect(plan: Plan, banner: re.Match[bytes], weights: bytes, options: ReadOptions) -> None:

@@ -17,6 +17,8 @@ class Plan:
     declared_rows: int | None = None
     repeats_add_up: bool = False  # The format says so, though it has no weights.
     skew: bool = False  # Each entry of the matrix stands for its negative across the diagonal too.
+    has_two_sides: bool = False
+    time_only_orders: bool = False  # The times say in which order the rows count, and are then dropped.
     zero_is_a_rating: bool = False
     removals_are_signs: bool = False  # They are `-`, which could also be the sign of an edge.
     possible_counts: tuple[int, list[int]] | None = (

@@ -8,13 +8,18 @@ from numpy.typing import NDArray
 
 from dynppr._io.chunks import Chunks
 from dynppr._io.diagnostics import describe
-from dynppr._io.labels import merge_equal, mixed_labels, read_words, uniform_labels
+from dynppr._io.labels import is_number, mixed_labels, read_words, uniform_labels, warn_of_null_labels
 from dynppr._io.reporter import Reporter, Unreadable
 from dynppr._io.rows import Labels, Reader, RowBuffer, Rows, steps
 from dynppr._io.text.plan import Plan
+from dynppr._tables.cells import merge_equal
 from dynppr._text import Scanner
 
 _FEW = 0.25  # Of all edges.
+
+
+def _is_float(word: bytes) -> bool:
+    return bool(is_number(word.decode("ascii", "replace"))) and b"," not in word
 
 
 class TextReader(Reader):
@@ -27,6 +32,9 @@ class TextReader(Reader):
         self._layout.plus_has_weight = report.options.weight is not False
         self._layout.keep_negative = report.options.negative == "drop"
         self._layout.drop_missing = report.options.missing == "drop" and not self._layout.matrix
+        self._layout.na = [] if self._layout.matrix else list(report.options.na)
+        self._prefixes = self._layout.source_prefix, self._layout.target_prefix
+        self.has_two_sides = plan.has_two_sides
         self._scanner = Scanner(self._layout)
         # By `#` and `%`: the line and text of a comment that would be a row if that mark were a label.
         self._lone_marks: dict[str, tuple[int, str]] = {}
@@ -61,16 +69,24 @@ class TextReader(Reader):
         if len(rows.ends):
             self._warn_of_header_among_edges(rows.ends)
             self._warn_of_counts_among_edges(rows.ends)
+        if self._plan.time_only_orders:
+            order = np.argsort(self._event_times(rows), kind="stable")
+            rows = rows.select(order)._replace(times=np.empty(0))
         return rows, labels
 
     def read_batches(self) -> Iterator[tuple[Rows, list[Any] | None]]:
         scanner = self._scanner
+        latest = -np.inf
         for rows in self._rows():
+            if self._plan.time_only_orders:
+                latest = self._warn_of_late_events(rows, latest)
+                rows = rows._replace(times=np.empty(0))
             labels: list[Any] | None = None
             error = None
             if scanner.uses_words:
                 words, changed, error = read_words(scanner, self.report)
                 self._warn_of_rows_among_comments(words)
+                warn_of_null_labels(words, self._prefixes, self.report)
                 labels = mixed_labels(words, scanner)
                 if changed:
                     labels, moved = merge_equal(labels)
@@ -88,6 +104,23 @@ class TextReader(Reader):
                 yield rows, labels
             if error:
                 raise self.report.error(*error)
+
+    def _event_times(self, rows: Rows) -> NDArray[np.float64]:
+        try:
+            return rows.times.astype(np.float64)
+        except ValueError:
+            row = next(i for i, word in enumerate(rows.times) if not _is_float(word))
+            raise self.report.error(int(rows.lines[row]), "the time of this event is not a number") from None
+
+    def _warn_of_late_events(self, rows: Rows, latest: float) -> float:
+        """A stream can't be sorted. Returns the last time so far."""
+        times = self._event_times(rows)
+        if len(late := np.flatnonzero(np.diff(times, prepend=latest) < 0)):
+            problem = (
+                "this event is older than the one above it, but events apply in the order of their lines"
+            )
+            self.report.warn("order", int(rows.lines[late[0]]), f"{problem}; sort the file by time")
+        return float(times[-1])
 
     def _rows(self, before_words: Callable[[], None] = lambda: None) -> Iterator[Rows]:
         """The rows of each chunk, then the first error. `before_words` is called when integers end."""
@@ -109,18 +142,19 @@ class TextReader(Reader):
                 if code.startswith("lone "):
                     self._lone_marks[code[-1]] = line, text
                 elif not (code == "unused column" and explained):
-                    report.warn(code, line, describe(report, code, text, found, expected))
+                    report.warn(code, line, describe(report, code, text, found, expected, self.is_weighted))
             rows = Rows(*scanner.take())
             if len(rows.ends):
                 yield self._unfold_matrix(rows._replace(ends=rows.ends.reshape(-1, 2)))
             if error := scanner.error():
                 code, line, text, found, expected = error
-                problem = describe(report, code, text, found, expected)
+                problem = describe(report, code, text, found, expected, self.is_weighted)
                 if (
                     code == "short row"
                     and scanner.entries == 0
                     and text.replace(" ", "").isdecimal()
                     and not self._layout.matrix
+                    and not report.options.header
                 ):
                     problem += f"; if it counts the nodes or edges, pass {report.spell('header', True)}"
                 raise report.error(line, problem)
@@ -162,9 +196,10 @@ class TextReader(Reader):
         if error:
             raise self.report.error(*error)
         self._warn_of_rows_among_comments(words)
+        warn_of_null_labels(words, self._prefixes, self.report)
         if not changed:
-            prefixes = self._layout.source_prefix, self._layout.target_prefix
-            return uniform_labels(words, scanner.integer_words(), prefixes, scanner.word_line, self.report)
+            integers = scanner.integer_words()
+            return uniform_labels(words, ends, integers, self._prefixes, scanner.word_line, self.report)
         words, moved = merge_equal(words)
         for step in steps(ends):
             ends[step] = moved[ends[step]]

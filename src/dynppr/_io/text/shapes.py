@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from dynppr._io import column_names
 from dynppr._io.adjacency import split_lists
 from dynppr._io.columns import Sample, values_of
 from dynppr._io.labels import is_integer, is_number
 from dynppr._io.reporter import Reporter
 from dynppr._io.sniffing import SAMPLE_ROWS, Lookahead, data_rows
 from dynppr._io.text.header import Header
+from dynppr._tables import column_names
 
 _WIDE = 8  # A square table of numbers with this many columns is no edge list.
 _has_one_separator = re.compile(r"[\w.-]+([\t ,;])[\w.-]+(?:\1[\w.-]+)*").fullmatch

@@ -14,7 +14,8 @@ from dynppr._io.diagnostics import describe
 from dynppr._io.labels import is_number
 from dynppr._io.operations import UNMARKED, vocabulary_for
 from dynppr._io.reporter import Reporter, excerpt
-from dynppr._io.typed.table import ABSENT, Batch, Nested, Values, are_all_text, as_text
+from dynppr._io.typed.table import Batch
+from dynppr._tables.cells import ABSENT, Nested, Values, are_all_text, as_text
 
 _UNKNOWN = 255
 _DIRECTIONS = {"": 0, "directed": 0, "undirected": 1, "mutual": 1}
@@ -46,9 +47,13 @@ class Fields:
         if values.distinct and Nested in set(map(type, values.distinct)):
             name = excerpt(self._batch.names[column])
             is_nested = values.map(lambda value: isinstance(value, Nested), np.bool_)
-            self._checks.append(
-                (is_nested, lambda row: f"column {name} holds {values.at(row).kind}, not single values")
-            )
+
+            def explain(row: int) -> str:
+                nested, path = values.at(row), self._batch.names[column]
+                advice = f"; name one of its fields, as in {excerpt(f'{path}.{nested.field}')}"
+                return f"column {name} holds {nested.kind}, not single values{advice if nested.field else ''}"
+
+            self._checks.append((is_nested, explain))
         return values
 
     def _check(self, bad: NDArray[np.bool_], code: str, values: Values) -> None:
@@ -58,24 +63,33 @@ class Fields:
 
         self._checks.append((bad, explain))
 
-    def ends(self, column: int) -> Values:
-        values = self._read(column)
-        if values.distinct is not None and are_all_text(values.distinct) and all(values.distinct):
-            return values
-        if values.distinct is not None:
-            empty = values.map(
-                lambda value: value is None or value is ABSENT or value == "" or value != value, np.bool_
-            )
-        else:
-            empty = np.isnan(values.data)
+    def _empty(self, values: Values, absent_too: bool = True) -> NDArray[np.bool_]:
+        """The rows that hold a null, an empty text or a word of `na`."""
+        words, distinct = {"", *self._report.options.na}, values.distinct
+        if distinct is None and not any(map(is_number, words)):
+            return np.asarray(np.isnan(values.data))
+        if distinct is not None and are_all_text(distinct) and all(word not in distinct for word in words):
+            return np.zeros(self._size, bool)
+
+        def is_empty(value: Any) -> bool:
+            if value is ABSENT:
+                return absent_too
+            return not isinstance(value, Nested) and as_text(value) in words
+
+        return np.asarray(values.map(is_empty, np.bool_) | (distinct is None and np.isnan(values.data)))
+
+    def _require(self, empty: NDArray[np.bool_], problem: str, column: int) -> None:
+        """Drop or refuse the rows that lack a value."""
         if self._report.options.missing == "drop":
             self._kept &= ~empty
-        else:
-            problem = (
-                f"the source or the target is empty or null, in column {excerpt(self._batch.names[column])}"
-            )
-            advice = f"pass {self._report.spell('missing', 'drop')} to leave such rows out"
-            self._checks.append((empty, lambda _: f"{problem}; {advice}"))
+            return
+        place = f"in column {excerpt(self._batch.names[column])}"
+        advice = f"pass {self._report.spell('missing', 'drop')} to leave such rows out"
+        self._checks.append((empty, lambda _: f"{problem}, {place}; {advice}"))
+
+    def ends(self, column: int) -> Values:
+        values = self._read(column)
+        self._require(self._empty(values), "the source or the target is empty or null", column)
         return values
 
     def operations(self, column: int | None) -> NDArray[np.uint8]:
@@ -90,13 +104,19 @@ class Fields:
         marks[marks == _UNKNOWN] = UNMARKED
         return marks
 
-    def weights(self, column: int | None, is_removal: NDArray[np.bool_]) -> NDArray[np.float64]:
+    def weights(
+        self, column: int | None, is_removal: NDArray[np.bool_], is_optional: bool
+    ) -> NDArray[np.float64]:
+        """If `is_optional`, a row without the key weighs 1."""
         if column is None:
             return np.where(is_removal & self._updates, 0.0, 1.0)
         values = self._read(column)
         is_plain = values.distinct is None and values.data.dtype.kind != "M"
         weights = values.data.astype(np.float64) if is_plain else values.map(_to_weight, np.float64)
         weights[is_removal & (self._updates | np.isnan(weights))] = 0
+        self._require(
+            self._empty(values, not is_optional) & ~is_removal, "the weight is empty or null", column
+        )
         size = np.abs(weights)
         self._check(np.isnan(weights), "bad weight", values)
         if self._report.options.negative != "drop":
@@ -118,11 +138,11 @@ class Fields:
             return np.empty(0)
         values = self._read(column)
         if values.distinct is None:
-            times, empty = values.data, np.isnan(values.data)
+            times = values.data
         else:
             times = as_words(np.array(list(map(as_text, values.distinct)), dtype=object))[values.data]
-            empty = times == b""
-        self._checks.append((empty, lambda _: "the time is empty"))
+        is_blank = values.distinct is not None and times == b""
+        self._require(self._empty(values) | is_blank, "the time is empty", column)
         return times
 
 

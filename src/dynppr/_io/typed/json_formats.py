@@ -2,13 +2,13 @@
 
 import itertools
 import json
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
-from dynppr._io import column_names
 from dynppr._io.operations import is_operation
 from dynppr._io.reporter import Reporter, excerpt
 from dynppr._io.typed.table import Batch, Table, Text, batch_of_records
+from dynppr._tables import column_names
 
 _LINKS = ("links", "edges")
 _WRAPPERS = ("elements", "graph")  # As Cytoscape and the JSON Graph Format have around nodes and edges.
@@ -27,12 +27,16 @@ def holds_a_graph(value: Any) -> bool:
     )
 
 
-def _as_record(item: Any) -> Mapping[str, Any] | None:
-    """An object with its attributes beside its other keys, or an array such as `[u, v]` as such an object."""
+def _as_record(item: Any, paths: Sequence[str] = ()) -> Mapping[str, Any] | None:
+    """An object with its attributes beside its other keys, or an array such as `[u, v]` as such an object.
+
+    Attributes that one of `paths` leads into stay in their place too.
+    """
     if isinstance(item, dict):
         for key in _ATTRIBUTES:
             if isinstance(item.get(key), dict):
-                item = {**item.pop(key), **item}
+                is_named = paths and any(path.startswith(f"{key}.") for path in paths)
+                item = {**(item[key] if is_named else item.pop(key)), **item}
         return item  # type: ignore[no-any-return]
     if not isinstance(item, list) or len(item) < 2:
         return None
@@ -59,14 +63,20 @@ def parse_json_lines(text: Text) -> Table:
 
 def _line_batches(text: Text) -> Iterator[Batch]:
     keys: list[str] = []  # Those seen so far, since a line may leave some out.
-    decode = json.JSONDecoder().decode
+    decode, options = json.JSONDecoder().decode, text.report.options
+    paths = options.nested_columns
+    # Rows that are dropped for lack of one of these may fill whole batches before it first comes.
+    needed = {options.source, options.target, options.time}.intersection(
+        paths if options.missing == "drop" else ()
+    )
+    waiting = None
     for first, lines in text.line_batches():
         records, numbers, error = [], [], None
         for number, line in enumerate(lines, first):
             if not line.strip():
                 continue
             try:
-                record = _as_record(decode(line.decode().removeprefix("\ufeff")))
+                record = _as_record(decode(line.decode().removeprefix("\ufeff")), paths)
             except (ValueError, RecursionError) as cause:
                 error = text.report.error(number, _problem(cause))
                 break
@@ -78,13 +88,24 @@ def _line_batches(text: Text) -> Iterator[Batch]:
             records.append(record)
             numbers.append(number)
         if records:
-            batch = batch_of_records(records, numbers, keys)
-            keys = batch.names[:1000]
-            yield batch
+            if not keys and _is_from_apoc(records[0]):
+                keys = ["start.id", "end.id"]
+            batch = batch_of_records(records, numbers, keys, paths)
+            keys = [name for i, name in enumerate(batch.names) if i < 1000 or name in paths]
+            waiting = batch if any(column_names.find(keys, str(name)) is None for name in needed) else None
+            if waiting is None:
+                yield batch
         if error:
             raise error
-    if not keys:
-        yield batch_of_records([], [])
+    if waiting or not keys:
+        yield waiting or batch_of_records([], [])
+
+
+def _is_from_apoc(record: Mapping[str, Any]) -> bool:
+    """Neo4j's APOC writes the nodes, and then the relationships with a whole node at each end."""
+    if record.get("type") == "relationship":
+        return isinstance(record.get("start"), dict) and isinstance(record.get("end"), dict)
+    return record.get("type") == "node" and "id" in record and "labels" in record
 
 
 def parse_node_link(text: Text) -> Table:
@@ -97,8 +118,8 @@ def parse_node_link(text: Text) -> Table:
     graph = _find_graph(document, report)
     report.unit = "edge"
     items = next(graph[key] for key in _LINKS if isinstance(graph.get(key), list))
-    items = _under_header(items)
-    links = [record for item in items if (record := _as_record(item)) is not None]
+    items, paths = _under_header(items), report.options.nested_columns
+    links = [record for item in items if (record := _as_record(item, paths)) is not None]
     if len(links) < len(items):
         raise report.error(None, "this JSON has an edge that is neither an object nor an array of two ends")
     is_square = len(items) > 2 and all(isinstance(item, list) and len(item) == len(items) for item in items)
@@ -111,7 +132,7 @@ def parse_node_link(text: Text) -> Table:
     directed, options = graph.get("directed"), graph.get("options")
     if isinstance(options, dict) and options.get("type") in ("directed", "undirected"):
         directed = options["type"] == "directed"
-    batch = batch_of_records(links, itertools.count(1))
+    batch = batch_of_records(links, itertools.count(1), paths=paths)
     if any(link.get("undirected") is True or link.get("directed") is False for link in links):
         undirected = [
             link.get("undirected") is True or link.get("directed", directed) is False for link in links

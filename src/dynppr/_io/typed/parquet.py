@@ -17,8 +17,10 @@ from dynppr._io.compression import ExpansionLimit
 from dynppr._io.options import Progress
 from dynppr._io.reporter import Reporter, Unreadable, excerpt
 from dynppr._io.sniffing import SAMPLE_ROWS
-from dynppr._io.typed.arrow_columns import is_text, to_sample, to_shared_values, to_values
-from dynppr._io.typed.table import Batch, Table, Values, as_text
+from dynppr._io.typed.table import Batch, Table
+from dynppr._tables.arrow import is_text
+from dynppr._tables.arrow_cells import field_at, to_sample, to_shared_values, to_values
+from dynppr._tables.cells import Values, as_text
 
 _PIECE_ROWS = 1 << 14  # Read between two checks of the expansion limit.
 _BATCH_ROWS = 1 << 21  # A label is converted once for each batch that has it, so batches are large.
@@ -122,7 +124,10 @@ class _Parts:
             groups = [table.metadata.row_group(i) for i in range(table.num_row_groups)]
             self._limit.expand(max(_ROW_BYTES * total, sum(group.total_byte_size for group in groups)))
             first = next(table.iter_batches(batch_size=SAMPLE_ROWS), None) if groups else None
-            cells = [] if first is None else [to_sample(column) for column in first.columns[:MAX_EXAMINED]]
+            columns = [] if first is None else first.columns
+            fields = _nested_fields(stored, columns, self._report.options.nested_columns)
+            cells = [to_sample(column) for column in [*columns, *fields.values()][:MAX_EXAMINED]]
+        plain, stored = len(stored), [*stored, *fields]
         constants = {name: value for name, value in constants.items() if name not in stored}
         names = [*stored, *constants]
         sample = [[*row, *map(as_text, constants.values())] for row in zip(*cells, strict=True)]
@@ -139,9 +144,7 @@ class _Parts:
                     return to_values(read(stored[position]))
 
             def both_ends(*ends: int, read: Callable[[str], Any] = read) -> list[Values] | None:
-                if max(ends) >= len(stored) or not all(
-                    is_text(table.schema_arrow.field(end).type) for end in ends
-                ):
+                if max(ends) >= plain or not all(is_text(table.schema_arrow.field(end).type) for end in ends):
                     return None
                 with self._errors():
                     return to_shared_values(*(read(stored[end]) for end in ends))
@@ -152,14 +155,25 @@ class _Parts:
 
     def _read(self, table: Any, groups: list[int], size: int, name: str) -> Any:
         pieces, types = [], self._arrow.types
+        root, _, path = (name, "", "") if name in table.schema_arrow.names else name.partition(".")
         for piece in table.iter_batches(_PIECE_ROWS, row_groups=groups, columns=[name]):
-            pieces.append(piece.column(name))
+            pieces.append(field_at(piece.column(root), path) if path else piece.column(root))
             if not types.is_primitive(pieces[-1].type) and not types.is_dictionary(pieces[-1].type):
                 self._limit.expand(piece.nbytes)
-        column = self._arrow.chunked_array(pieces, table.schema_arrow.field(name).type)
+        column = self._arrow.chunked_array(pieces, pieces[0].type if pieces else self._arrow.null())
         if len(column) != size:
             raise Unreadable("the Parquet data is corrupt (a column is shorter or longer than its row group)")
         return column
+
+
+def _nested_fields(names: list[str], columns: list[Any], paths: list[str]) -> dict[str, Any]:
+    """Those of `paths` that name a field inside one of the columns, each with its values."""
+    by_name, fields = dict(zip(names, columns, strict=False)), {}
+    for path in paths:
+        root, _, rest = path.partition(".")
+        if path not in names and root in by_name and (field := field_at(by_name[root], rest)) is not None:
+            fields[path] = field
+    return fields
 
 
 def _join_groups(sizes: list[int]) -> Iterator[tuple[list[int], int]]:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._io import column_names
 from dynppr._io.columns import (
     Columns,
     choose_columns,
@@ -19,14 +18,16 @@ from dynppr._io.columns import (
     name_at,
     values_of,
 )
-from dynppr._io.guesses import warn_of_guesses
-from dynppr._io.labels import is_integer, merge_equal, plain_label, uniform_labels, without_prefix
+from dynppr._io.guesses import has_two_sides, warn_of_guesses
+from dynppr._io.labels import is_integer, plain_label, uniform_labels, warn_of_null_labels, without_prefix
 from dynppr._io.operations import REMOVAL
 from dynppr._io.reporter import Reporter, excerpt
-from dynppr._io.rows import Labels, Reader, RowBuffer, Rows, renumber
+from dynppr._io.rows import Labels, Reader, RowBuffer, Rows
 from dynppr._io.text.shapes import is_node_table
 from dynppr._io.typed.fields import Fields
-from dynppr._io.typed.table import Batch, Table, Values, are_all_text, as_text
+from dynppr._io.typed.table import Batch, Table
+from dynppr._tables import column_names
+from dynppr._tables.cells import Values, are_all_text, as_text, merge_equal, renumber
 
 _EXACT = 2**53  # A float from here on may be an integer that was rounded.
 
@@ -52,6 +53,7 @@ class TableReader(Reader):
             ends = f"{report.spell('source')} and {report.spell('target')}"
             raise report.error(None, f"this is a table of nodes; pass {ends} to read two columns as edges")
         self._prefixes = choose_prefixes(names, columns, False, report)
+        self.has_two_sides = has_two_sides(names, sample, columns, self._prefixes, self._options)
         warn_of_guesses(names, sample, columns, self._updates, report)
         if columns.direction is not None:
             self.directed = has_directed_edge(sample, columns.direction)
@@ -84,7 +86,7 @@ class TableReader(Reader):
 
     def read_all(self) -> tuple[Rows, Labels | None]:
         pieces = list(self._rows())
-        words = [] if self._prefixes[0] else self._words(list(self._table.nodes))
+        words = [] if self._prefixes[0] else self._words(self._declared_nodes())
         if not words and all(own is None for _, own in pieces):
             return RowBuffer().collect(rows for rows, _ in pieces), None
         if len(pieces) == 1 and not words:
@@ -95,7 +97,11 @@ class TableReader(Reader):
             return rows, words
         bare = [without_prefix(word, self._prefixes) for word in words] if self._prefixes[0] else words
         integers = np.flatnonzero(np.fromiter(map(bool, map(is_integer, bare)), bool, len(bare)))
-        return rows, uniform_labels(words, integers, self._prefixes, lambda _: None, self.report)
+        return rows, uniform_labels(words, rows.ends, integers, self._prefixes, lambda _: None, self.report)
+
+    def _declared_nodes(self) -> list[Any]:
+        na = self._options.na
+        return [node for node in self._table.nodes if not na or as_text(node) not in na]
 
     def _join(
         self, pieces: list[tuple[Rows, list[Any] | None]], declared: list[Any]
@@ -116,7 +122,10 @@ class TableReader(Reader):
 
     def _rows(self) -> Iterator[tuple[Rows, list[Any] | None]]:
         """Each batch's rows, with its words unless the ends are integers, and then the first error."""
-        columns, names = None, None
+        columns, names, options = None, None, self.report.options
+        needs_weight = (
+            options.missing == "drop" and options.weight is not None and not self._table.is_document
+        )
         for batch in self._batches:
             if len(batch.lines) == 0:
                 continue
@@ -124,10 +133,11 @@ class TableReader(Reader):
                 columns, names = self._choose(batch), batch.names
             fields = Fields(batch, self._updates, self.report)
             operations = fields.operations(columns.operation)
-            ends = batch.both_ends(*columns[:2]) or [fields.ends(columns.source), fields.ends(columns.target)]
+            shared = None if options.na else batch.both_ends(*columns[:2])
+            ends = shared or [fields.ends(columns.source), fields.ends(columns.target)]
             rows = Rows(
                 np.empty((0, 2), np.int64),
-                fields.weights(columns.weight, operations == REMOVAL),
+                fields.weights(columns.weight, operations == REMOVAL, not needs_weight),
                 fields.undirected(columns.direction),
                 operations,
                 batch.lines,
@@ -146,6 +156,8 @@ class TableReader(Reader):
         if not self._prefixes[0] and all(end.distinct is None and _are_integers(end.data) for end in ends):
             return rows._replace(ends=np.column_stack([end.data.astype(np.int64) for end in ends])), None
         positions, words = self._number_words(ends)
+        if not self._table.labels_are_typed:
+            warn_of_null_labels(words, self._prefixes, self.report)
         return rows._replace(ends=positions), words
 
     def _number_words(self, ends: list[Values]) -> tuple[NDArray[np.int64], list[Any]]:

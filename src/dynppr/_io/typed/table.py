@@ -10,40 +10,10 @@ from numpy.typing import NDArray
 
 from dynppr._io.chunks import Chunks
 from dynppr._io.columns import MAX_EXAMINED, Sample
-from dynppr._io.labels import merge_equal
 from dynppr._io.reporter import Reporter, Unreadable
 from dynppr._io.sniffing import LONG_LINE, SAMPLE_ROWS
+from dynppr._tables.cells import ABSENT, Values, as_text, encode, value_at
 from dynppr._text import MAX_LINE_BYTES
-
-ABSENT = object()  # The value under a key that a record doesn't have. A null is None.
-
-
-@dataclass(frozen=True)
-class Nested:
-    """Stands for a value that is not a single one, such as a list."""
-
-    kind: str
-
-
-class Values(NamedTuple):
-    """A column: positions in `distinct`, or without that the numbers or `datetime64` themselves."""
-
-    data: NDArray[Any]
-    distinct: list[Any] | None = None
-
-    def encoded(self) -> tuple[NDArray[Any], list[Any]]:
-        if self.distinct is not None:
-            return self.data, self.distinct
-        distinct, positions = np.unique(self.data, return_inverse=True)
-        return positions, (distinct.astype(str) if distinct.dtype.kind == "M" else distinct).tolist()
-
-    def map(self, convert: Callable[[Any], Any], dtype: type[np.generic]) -> NDArray[Any]:
-        positions, distinct = self.encoded()
-        result: NDArray[Any] = np.fromiter(map(convert, distinct), dtype, len(distinct))[positions]
-        return result
-
-    def at(self, row: int) -> Any:
-        return self.data[row].item() if self.distinct is None else self.distinct[self.data[row]]
 
 
 class Batch(NamedTuple):
@@ -66,49 +36,30 @@ class Table:
     is_document: bool = False  # The format fixes the ends, and the other columns are attributes.
 
 
-def as_text(value: Any) -> str:
-    """A value as a table of text would have it."""
-    if isinstance(value, float):
-        return "" if value != value else str(int(value)) if value.is_integer() else repr(value)
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "" if value is None or value is ABSENT or isinstance(value, Nested) else str(value)
-
-
-def are_all_text(values: list[Any]) -> bool:
-    return set(map(type, values)) == {str}
-
-
-def encode(values: list[Any]) -> Values:
-    try:
-        distinct, positions = merge_equal(values)
-    except TypeError:
-        kinds: dict[type, str] = {list: "a list", dict: "an object"}
-        return encode(
-            [v if _is_hashable(v) else Nested(kinds.get(type(v), "several values")) for v in values]
-        )
-    return Values(positions, distinct)
-
-
-def _is_hashable(value: object) -> bool:
-    try:
-        hash(value)
-    except TypeError:
-        return False
-    return True
-
-
 def batch_of_records(
-    records: Sequence[Mapping[Any, Any]], lines: Iterable[int], keys: Iterable[Any] = ()
+    records: Sequence[Mapping[Any, Any]],
+    lines: Iterable[int],
+    keys: Iterable[Any] = (),
+    paths: Iterable[str] = (),
 ) -> Batch:
-    """The columns are `keys`, and then the others that the records have."""
+    """The columns are `keys`, then the records' other keys, and then those of `paths` that they have."""
     found = list(dict.fromkeys(itertools.chain(keys, itertools.chain.from_iterable(records))))
-    sample = [[_sample(record.get(key)) for key in found[:MAX_EXAMINED]] for record in records[:SAMPLE_ROWS]]
+
+    def values(key: Any, rows: Sequence[Mapping[Any, Any]]) -> list[Any]:
+        if isinstance(key, str) and "." in key:
+            return [value_at(record, key) for record in rows]
+        return [record.get(key, ABSENT) for record in rows]
+
+    found += [
+        path for path in paths if path not in found and any(v is not ABSENT for v in values(path, records))
+    ]
+    cells = (map(_sample, values(key, records[:SAMPLE_ROWS])) for key in found[:MAX_EXAMINED])
+    sample = list(zip(*cells, strict=True))
     return Batch(
         list(map(str, found)),
         sample,
         np.fromiter(lines, np.int64, len(records)),
-        lambda column: encode([record.get(found[column], ABSENT) for record in records]),
+        lambda column: encode(values(found[column], records)),
     )
 
 

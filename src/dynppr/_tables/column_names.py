@@ -59,6 +59,15 @@ _TIMES = _words("time timestamp ts t date datetime year month day epoch unixts w
 _WEIGHTS = {("weight",), ("weights",), ("edge", "weight"), ("wt",), ("w",)}
 _INDEXES = {(), ("index",), ("unnamed", "0"), ("index", "level", "0"), ("edge", "id"), ("row",)}
 _NO_WEIGHTS = _TIMES | _words("id key type label index unnamed")
+# As Neo4j's APOC and Gremlin export them.
+_EXPORTED_ENDS = {"_start": "source", "_end": "target", "outV": "source", "inV": "target"}
+# What a row is, where each row records something that happened between two nodes.
+_RECORDS = _words("event log row record entry line edge link rel relation relationship interaction action")
+_RECORDS |= _words("activity transaction txn tx transfer payment purchase order rating review click")
+_RECORDS |= _words("impression message msg call request trip visit")
+_RELATIONS = _words("event action activity behavior behaviour interaction verb predicate pred property")
+_RELATIONS |= _words("relation relationship rel")
+_BEFORE_ID = (_NODES - _FILLERS) | _RECORDS | _words("session device sender receiver recipient")
 
 
 @functools.lru_cache(maxsize=1024)
@@ -66,11 +75,15 @@ def _split(name: str) -> tuple[str, ...]:
     name = unicodedata.normalize("NFKC", name)
     if neo4j := re.search(r"(?i):(start|end)_id\b", name):
         return ("source", "id") if neo4j[1].lower() == "start" else ("target", "id")
+    if name in _EXPORTED_ENDS:
+        return _EXPORTED_ENDS[name], "id"
     name = re.sub(
         r"(?i)\s*[(\[].*|:(?:int|long|float|double|string|token|datetime|date)\b.*", "", name
     )  # Units and types.
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=Id\b)", " ", name).lower()
     name = re.sub(r"^(source|target|src|dst|from|to|user|item|movie)(node|n)?(id)?$", r"\1 \2 \3", name)
+    if name.endswith("id") and name[:-2] in _BEFORE_ID:
+        return name[:-2], "id"
     return tuple(re.findall(r"[^\W\d_]+|\d+", name))
 
 
@@ -162,8 +175,32 @@ def is_row_id(name: str, following: Sequence[str]) -> bool:
     """Whether a column called `id` numbers the edges between the next two. Before `parent_id` it doesn't."""
     if name.lower() != "id":
         return False
-    refers_back = not _ROLES.isdisjoint(words_of(following[0]))
-    return all(map(names_nodes, following)) or (all(map(holds_ids, following)) and not refers_back)
+    return all(map(names_nodes, following)) or (
+        all(map(holds_ids, following)) and not refers_back(following[0])
+    )
+
+
+def refers_back(name: str) -> bool:
+    """Whether it is like `parent_id`, and so holds the same kind of node as the column before it."""
+    return not _ROLES.isdisjoint(words_of(name))
+
+
+def names_a_record(name: str) -> bool:
+    """Whether it is like `event_id` or `uuid`, and so may be the row's own id."""
+    words = words_of(name)
+    return words in (("uuid",), ("guid",)) or (len(words) == 2 and words[0] in _RECORDS and words[1] in _IDS)
+
+
+def names_a_relation(name: str) -> bool:
+    """Whether it is like `event` or `predicate`, and so may say how the ends are related."""
+    words = set(words_of(name)) - _FILLERS
+    return bool(words) and words <= _RELATIONS
+
+
+def names_a_type(name: str) -> bool:
+    """Whether it is like `type` or `event_type`."""
+    words = words_of(name)
+    return words[-1:] in (("type",), ("kind",)) and _RECORDS.union(_RELATIONS).issuperset(words[:-1])
 
 
 def _kind(name: str) -> frozenset[str]:
@@ -243,7 +280,7 @@ def is_operation(name: str) -> bool:
 
 
 def is_surely_no_weight(name: str) -> bool:
-    return is_index(name) or not _NO_WEIGHTS.isdisjoint(words_of(name))
+    return is_index(name) or names_a_record(name) or not _NO_WEIGHTS.isdisjoint(words_of(name))
 
 
 def find(names: Sequence[str], wanted: str) -> int | None:
