@@ -9,7 +9,7 @@ from dynppr._errors import ParameterError, show
 # As databases, R, pandas, spreadsheets and programming languages write a null.
 NULL_WORDS = frozenset({
     "NULL", "null", "Null", "(null)", "<null>", "[NULL]", r"\N", "NA", "N/A", "n/a", "N.A.", "n.a.", "#N/A",
-    "#NA", "<NA>", "NaN", "nan", "NAN", "NaT", "None", "NONE", "none", "nil", "<nil>", "undefined",
+    "#NA", "<NA>", "NaN", "nan", "NaT", "None", "NONE", "none", "nil", "<nil>", "undefined",
 })  # fmt: skip
 
 
