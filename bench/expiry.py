@@ -21,8 +21,7 @@ SINGLES = 100_000
 
 def measure(label, keep_nodes, rows, window):
     rng, before, sizes = np.random.default_rng(0), resident(), []
-    graph = dynppr.Graph(directed=False, window=window, threads=1)
-    graph._state.set_keep_nodes(keep_nodes)
+    graph = dynppr.Graph(directed=False, window=window, keep_nodes=keep_nodes, threads=1)
     graph.cache = "16MB"
     for first in range(0, rows, BATCH):
         new = np.arange(first, first + BATCH)

@@ -76,9 +76,10 @@ def test_importing_loads_no_library_but_numpy():
 # The package's files and folders, lowest first. Each imports only from itself and from earlier lines.
 LAYERS = [
     {"_errors", "_types", "_edge_table"},
-    {"_dates", "_extras", "_generate"},
+    {"_extras", "_generate"},
     {"_labels"},
     {"_tables"},
+    {"_times"},
     {"_args"},
     {"_changes"},
     {"_state"},

@@ -8,6 +8,11 @@ import pytest
 
 from dynppr import Graph, ParameterError
 
+# For tests that give expired rows and long jumps.
+ODD_TIMES_ON_PURPOSE = pytest.mark.filterwarnings(
+    "ignore:every row given has expired", "ignore:.*this row's time"
+)
+
 SPANS = [
     {"window": 10},
     {"half_life": 3},

@@ -1,6 +1,6 @@
 """A whole graph as plain arrays: what readers and converters hand to `Graph`, and get from it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,5 +26,4 @@ class EdgeTable(NamedTuple):
     accumulate: bool = False  # Repeated edges add up; otherwise the last one wins.
     # With a span, each row may have a time. The rows count in order of time, and ties in their own order.
     times: NDArray[np.float64] | None = None
-    half_life: float | None = None
-    window: float | None = None
+    place: Callable[[int], str] = "row {}".format  # Names a row in a message about its time.

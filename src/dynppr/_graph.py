@@ -23,7 +23,6 @@ from dynppr._args.settings import (
 )
 from dynppr._args.sizes import byte_count
 from dynppr._args.threads import thread_count
-from dynppr._args.times import Span, Time, Times, spans_from, time_from
 from dynppr._args.top import Among, checked_rtol, top_request
 from dynppr._changes import Mode
 from dynppr._edge_table import EdgeTable
@@ -37,6 +36,7 @@ from dynppr._results.ranking import CacheInfo, proved_top
 from dynppr._results.result import Result
 from dynppr._results.vector import Vector
 from dynppr._state.graph_state import GraphState
+from dynppr._times import CALLER, Caller, Span, Time, TimeOptions, Times, TimeUnit, time_from
 from dynppr._types import Node, Ranking
 
 _ONE = 1.0  # `add_edge` knows its default weight by identity, and skips the check.
@@ -57,9 +57,14 @@ class Graph:
         threads: How many threads settle vectors. The default is the cores that this process may use,
             within a container's CPU quota.
         half_life: A row's weight halves with each such span of time. A span is a number in the unit of
-            the times, a `timedelta`, or text such as `"3d"`.
+            the times, a `timedelta`, or text such as `"3d"`, `"1d12h"` or `"1y"`.
         window: A row expires once it is so old.
         times: The time of the edges, or one for each, as for `update`.
+        time_unit: `"s"`, `"ms"`, `"us"` or `"ns"`: what every number that is a time or a span counts. Dates
+            and spans with a unit are converted to it, and without it to seconds.
+        max_jump: A span. A row that is further past the graph's `time` is refused.
+        keep_nodes: If false, a node goes when its last edge expires or decays to nothing, unless a tracked
+            vector has it as a seed, target or key.
         cache: The memory in which `top` keeps recent answers live, in bytes or with a unit.
 
     >>> import dynppr
@@ -81,14 +86,17 @@ class Graph:
         half_life: Span | None = None,
         window: Span | None = None,
         times: Times | None = None,
+        time_unit: TimeUnit | None = None,
+        max_jump: Span | None = None,
+        keep_nodes: bool = True,
         cache: int | str = _DEFAULT_CACHE,
     ) -> None:
-        spans = spans_from(half_life, window)
-        self._attach(GraphState(checks.flag("directed", directed), spans=spans), {}, threads)
+        state = GraphState(checks.flag("directed", directed))
+        state.configure_time(TimeOptions(half_life, window, time_unit, max_jump, keep_nodes))
+        self._attach(state, {}, threads)
         self.cache = cache
-        self._state.update(
-            batch_from(edges, weights, times)._replace(nodes=labels_from("nodes", nodes, self._state))
-        )
+        batch = batch_from(edges, weights, times, time_unit)
+        state.update(batch._replace(nodes=labels_from("nodes", nodes, state)))
         warn_of_keys(edges)
 
     def _attach(self, state: GraphState, named: Mapping[str, Result], threads: int | None) -> None:
@@ -174,19 +182,38 @@ class Graph:
 
     @property
     def half_life(self) -> float | None:
-        """The span in which a row's weight halves, or None. With dates it is in seconds."""
-        return self._state.spans.half_life
+        """The span in which a row's weight halves, or None. It is in the unit of `time`."""
+        return self._state.timing.half_life
 
     @property
     def window(self) -> float | None:
-        """The age at which a row expires, or None. With dates it is in seconds."""
-        return self._state.spans.window
+        """The age at which a row expires, or None. It is in the unit of `time`."""
+        return self._state.timing.window
+
+    @property
+    def time_unit(self) -> TimeUnit | None:
+        """The unit of `time`, if one was named."""
+        return self._state.timing.time_unit
+
+    @property
+    def max_jump(self) -> float | None:
+        """How far past `time` a row may be, or None. Set it to a span, or to None for no limit."""
+        return self._state.timing.max_jump
+
+    @max_jump.setter
+    def max_jump(self, span: Span | None) -> None:
+        self._state.set_max_jump(TimeOptions(max_jump=span).timing(self.time_unit).max_jump)
+
+    @property
+    def keep_nodes(self) -> bool:
+        """Whether a node stays when its last edge expires."""
+        return self._state.timing.keep_nodes
 
     @property
     def time(self) -> float | None:
-        """The latest time seen, or None before the first. Dates count as seconds since 1970.
+        """The latest time seen, or None before the first. Dates count from 1970, in `time_unit` or seconds.
 
-        Set it to move on without an edge. Setting it back raises `ParameterError`.
+        Set it to move on without an edge, by any length. Setting it back raises `ParameterError`.
 
         >>> import dynppr
         >>> g = dynppr.Graph([("a", "b")], directed=True, half_life=10, times=0)
@@ -198,7 +225,7 @@ class Graph:
 
     @time.setter
     def time(self, time: Time) -> None:
-        self._state.move_clock(time_from("time", time))
+        self._state.move_clock(time_from("time", time, self.time_unit), CALLER)
 
     # Changes.
 
@@ -246,7 +273,7 @@ class Graph:
         if time is None:
             self._state.set_edge(u, v, weight)
         else:
-            self._state.set_edge_at(u, v, weight, checked_time(u, v, time))
+            self._state.set_edge_at(u, v, weight, checked_time(u, v, time, self._state.timing.time_unit))
 
     def remove_edge(self, u: Node, v: Node) -> None:
         """Remove an edge and keep its nodes. Raises `EdgeNotFound` if it is absent."""
@@ -273,13 +300,14 @@ class Graph:
             settle_every: Bring every vector to its threshold after each so many rows, and after the
                 last. By default that waits for a read, which is faster and just as right.
             times: One time, or one for each edge, on a graph with a half-life or a window. A time is a
-                number, a `datetime`, a `date` or a `numpy.datetime64`. The default is the graph's `time`.
+                number, a `datetime`, a `date`, a `numpy.datetime64` or ISO 8601 text. The default is
+                the graph's `time`.
             offset: A name and a whole number from 0 up, which `offsets` records with the batch, all or
                 nothing. If the number is not above the one recorded, the batch is skipped.
 
         Raises:
-            ParameterError: A row or a time is malformed, or a weight is or would become negative or not
-                finite.
+            ParameterError: A row or a time is malformed, a time is too far ahead, or a weight is or would
+                become negative or not finite.
 
         >>> import dynppr
         >>> g = dynppr.Graph(directed=True)
@@ -287,9 +315,23 @@ class Graph:
         >>> list(g.edges())
         [('a', 'b', 2.0)]
         """
+        self._update(edges, weights, accumulate, settle_every, times, offset)
+
+    def _update(
+        self,
+        edges: Iterable[Any],
+        weights: float | Iterable[float] | None = None,
+        accumulate: bool = False,
+        settle_every: int | None = None,
+        times: Times | None = None,
+        offset: tuple[str, int] | None = None,
+        caller: Caller = CALLER,
+    ) -> int:
+        """Returns how many rows had expired already."""
         mode = Mode.ACCUMULATE if checks.flag("accumulate", accumulate) else Mode.SET
-        batch = batch_from(edges, weights, times, accumulate=accumulate)
-        self._state.update(batch, mode, checks.settle_interval(settle_every), offset=offset_from(offset))
+        batch = batch_from(edges, weights, times, self.time_unit, accumulate=accumulate)
+        interval = checks.settle_interval(settle_every)
+        return self._state.update(batch, mode, interval, offset=offset_from(offset), caller=caller)
 
     @property
     def offsets(self) -> dict[str, int]:
@@ -312,7 +354,7 @@ class Graph:
         times: Times | None = None,
     ) -> None:
         """`add_edge` for many edges, given as for `update`."""
-        self._state.update(batch_from(edges, weights, times))
+        self._update(edges, weights, times=times)
 
     def remove_edges(self, edges: Iterable[Any]) -> None:
         """`remove_edge` for many edges. If one is absent, it raises `EdgeNotFound` and removes none."""
@@ -700,6 +742,9 @@ class Graph:
         time_format: str | None = None,
         half_life: Span | None = None,
         window: Span | None = None,
+        time_unit: TimeUnit | None = None,
+        max_jump: Span | None = None,
+        keep_nodes: bool = True,
     ) -> "Graph":
         """A graph with an edge for each row of a pandas, Polars or Arrow table.
 
@@ -708,14 +753,26 @@ class Graph:
         `missing="drop"` leaves out rows with a null for an end, weight or time, and `na` names words that
         count as null. `bipartite=True` keeps the two columns apart, as `"userId:1"` and `"movieId:1"`.
 
-        With `half_life` or `window`, which are as for `Graph`, `time` names a column of numbers, dates or
-        text, in any order. `time_format` is a `strptime` pattern for text that could be read in two ways.
+        With `half_life` or `window`, `time` names a column of numbers, dates or text, in any order, which is
+        read as by `read_graph`. `time_format` is a `strptime` pattern for text that could be read in two
+        ways. The other keywords about time are those of `Graph`.
         """
-        timing = _interop.FrameTimes(time, time_format, half_life, window)
+        timing = TimeOptions(half_life, window, time_unit, max_jump, keep_nodes)
         table = _interop.from_frame(
-            df, source, target, weight, directed, negative, missing, timing, bipartite=bipartite, na=na
+            df,
+            source,
+            target,
+            weight,
+            directed,
+            negative,
+            missing,
+            time=time,
+            time_format=time_format,
+            timing=timing,
+            bipartite=bipartite,
+            na=na,
         )
-        return cls._from_table(table)
+        return cls._from_table(table, timing)
 
     def to_networkx(self) -> Any:
         """A NetworkX `Graph` or `DiGraph` with the edge attribute `weight`."""
@@ -726,9 +783,12 @@ class Graph:
         return _interop.to_scipy(self._to_table())
 
     @classmethod
-    def _from_table(cls, table: EdgeTable) -> "Graph":
-        graph = cls(directed=table.directed, half_life=table.half_life, window=table.window)
-        graph._state.add_table(table)
+    def _from_table(
+        cls, table: EdgeTable, options: TimeOptions | None = None, caller: Caller = CALLER
+    ) -> "Graph":
+        graph = cls(directed=table.directed)
+        graph._state.configure_time(options or TimeOptions())
+        graph._state.add_table(table, caller._replace(place=table.place))
         return graph
 
     def _to_table(self) -> EdgeTable:

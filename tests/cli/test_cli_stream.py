@@ -86,7 +86,7 @@ def test_the_format_of_the_updates_gives_the_direction(cli, assert_right):
         ("", "--source or --target"),
         ("--source 1 --every 0", "--every"),
         ("--source 1 --window 7d", "--time-column"),
-        ("--source 1 --window 7y --time-column 2", "--window"),
+        ("--source 1 --window 7x --time-column 2", "--window"),
         ("--source 1 --save nowhere/x", "no folder"),
         ("--source 1 --save .", "folder"),
         ("--source 1 --graph=", "empty"),

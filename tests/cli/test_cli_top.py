@@ -226,7 +226,9 @@ def test_the_flags_are_pinned_and_documented(cli):
         --no-header --repeats --bipartite --no-bipartite --sep --encoding
         --input-format --negative --missing --na"""
     ranking = "--source --target -k --exclude-neighbors --plot --teleport --eps --rtol --dangling --threads"
-    times = "--half-life --window --time-column --time-format"
+    times = (
+        "--half-life --window --time-column --time-format --time-unit --max-jump --keep-nodes --no-keep-nodes"
+    )
     expected = {
         "demo": f"{common} -k --seed --teleport --eps",
         "info": f"{common} {reading}",

@@ -152,3 +152,23 @@ def test_a_week_of_college_messages(cli, assert_right):
     for result in results:
         seen = rows[: result["updates"]]
         assert_right(result, nx.DiGraph(seen[seen[:, 2] > seen[-1, 2] - 7 * 86400, :2].tolist()))
+
+
+@pytest.mark.parametrize("command", ["top", "stream"])
+def test_a_named_unit_and_a_limit_on_jumps(cli, assert_right, command):
+    Path("log").write_text("a b 1700000000000\na c 1700003000000\na d 1700003600000\n")
+    line = f"{command} log --source a --window 1h --time-column 2 --time-unit ms --no-keep-nodes"
+    assert cli(line).err == ""
+    assert_right(*cli.json(line), nx.DiGraph(["ac", "ad"]))
+    assert "line 2: the time 1700003000000 is" in cli.refusal(f"{line} --max-jump 20m")
+
+
+def test_a_store_keeps_the_rows_before_a_refused_one_and_takes_a_new_limit(cli):
+    Path("log").write_text("a b 1\na c 2\na d 50\n")
+    line = "stream log --source a --window 100 --time-column 2 --store g --max-jump"
+    assert "line 3" in cli(line, "5").err
+    with dynppr.open("g") as g:
+        assert (g.neighbors("a"), g.max_jump) == (["b", "c"], 5)
+    cli.json(line, "60")
+    with dynppr.open("g") as g:
+        assert (g.neighbors("a"), g.max_jump) == (["b", "c", "d"], 60)

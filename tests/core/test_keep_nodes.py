@@ -5,10 +5,12 @@ import random
 
 import numpy as np
 import pytest
-from forgetful import forgetful
 from oracle import Model
+from timed_model import ODD_TIMES_ON_PURPOSE
 
 import dynppr
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 MOVES = [
     lambda g: setattr(g, "time", 12),
@@ -20,7 +22,7 @@ MOVES = [
 @pytest.mark.parametrize("move", MOVES)
 @pytest.mark.parametrize("directed", [False, True])
 def test_a_node_goes_with_its_last_edge(directed, move):
-    g = forgetful(directed=directed, window=10, nodes=["alone"])
+    g = dynppr.Graph(directed=directed, keep_nodes=False, window=10, nodes=["alone"])
     g.update([("a", "b"), ("loop", "loop"), ("b", "c"), ("c", "d")], times=[0, 1, 2, 5])
     nodes, earlier = g.nodes, g.ppr("a")
     scores = earlier.to_dict()
@@ -31,7 +33,7 @@ def test_a_node_goes_with_its_last_edge(directed, move):
 
 
 def test_only_time_removes_a_node():
-    g = forgetful([("base", "edge")], directed=True, window=10)
+    g = dynppr.Graph([("base", "edge")], directed=True, keep_nodes=False, window=10)
     g.update([("a", "b"), ("c", "d"), ("e", "f")], times=0)
     g.remove_edge("a", "b")
     g.add_edge("c", "d", 0)
@@ -43,7 +45,7 @@ def test_only_time_removes_a_node():
 @pytest.mark.parametrize("spans", [{"window": 10}, {"half_life": 1}, {"half_life": 1, "window": 1e6}])
 @pytest.mark.parametrize("accumulate", [False, True])
 def test_rows_that_decay_or_have_expired_on_arrival(spans, accumulate):
-    g = forgetful(directed=False, **spans)
+    g = dynppr.Graph(directed=False, keep_nodes=False, **spans)
     g.update([(1, 2)], times=0, accumulate=accumulate)
     g.update([(3, 4), (5, 6), (5, 7)], times=[4000, 5000, 0], accumulate=accumulate)
     g.add_edge(8, 6, time=0)
@@ -51,7 +53,7 @@ def test_rows_that_decay_or_have_expired_on_arrival(spans, accumulate):
 
 
 def test_seeds_targets_and_keys_stay():
-    g = forgetful(directed=True, window=10)
+    g = dynppr.Graph(directed=True, keep_nodes=False, window=10)
     g.update([(n, n + 1) for n in range(8)], times=0)
     g.top(7)
     g.track_source(6).close()
@@ -68,7 +70,7 @@ def test_seeds_targets_and_keys_stay():
 
 
 def test_a_refused_batch_removes_no_node():
-    g = forgetful(directed=True, window=10)
+    g = dynppr.Graph(directed=True, keep_nodes=False, window=10)
     g.add_edge(1, 2, time=0)
     with pytest.raises(dynppr.ParameterError):
         g.update([(3, 4, -1)], accumulate=True, times=50)
@@ -77,7 +79,7 @@ def test_a_refused_batch_removes_no_node():
 
 
 def test_a_new_node_inherits_no_cancelled_row():
-    g = forgetful(directed=True, window=10)
+    g = dynppr.Graph(directed=True, keep_nodes=False, window=10)
     g.update([(1, 2, 2), (1, 2, -1), (1, 2, -0.5)], accumulate=True, times=[0, 5, 6])
     g.time = 10
     assert g.nodes == []
@@ -90,7 +92,10 @@ def test_a_new_node_inherits_no_cancelled_row():
 @pytest.mark.parametrize("directed", [False, True])
 def test_a_stream_of_ever_new_nodes(directed):
     rng = random.Random(1)
-    g, twin = forgetful(directed=directed, window=30), dynppr.Graph(directed=directed, window=30)
+    g, twin = (
+        dynppr.Graph(directed=directed, keep_nodes=False, window=30),
+        dynppr.Graph(directed=directed, window=30),
+    )
     g.add_node(0)
     source, target = g.track_source(0, eps=1e-9), g.track_target(0, eps=1e-9)
     for now in range(1, 600):

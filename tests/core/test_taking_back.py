@@ -4,8 +4,11 @@ import pickle
 import random
 
 import pytest
+from timed_model import ODD_TIMES_ON_PURPOSE
 
 import dynppr
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 
 def add(g, rows, sign=1):

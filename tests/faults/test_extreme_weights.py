@@ -7,8 +7,11 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from timed_model import ODD_TIMES_ON_PURPOSE
 
 import dynppr
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 WEIGHTS = [0, 0, 1, 1e-280, 1e-160, 1e-20, 1e20, 1e160, 1e279, 1e280]
 SIZE = 5

@@ -70,10 +70,10 @@ class Trickle(io.BytesIO):
 def check(data, options):
     """The file is refused with one line, or read into a sound table, however its bytes arrive."""
     from dynppr import FormatError, ParameterError
-    from dynppr._dates import TimeColumn
     from dynppr._io.options import ReadOptions
     from dynppr._io.read import read_table
     from dynppr._io.updates import open_updates
+    from dynppr._times import TimeColumn
 
     def outcome(file):
         try:

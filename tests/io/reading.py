@@ -3,10 +3,10 @@
 import io
 from typing import NamedTuple
 
-from dynppr._dates import show_time
 from dynppr._io.options import ReadOptions
 from dynppr._io.read import read_table
 from dynppr._io.updates import ADD, REMOVE, SET, open_updates
+from dynppr._times import show_time
 
 KINDS = {SET: "set", ADD: "add", REMOVE: "remove"}
 

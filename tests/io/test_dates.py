@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from reading import updates
 
-from dynppr._dates import TimeColumn
+from dynppr._times import TimeColumn
 
 WEEK = 7 * 86400
 MAY = datetime(2024, 5, 1, tzinfo=timezone.utc).timestamp()
@@ -85,7 +85,7 @@ def test_one_row_settles_the_order_for_the_column():
     assert "if the day comes first" in convert(["13/05/2024", "05/14/2024"])[1]
     column = TimeColumn(None, WEEK, pytest.fail)
     column.read(np.array(["30/04/2024"]))
-    assert column.read(np.array(["01/05/2024"])).seconds.tolist() == [MAY]
+    assert column.read(np.array(["01/05/2024"])).times.tolist() == [MAY]
 
 
 @pytest.mark.parametrize(

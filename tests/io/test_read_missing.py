@@ -9,6 +9,7 @@ from reading import pairs, read, updates
 
 import dynppr
 from dynppr import FormatError
+from dynppr._times import TimeOptions
 
 
 @pytest.mark.parametrize("word", ["NULL", "NA", r"\N", "nan"])
@@ -32,7 +33,9 @@ def test_a_null_word_is_a_label_until_it_is_named(word):
     ],
 )
 def test_rows_without_a_weight_or_a_time_are_dropped(text):
-    assert read(text, na=["NULL", -1], missing="drop", time="t", window=99).edges == {(1, 2): 3}
+    assert read(text, na=["NULL", -1], missing="drop", time="t", timing=TimeOptions(window=99)).edges == {
+        (1, 2): 3
+    }
 
 
 def test_a_removal_needs_no_weight():

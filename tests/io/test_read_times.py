@@ -83,7 +83,7 @@ def test_day_and_month_are_settled_by_any_row_or_by_the_format():
 
 
 def test_one_time_far_ahead_gets_a_warning():
-    with pytest.warns(UserWarning, match="line 2: .* all other rows expire"):
+    with pytest.warns(UserWarning, match="line 2: .* expires 3 of the 3 edges"):
         read_graph(io.StringIO("1 2 5\n2 3 6000\n3 4 7\n4 5 8\n"), time=2, window=10)
 
 

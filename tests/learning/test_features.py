@@ -6,9 +6,11 @@ import pickle
 import numpy as np
 import pytest
 from feature_checks import check_features
-from timed_model import SPANS, Stream
+from timed_model import ODD_TIMES_ON_PURPOSE, SPANS, Stream
 
 from dynppr import Graph
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 KINDS = pytest.mark.parametrize(("directed", "norm"), [(True, "walk"), (False, "walk"), (False, "symmetric")])
 WEIGHTS = {"unit": [1], "mild": [0.1, 1, 2.5, 30], "lopsided": [1e-280, 1e-40, 1e-9, 1, 1, 1e12, 1e280]}

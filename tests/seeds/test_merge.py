@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 from checks import check_forward
 from oracle import Model
-from timed_model import SPANS, Stream
+from timed_model import ODD_TIMES_ON_PURPOSE, SPANS, Stream
 
 import dynppr
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 
 def merged_arcs(g, keep, other):

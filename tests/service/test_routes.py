@@ -94,10 +94,29 @@ def test_times_are_numbers_or_dates():
         ok(client.post("/edges", json={"edges": [[1, 2], [1, 3]], "times": [0, 86400]}))
         ok(client.post("/edges", json={"edges": [[1, 4]], "times": ["1970-01-03T01:00:00+01:00"]}))
         ok(client.post("/edges", json={"edges": [], "times": "1970-01-04"}))
-        for times in ("soon", "03/04/2020", ["1970-01-05", 3], [1], "\0", ""):
+        for times in ("soon", "03/04/2020", ["1970-01-05", "soon"], [1], "\0", "", "2024050112"):
             refusal(client.post("/edges", json={"edges": [[5, 6], [6, 7]], "times": times}), 422)
         assert ok(client.get("/status"))["time"] == 3 * 86400
-    assert list(graph.edges()) == [(1, 2, 0.125), (1, 3, 0.25), (1, 4, 0.5)]
+        assert list(graph.edges()) == [(1, 2, 0.125), (1, 3, 0.25), (1, 4, 0.5)]
+        for times, day in (["1970-01-05", 3], 4), ("432000", 5), (["518400", "2001"], 6):
+            ok(client.post("/edges", json={"edges": [[5, 6], [6, 7]], "times": times}))
+            assert ok(client.get("/status"))["time"] == day * 86400
+
+
+def test_mistaken_times_are_refused_or_reported():
+    def write(time, edges=(("a", "b"),)):
+        return client.post("/edges", json={"edges": edges, "times": time})
+
+    graph = dynppr.Graph([(n, n + 1) for n in range(20)], times="2024-06-01", directed=True, window="30d")
+    with serving(graph) as client:
+        assert "--time-unit ms" in refusal(write(1717200060000), 422)
+        reply = ok(write("20240101", [[1, 5], [1, 6]]))
+        assert (reply["expired"], reply["edges"], "expired already" in reply["warning"]) == (2, 20, True)
+        assert "expires 20 of the 20 edges" in ok(write("2025-06-01"))["warning"]
+        graph.max_jump = "1d"
+        assert "--max-jump 86400" in refusal(write("2025-06-03"), 422)
+        ok(write("2025-06-03", []))
+        assert ok(write("202506031200")) == {"nodes": 23, "edges": 1}
 
 
 def test_reasons_are_what_each_neighbour_passes_on(unchanged):

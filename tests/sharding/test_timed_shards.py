@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from forgetful import forgetful
 from oracle import Model
-from timed_model import KEPT, Stream
+from timed_model import KEPT, ODD_TIMES_ON_PURPOSE, Stream
 
 import dynppr.dask
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 
 @pytest.mark.parametrize(
@@ -47,7 +48,7 @@ def test_a_batch_of_many_messages_and_time_passing(cluster, monkeypatch):
 
 
 def test_expired_nodes_leave_the_shards_but_keys_stay(cluster):
-    g = forgetful([("key", 0)], directed=False, window=5, times=0)
+    g = dynppr.Graph([("key", 0)], directed=False, window=5, keep_nodes=False, times=0)
     with dynppr.dask.track_sources(cluster.client, g, ["key"], eps=1e-9) as sources:
         for now in range(1, 40):
             g.add_edge(now, now + 1, time=now)

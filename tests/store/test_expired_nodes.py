@@ -4,25 +4,16 @@ import errno
 import shutil
 
 import pytest
-from forgetful import forgetful
 
 import dynppr
-from dynppr import _snapshot
 from dynppr._errors import DiskError
 from dynppr._store import records
 from dynppr._store.database import Database
 
 
 @pytest.fixture
-def g(tmp_path, monkeypatch):
-    def load(*arguments):
-        contents, position = load_checkpoint(*arguments)
-        contents.state.set_keep_nodes(False)
-        return contents, position
-
-    load_checkpoint = _snapshot.load_checkpoint
-    monkeypatch.setattr(_snapshot, "load_checkpoint", load)
-    with forgetful(tmp_path / "live", make=dynppr.open, directed=True, window=10) as g:
+def g(tmp_path):
+    with dynppr.open(tmp_path / "live", directed=True, window=10, keep_nodes=False) as g:
         g.update([("a", "b"), ("c", "d")], times=0)
         g.checkpoint()
         yield g

@@ -50,3 +50,13 @@ def test_version_1(tmp_path):
         assert list(g.tracked["feeds"]) == ["a", "c"]
         for read in lambda t: t["feeds"]["a"], lambda t: t["mixed"], lambda t: t["targets"][7]:
             assert read(g.tracked).to_dict() == pytest.approx(read(twin.tracked).to_dict(), abs=1e-7)
+
+
+def test_two_spellings_of_an_accent_that_were_stored_as_two_nodes_stay_so(tmp_path):
+    shutil.copytree(Path(__file__).with_name("version_1_accents"), tmp_path / "g")
+    for _ in ("from the log", "from a checkpoint"):
+        with dynppr.open(tmp_path / "g") as g:
+            pairs = [("\xe9", "x"), ("e\u0301", "y"), ("\xfc", "u\u0308"), ("n\u0303", "\xf1")]
+            assert [edge[:2] for edge in g.edges()] == pairs
+            assert all(g.neighbors(u) == [v] for u, v in pairs)
+            g.checkpoint()

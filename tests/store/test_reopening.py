@@ -6,10 +6,12 @@ import shutil
 
 import numpy as np
 import pytest
-from timed_model import KEPT, SPANS, Stream
+from timed_model import KEPT, ODD_TIMES_ON_PURPOSE, SPANS, Stream
 
 import dynppr
 from dynppr._store import database
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 INTERVALS = [0, 1, 7]
 LABELS = [0, 1, -5, 2**70, 2.5, "a", "", "\udc80", b"a", (1, ("x", None)), (), frozenset([1, "b"]), 7, 8, 9]

@@ -5,9 +5,12 @@ import pytest
 from checks import check_forward, check_reverse
 from oracle import Model
 from showcase import check_scores
+from timed_model import ODD_TIMES_ON_PURPOSE
 
 from dynppr import Graph, ParameterError
 from dynppr._generate import social_graph
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 
 def test_setting_replaces_and_accumulating_adds():

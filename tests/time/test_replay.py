@@ -5,10 +5,12 @@ from pathlib import Path
 
 import pytest
 from showcase import check_scores
-from timed_model import SPANS, Stream
+from timed_model import ODD_TIMES_ON_PURPOSE, SPANS, Stream
 
 import dynppr
 from dynppr._changes import BatchChange, ClockMove, EdgeChange, Mode
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 
 class Follower:

@@ -30,6 +30,11 @@ def g():
         ("100ms", 0.1),
         ("2m", 120),
         ("1w", 604_800),
+        ("1d12h", 129_600),
+        ("1 day, 12 hours", 129_600),
+        ("P1DT12H30M", 131_400),
+        ("2y", 730 * 86400),
+        ("250us", 0.00025),
         (timedelta(days=1, milliseconds=5), 86_400.005),
         (np.timedelta64(2, "h"), 7200),
         (np.timedelta64(2_000_000, "ns"), 0.002),
@@ -48,7 +53,21 @@ def test_spans(span, seconds):
     "span",
     [
         *(0, -1, math.nan, math.inf, 10**400, True, 1j, [1], date(2024, 5, 1), timedelta(0)),
-        *("", "0d", "-3d", "3M", "3 years", "d", "1e999", np.timedelta64(1, "M"), np.timedelta64("NaT", "s")),
+        *(
+            "",
+            "0d",
+            "-3d",
+            "3M",
+            "1d3M",
+            "1h30",
+            "P1M",
+            "P",
+            "3 months",
+            "d",
+            "1e999",
+            np.timedelta64(1, "M"),
+            np.timedelta64("NaT", "s"),
+        ),
     ],
 )
 def test_what_is_no_span(name, span):
@@ -65,6 +84,7 @@ def test_what_is_no_span(name, span):
         (Fraction(1, 2), 0.5),
         (Decimal("2.25"), 2.25),
         (date(2024, 5, 1), MAY_1),
+        ("2024-05-01", MAY_1),
         (date(1, 1, 1), -62135596800),
         (datetime(2024, 5, 1, 0, 0, 1, 100_000), MAY_1 + 1.1),
         (datetime(2024, 5, 1, 2, tzinfo=timezone(timedelta(hours=2))), MAY_1),
@@ -94,8 +114,7 @@ def test_times_mean_the_same_in_every_call(time, seconds):
         math.inf,
         -math.inf,
         10**400,
-        "2024-05-01",
-        "5",
+        "soon",
         True,
         1j,
         timedelta(1),
@@ -116,6 +135,14 @@ def test_what_is_no_time_changes_nothing(g, time):
         g.update(EDGES, times=time)
     with pytest.raises(ParameterError, match="time is"):
         g.time = time
+    assert (g.time, g.num_nodes) == (None, 0)
+
+
+@pytest.mark.parametrize("text", ["5", "2024", "1714521600", "01/05/2024", "2024-02-30"])
+def test_text_that_is_not_surely_a_date(g, text):
+    for times in text, ["2024-05-01", text, "2024-05-02"], [1, text, 2]:
+        with pytest.raises(ParameterError, match=r"write (it|the date) as 2024-05-31"):
+            g.update(EDGES, times=times)
     assert (g.time, g.num_nodes) == (None, 0)
 
 

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 from oracle import Model
-from timed_model import KEPT, SPANS, Stream
+from timed_model import KEPT, ODD_TIMES_ON_PURPOSE, SPANS, Stream
 
 from dynppr import Graph
 from dynppr._generate import social_graph
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 RTOL = 0.01
 

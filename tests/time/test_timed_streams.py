@@ -5,7 +5,9 @@ import pickle
 import pytest
 from checks import check_forward, check_reverse
 from oracle import Model
-from timed_model import SPANS, Stream
+from timed_model import ODD_TIMES_ON_PURPOSE, SPANS, Stream
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 
 @pytest.mark.parametrize("spans", SPANS, ids=str)

@@ -5,9 +5,12 @@ import itertools
 
 import numpy as np
 import pytest
+from timed_model import ODD_TIMES_ON_PURPOSE
 
 import dynppr
 from dynppr import EdgeNotFound, Graph, ParameterError
+
+pytestmark = ODD_TIMES_ON_PURPOSE
 
 
 @pytest.fixture

@@ -46,6 +46,14 @@ std::optional<double> current_time(SharedEngine& shared) {
   return clock ? std::optional(clock->now) : std::nullopt;
 }
 
+// How many of the edges the window will have left at `time`.
+std::size_t edges_at(SharedEngine& shared, double time) {
+  const SharedEngine::ReadCall engine(shared);
+  const Timeline& timeline = engine->timeline();
+  const bool may_expire = timeline.window() != nullptr && timeline.clock() && time > timeline.clock()->now;
+  return engine->graph().num_edges() - (may_expire ? timeline.window()->count_due_edges(time) : 0);
+}
+
 std::pair<double, double> spans(SharedEngine& shared) {
   const Spans found = SharedEngine::ReadCall(shared)->timeline().spans();
   return {found.half_life, found.window};
@@ -127,6 +135,7 @@ void bind_engine(py::module_& module) {
            })
       .def("spans", spans)
       .def("time", current_time)
+      .def("edges_at", edges_at)
       .def("move_clock", move_clock)
       .def("require_idle", &SharedEngine::require_idle)
       .def("update", update)

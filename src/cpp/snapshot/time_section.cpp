@@ -38,7 +38,7 @@ void load_window(ByteReader& in, Window& window, Id limit, double now, Interrupt
   for (auto& row : contents.rows) {
     row = {.edge = in.u32(), .time = in.f64(), .weight = in.f64()};
     require(row.edge <= edges_seen && row.edge < contents.edges.size(), "a row's edge is out of order");
-    require(row.time <= now && !window.has_expired(row.time, now), "a row is outside the window");
+    require(window.may_hold(row.time, now), "a row is outside the window");
     require(row.weight != 0 && is_valid_weight(std::abs(row.weight)), "a row's weight is out of range");
     edges_seen = std::max<std::size_t>(edges_seen, row.edge + std::size_t{1});
   }

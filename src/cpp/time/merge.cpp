@@ -76,7 +76,7 @@ void Window::append_rows(Position from, Position to, InterruptCheck& interrupt) 
   std::vector<Position> live;
   const Position first = std::max(source.first, progress_.head);
   for (Position at = source.last; at != kNone && at >= first; at = rows_[at].previous) {
-    if (!has_expired(rows_[at].time, progress_.now)) live.push_back(at);
+    if (!has_expired(rows_[at].time)) live.push_back(at);
     interrupt.tick(4);
   }
   for (auto at = live.rbegin(); at != live.rend(); ++at) append(to, rows_[*at].weight, rows_[*at].time);

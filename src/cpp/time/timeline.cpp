@@ -37,7 +37,7 @@ Timeline::Plan Timeline::plan(const Batch& batch, InterruptCheck& interrupt,
   plan.changes = window_ ? plan_window(*window_, batch, clock, before, interrupt)
                          : plan_decay(batch, now, plan.rescaling, interrupt);
   if (window_) window_->remove_nodes(removed_nodes);
-  if (reports_expiries_) list_expired_rows(batch, clock.now, now, interrupt);
+  if (reports_expiries_) list_expired_rows(batch, clock.now, interrupt);
   plan.peaks = peaks_;
   plan.expired = expired_;
   clock.now = now;
@@ -146,13 +146,13 @@ double Timeline::weight_in_graph(Edge edge) const {
 }
 
 // Adds the edges that decay has dropped, and those of rows of which nothing is left on arrival.
-void Timeline::list_expired_rows(const Batch& batch, double before, double now, InterruptCheck& interrupt) {
+void Timeline::list_expired_rows(const Batch& batch, double before, InterruptCheck& interrupt) {
   expired_.insert(expired_.end(), dropped_.begin(), dropped_.end());
   for (std::size_t row = 0; row < batch.edges.size(); ++row) {
     const double weight = std::abs(batch.weight(row));
     const double time = batch.time(row, before);
     const bool is_gone =
-        (window_ && window_->has_expired(time, now)) || decay_.stored(weight, time) < decay_.floor();
+        (window_ && window_->has_expired(time)) || decay_.stored(weight, time) < decay_.floor();
     if (weight != 0 && is_gone) expired_.push_back(batch.edges[row]);
     interrupt.tick(1);
   }
@@ -236,10 +236,10 @@ Batch Timeline::plan_window(Window& window, const Batch& batch, Clock clock, con
     const double weight = batch.mode == Batch::Mode::kRemove ? 0 : batch.weight(row);
     const double time = batch.time(row, clock.now);
     if (time > now) window.advance(now = time, interrupt);
-    if (now - time >= spans_.window || (accumulates && weight == 0)) continue;
-    if (window.has_expired(time, now)) {
-      // It is within the span, but has decayed to nothing.
-      if (!accumulates) window.remove(edge);
+    if (accumulates && weight == 0) continue;
+    if (window.has_expired(time)) {
+      // A row that is within the span, but has decayed to nothing, still replaces the edge's others.
+      if (!accumulates && time > Window::cutoff(now, spans_.window)) window.remove(edge);
     } else if (accumulates) {
       const std::uint32_t handle = window.add(edge, weight, time, base_of);
       if (checks_sums) check_sum(row, weight, window.sum(handle, interrupt));

@@ -79,7 +79,7 @@ class Timeline {
   void resolve_sums(const Batch& batch, const std::optional<Rescaling>& rescaling, InterruptCheck& interrupt);
   Batch plan_window(Window& window, const Batch& batch, Clock clock, const Decay& before,
                     InterruptCheck& interrupt);
-  void list_expired_rows(const Batch& batch, double before, double now, InterruptCheck& interrupt);
+  void list_expired_rows(const Batch& batch, double before, InterruptCheck& interrupt);
   void check_sum(std::size_t row, double amount, double sum) const;
   [[nodiscard]] double weight_in_graph(Edge edge) const;
   void clear_plan() noexcept;

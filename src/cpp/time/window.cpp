@@ -1,6 +1,9 @@
 #include "time/window.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
 #include <new>
 #include <utility>
 
@@ -69,7 +72,7 @@ void Window::release(Position position) noexcept {
 
 bool Window::is_live(Position at) const {
   const Row& row = rows_[at];
-  return at >= records_[row.record].first && !has_expired(row.time, progress_.now);
+  return at >= records_[row.record].first && !has_expired(row.time);
 }
 
 void Window::append(Position position, double weight, double time) {
@@ -120,17 +123,47 @@ DYNPPR_INLINE void Window::expire(Position at) {
   record.sum.remove(decay_.stored(row.weight, row.time));
 }
 
+double Window::cutoff(double now, double span) {
+  // The power of ten that turns both into whole numbers of up to 51 bits, if they are short decimals.
+  constexpr std::array kPowers{1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8, 1e9,
+                               1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18};
+  const int bits =
+      static_cast<int>(std::bit_cast<std::uint64_t>(std::max(std::abs(now), span)) >> 52U) - 1022;
+  double latest = now - span;
+  if (bits < 48) {
+    const double scale = kPowers[std::min<std::size_t>((51 - bits) * 3 / 10, kPowers.size() - 1)];
+    constexpr double kRounder = 0x1.8p52;  // Adding it leaves no fraction.
+    const double whole_now = ((now * scale) + kRounder) - kRounder;
+    const double whole_span = ((span * scale) + kRounder) - kRounder;
+    if (whole_now / scale == now && whole_span / scale == span) latest = (whole_now - whole_span) / scale;
+  }
+  return latest < now ? latest : std::nextafter(now, -HUGE_VAL);
+}
+
+std::size_t Window::count_due_edges(double now) const {
+  const double latest = cutoff(now, span_);
+  std::size_t count = 0;
+  for (const Record& record : records_) {
+    if (record.rows == 0 || record.is_absent || record.base != 0) continue;
+    const Position first = std::max(record.first, progress_.head);
+    Position at = record.last;
+    while (at != kNone && at >= first && rows_[at].time <= latest) at = rows_[at].previous;
+    count += at == kNone || at < first ? 1 : 0;
+  }
+  return count;
+}
+
 // A late row is earlier than the row in order that came before it, so it has expired when `head` passes it.
 void Window::advance(double now, InterruptCheck& interrupt) {
-  progress_.now = now;
-  while (!late_.empty() && has_expired(late_.front().time, now)) {
+  progress_.cutoff = std::max(progress_.cutoff, cutoff(now, span_));
+  while (!late_.empty() && has_expired(late_.front().time)) {
     expired_late_.push_back(late_.front());
     std::pop_heap(late_.begin(), late_.end());
     late_.pop_back();
     expire(expired_late_.back().row);
     interrupt.tick(8);
   }
-  for (Position& head = progress_.head; head < rows_.size() && has_expired(rows_[head].time, now); ++head) {
+  for (Position& head = progress_.head; head < rows_.size() && has_expired(rows_[head].time); ++head) {
     if (head + kAhead < rows_.size()) dynppr::prefetch(&records_[rows_[head + kAhead].record]);
     if (!rows_[head].is_late) expire(head);
     interrupt.tick(2);
@@ -145,7 +178,7 @@ void Window::sum_afresh(Record& record, InterruptCheck& interrupt) {
   const Position first = std::max(record.first, progress_.head);
   for (Position at = record.last; at != kNone && at >= first; at = rows_[at].previous) {
     const Row& row = rows_[at];
-    if (!has_expired(row.time, progress_.now)) record.sum.add(decay_.stored(row.weight, row.time));
+    if (!has_expired(row.time)) record.sum.add(decay_.stored(row.weight, row.time));
     interrupt.tick(1);
   }
 }
@@ -271,7 +304,7 @@ Window::Contents Window::contents() const {
 }
 
 bool Window::restore(const Contents& contents, double now, InterruptCheck& interrupt) {
-  progress_.now = now;
+  progress_.cutoff = cutoff(now, span_);
   for (const auto& [edge, base, is_set] : contents.edges) {
     if (find(ordered(edge)) != kNone) return false;
     Record& record = records_[create(ordered(edge))];
@@ -281,6 +314,7 @@ bool Window::restore(const Contents& contents, double now, InterruptCheck& inter
     interrupt.tick(8);
   }
   for (const auto& [edge, time, weight] : contents.rows) {
+    if (has_expired(time)) progress_.cutoff = std::nextafter(time, -HUGE_VAL);  // Until the next batch.
     append(edge, weight, time);
     interrupt.tick(4);
   }

@@ -47,7 +47,16 @@ class Window {
   // Weights are given and kept as of their own time, and sums are in `decay`'s stored units.
   Window(const Graph& graph, const Decay& decay, double span) : graph_(graph), decay_(decay), span_(span) {}
 
-  [[nodiscard]] bool has_expired(double time, double now) const { return now - time >= span_; }
+  // The latest time that is `span` old at `now`, as decimals count: 0.1 is 0.2 old at 0.3.
+  [[nodiscard]] static double cutoff(double now, double span);
+  // As of the last `advance`.
+  [[nodiscard]] bool has_expired(double time) const { return time <= progress_.cutoff; }
+  // Whether a snapshot may hold a row of this time. Some were written with no regard for decimals.
+  [[nodiscard]] bool may_hold(double time, double now) const {
+    return time <= now && (now - time < span_ || time > cutoff(now, span_));
+  }
+  // Between batches: how many of the graph's edges will have lost all their rows at `now`, and have no base.
+  [[nodiscard]] std::size_t count_due_edges(double now) const;
 
   // From now on, `advance` appends to `edges` each edge that an expiry may have ended. Null stops that.
   void report_expiries(BlockVector<Edge>* edges) { expired_edges_ = edges; }
@@ -140,7 +149,7 @@ class Window {
 
   // What is not in the records, and a batch changes.
   struct Progress {
-    double now = -HUGE_VAL;
+    double cutoff = -HUGE_VAL;      // Rows of this time or earlier have expired.
     double latest_row = -HUGE_VAL;  // The latest time in `rows_`.
     Position head = 0;              // Every row before this has expired.
     Position rows = 0;              // The size of `rows_`, as of the last commit.

@@ -15,10 +15,10 @@ from dynppr._args import checks
 from dynppr._args.edge_rows import split_rows
 from dynppr._args.foreign_edges import as_rows, wrong_shape
 from dynppr._args.nodes import in_order, interleaved, labels_from, labels_from_array, missing_value, sort_key
-from dynppr._args.times import time_from, times_from
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import ParameterError, show, show_edge
 from dynppr._tables import Frame, is_a, read_column
+from dynppr._times import TimeUnit, time_from, times_from
 from dynppr._types import Labels, Node, Values
 
 _NUMBERS = (Number, np.bool_)
@@ -33,6 +33,10 @@ class Batch(NamedTuple):
     nodes: Labels | None = None
     positions: NDArray[np.integer] | None = None  # In place of `ends`: their positions in `nodes`.
     times: Values | None = None  # One for each row, or one for all.
+
+    @property
+    def size(self) -> int:
+        return len(self.ends if self.positions is None else self.positions) // 2
 
     def edge(self, row: int) -> tuple[object, object]:
         if self.positions is None or self.nodes is None:
@@ -75,12 +79,20 @@ def _extremes(weights: Values) -> tuple[float, float]:
     return float(weights.min(where=weights != 0, initial=1)), float(weights.max())
 
 
-def batch_from(edges: Any, weights: Any = None, times: Any = None, *, accumulate: bool = False) -> Batch:
+def batch_from(
+    edges: Any,
+    weights: Any = None,
+    times: Any = None,
+    unit: TimeUnit | None = None,
+    *,
+    accumulate: bool = False,
+) -> Batch:
+    """Dates among `times` are put in `unit`."""
     if _is_array_of_pairs(edges):
-        return _batch_of_rows(np.ascontiguousarray(edges).reshape(-1), weights, times)
+        return _batch_of_rows(np.ascontiguousarray(edges).reshape(-1), weights, times, unit)
     edges = as_rows(edges, accumulate=accumulate)
     if isinstance(edges, set | frozenset) and (weights is not None or times is not None):
-        return _batch_from_set(list(edges), weights, times)
+        return _batch_from_set(list(edges), weights, times, unit)
     if (
         isinstance(edges, Mapping)
         and weights is None
@@ -92,7 +104,7 @@ def batch_from(edges: Any, weights: Any = None, times: Any = None, *, accumulate
         ends, own_weights = split_rows(in_order("edges", edges))
     if own_weights is not None and weights is not None:
         raise ParameterError("weights are given twice: in the rows and as `weights`")
-    return _batch_of_rows(ends, weights if own_weights is None else own_weights, times)
+    return _batch_of_rows(ends, weights if own_weights is None else own_weights, times, unit)
 
 
 def _is_array_of_pairs(edges: Any) -> bool:
@@ -100,17 +112,17 @@ def _is_array_of_pairs(edges: Any) -> bool:
     return type(edges) is np.ndarray and edges.dtype == _INT64 and edges.shape[1:] == (2,)
 
 
-def _batch_of_rows(ends: Labels, weights: Any, times: Any) -> Batch:
+def _batch_of_rows(ends: Labels, weights: Any, times: Any, unit: TimeUnit | None) -> Batch:
     count = len(ends) // 2
     return Batch(
-        ends, _weights_from(weights, count), times=None if times is None else times_from(times, count)
+        ends, _weights_from(weights, count), times=None if times is None else times_from(times, count, unit)
     )
 
 
-def _batch_from_set(edges: list[Any], weights: Any, times: Any) -> Batch:
+def _batch_from_set(edges: list[Any], weights: Any, times: Any, unit: TimeUnit | None) -> Batch:
     """The weights and times come in the set's own order, so they are sorted along with it."""
     order = sorted(range(len(edges)), key=lambda row: sort_key(edges[row]))
-    batch = batch_from([edges[row] for row in order], weights, times)
+    batch = batch_from([edges[row] for row in order], weights, times, unit)
     if weights is not None and len(batch.weights) > 1:
         batch = batch._replace(weights=batch.weights[order])
     if batch.times is not None and len(batch.times) > 1:
@@ -200,11 +212,11 @@ def _weights_from(weights: Any, edge_count: int) -> Values:
     return result
 
 
-def checked_time(u: Node, v: Node, time: object) -> float:
+def checked_time(u: Node, v: Node, time: object, unit: TimeUnit | None) -> float:
     if type(time) is float and math.isfinite(time):
         return time
     try:
-        return time_from("its time", time)
+        return time_from("its time", time, unit)
     except ParameterError as error:
         raise ParameterError(f"edge {show_edge(u, v)}: {error}") from None
 

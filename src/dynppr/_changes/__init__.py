@@ -6,9 +6,10 @@ follows from the times, and is no change of its own.
 
 from dynppr._changes.change import Change, Record, kind_named
 from dynppr._changes.edges import BatchChange, ClockMove, EdgeChange
-from dynppr._changes.logged_ids import LoggedIds
+from dynppr._changes.logged_ids import LabelsCoincide, LoggedIds
 from dynppr._changes.nodes import NodeExpiry, NodeMerge, NodeRemoval, NodeRenaming, Renumbering
 from dynppr._changes.results import ResultAction, ResultChange
+from dynppr._changes.settings import JumpLimit
 from dynppr._core import Mode
 
 __all__ = [
@@ -16,6 +17,8 @@ __all__ = [
     "Change",
     "ClockMove",
     "EdgeChange",
+    "JumpLimit",
+    "LabelsCoincide",
     "LoggedIds",
     "Mode",
     "NodeExpiry",

@@ -10,6 +10,10 @@ from dynppr._types import Ids
 _UNKNOWN = -1
 
 
+class LabelsCoincide(ValueError):
+    """A label that was new to the log's writer is one here that a node has already."""
+
+
 class LoggedIds:
     def __init__(self, table: LabelTable) -> None:
         self._table = table
@@ -25,6 +29,8 @@ class LoggedIds:
 
     def define_new(self, logged: Ids, staged: Ids) -> None:
         """For the nodes that the change in progress adds, in their order."""
+        if len(staged) < len(logged):
+            raise LabelsCoincide("it does not have an id for each node")
         self._define(logged, staged)
         self._arrivals[logged] = self._table.arrivals + 1 + np.arange(len(staged))
 

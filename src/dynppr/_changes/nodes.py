@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dynppr._changes.change import Change, DriverChange, Record
-from dynppr._changes.logged_ids import LoggedIds
+from dynppr._changes.logged_ids import LabelsCoincide, LoggedIds
 from dynppr._core import Engine
 from dynppr._labels.table import LabelTable
 from dynppr._types import Ids
@@ -82,6 +82,8 @@ class NodeRenaming(DriverChange, kinds=["rename_node"]):
 
     @staticmethod
     def replay(graph: Any, record: Record, ids: LoggedIds) -> None:
+        if any(label in graph for label in record.new_labels):
+            raise LabelsCoincide("it gives a node a label that is taken")
         graph.merge_nodes(*record.new_labels, *ids.labels(record.nodes))
 
 

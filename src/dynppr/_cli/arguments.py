@@ -5,10 +5,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from dynppr._args.times import span_from
 from dynppr._args.top import checked_rtol
 from dynppr._errors import ParameterError
 from dynppr._io.options import FORMATS, format_named
+from dynppr._times import TimeOptions
+from dynppr._times.units import PER_SECOND, SPAN_RULE, length_from
 
 # argparse would put the file last, where `--source` takes it for one more node.
 _USAGE = {
@@ -130,7 +131,7 @@ def _parser() -> argparse.ArgumentParser:
     info = command("info", "count a graph's nodes and edges")
     info.add_argument("graph", metavar="GRAPH", help=_GRAPH_HELP)
     _add_reading(info)
-    info.set_defaults(half_life=None, window=None, time_column=None, time_format=None)
+    info.set_defaults(**TimeOptions()._asdict(), time_column=None, time_format=None)
 
     top = command("top", "rank nodes from a source, for a target, or by global PageRank")
     top.add_argument("graph", metavar="GRAPH", help=_GRAPH_HELP)
@@ -180,12 +181,19 @@ def _add_serving(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_times(parser: argparse.ArgumentParser) -> None:
-    spans = "A SPAN is like 90s, 30m, 12h, 7d or 2w, or a number in the unit of the times."
+    spans = "A SPAN is like 90s, 30m, 1d12h, 2w or 1y, or a number in the unit of the times."
     add = parser.add_argument_group("letting recent edges count more", spans).add_argument
     add("--half-life", type=_span, metavar="SPAN", help="halve a row's weight for each SPAN of its age")
     add("--window", type=_span, metavar="SPAN", help="expire rows that are SPAN old")
     add("--time-column", type=_column, metavar="COLUMN", help="the rows' times: numbers or dates")
     add("--time-format", metavar="PATTERN", help="for strptime, such as '%%d/%%m/%%Y' (default: detected)")
+    add("--time-unit", choices=list(PER_SECOND), help="what numbers that are times or spans count")
+    add("--max-jump", type=_span, metavar="SPAN", help="refuse a row that is over SPAN past the latest")
+    add(
+        "--keep-nodes",
+        action=argparse.BooleanOptionalAction,
+        help="keep a node when its last edge expires (default), or remove it",
+    )
 
 
 def _add_ranking(parser: argparse.ArgumentParser, plot_help: str, default_rtol: str) -> None:
@@ -308,8 +316,8 @@ def _column(word: str) -> int | str:
 
 def _span(word: str) -> str:
     try:
-        span_from("the span", word)
+        length_from("the span", word)
     except ParameterError:
-        rule = "a positive number, alone or with ms, s, m, h, d or w"
+        rule = f"a positive number, or {SPAN_RULE}"
         raise argparse.ArgumentTypeError(f"must be {rule}, not {word!r}") from None
     return word

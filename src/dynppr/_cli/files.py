@@ -4,15 +4,24 @@ import os
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import dynppr
 from dynppr import Collection, Graph, ParameterError
-from dynppr._args.times import Spans
 from dynppr._cli import console
 from dynppr._io.options import PathOrFile, ReadOptions, format_named
 from dynppr._io.read import read_table
+from dynppr._store.stored_graph import StoredGraph, open_with
+from dynppr._times import Caller, TimeOptions
+from dynppr._times.caller import as_flag
 
 _SNAPSHOT_MAGIC = b"\x89DYNPPR\n"
+
+CALLER = Caller(spell=as_flag, how_to_jump="give a larger --max-jump")
+
+
+def time_options(args: Namespace) -> TimeOptions:
+    return TimeOptions._make(getattr(args, name) for name in TimeOptions._fields)
 
 
 def read_options(args: Namespace, updates: bool = False) -> ReadOptions:
@@ -38,8 +47,7 @@ def read_options(args: Namespace, updates: bool = False) -> ReadOptions:
         na=args.na,
         time=args.time_column if has_times else None,
         time_format=args.time_format if has_times else None,
-        half_life=args.half_life,
-        window=args.window,
+        timing=time_options(args),
         flags=True,
     )
 
@@ -75,7 +83,14 @@ def load_graph(args: Namespace) -> Graph:
             )
         return _with_spans(graph, args)
     with console.progress(f"Reading {Path(args.graph).name}", "B") as advance:
-        return Graph._from_table(read_table(path_or_stdin(args.graph), read_options(args), advance))
+        table = read_table(path_or_stdin(args.graph), read_options(args), advance)
+    return Graph._from_table(table, time_options(args), CALLER)
+
+
+def open_folder(folder: str, args: Namespace, directed: bool | None, **settings: Any) -> StoredGraph:
+    """A command line has no other way to change a stored `max_jump`, so its flag does."""
+    options = time_options(args)
+    return open_with(folder, directed, options, as_flag, replaces_max_jump=True, **settings)
 
 
 def check_time_flags(args: Namespace) -> None:
@@ -85,34 +100,44 @@ def check_time_flags(args: Namespace) -> None:
 
 
 def _with_spans(graph: Graph, args: Namespace) -> Graph:
-    """A snapshot keeps its spans. A stream can give spans to one that has none, or replace its window."""
-    asked, saved = read_options(args).spans, Spans(graph.half_life, graph.window)
-    if all(span in (None, own) for span, own in zip(asked, saved, strict=True)):
+    """A snapshot keeps its settings. A stream can give spans to one that has none, or replace its window."""
+    state, options = graph._state, time_options(args)
+    saved = state.timing
+    if options.max_jump is not None:
+        state.set_max_jump(options.timing(saved.time_unit).max_jump)
+        options = options._replace(max_jump=None)
+    if (contradiction := options.contradiction(saved, as_flag)) is None:
         return graph
+    kept = {
+        name: value for name, value in state.timing._asdict().items() if name not in ("half_life", "window")
+    }
+    merged = options._replace(
+        **{name: value for name, value in kept.items() if getattr(options, name) is None}
+    )
+    if not saved.has_span:
+        if args.command != "stream":
+            raise ParameterError(
+                f"{args.graph} is a snapshot that holds no times: leave out {contradiction[0]}"
+            )
+        state.configure_time(merged)
+        if options.window:
+            console.warn(f"{args.graph} holds no times, so its edges will not expire")
+        return graph
+    is_only_spans = options._replace(half_life=None, window=None).contradiction(saved) is None
     has_only_collections = all(isinstance(live, Collection) for live in graph.tracked.values())
-    if args.command == "stream" and saved.window and not saved.half_life and has_only_collections:
+    if args.command == "stream" and is_only_spans and not saved.half_life and has_only_collections:
         console.warn(f"{args.graph} was saved with another window, so its edges will not expire")
-        return _without_times(graph, asked)
-    if saved.any:
-        flags = " ".join(
-            f"--{flag} {span:.15g}" for flag, span in zip(("half-life", "window"), saved, strict=True) if span
-        )
-        raise ParameterError(
-            f"{args.graph} was saved with {flags}, which can't be changed: give the same, or none"
-        )
-    if args.command != "stream":
-        raise ParameterError(
-            f"{args.graph} is a snapshot that holds no times: leave out --half-life and --window"
-        )
-    graph._state.set_spans(asked)
-    if asked.window:
-        console.warn(f"{args.graph} holds no times, so its edges will not expire")
-    return graph
+        return _without_times(graph, merged)
+    own = [as_flag(name, span) for name in ("half_life", "window") if (span := getattr(saved, name))]
+    flags = " ".join(own) if is_only_spans else contradiction[1]
+    raise ParameterError(
+        f"{args.graph} was saved with {flags}, which can't be changed: give the same, or none"
+    )
 
 
-def _without_times(graph: Graph, spans: Spans) -> Graph:
-    """A copy under these spans, whose edges have no times. Its collections are computed anew."""
-    copy = Graph._from_table(graph._to_table()._replace(half_life=spans.half_life, window=spans.window))
+def _without_times(graph: Graph, options: TimeOptions) -> Graph:
+    """A copy with these settings, whose edges have no times. Its collections are computed anew."""
+    copy = Graph._from_table(graph._to_table(), options)
     for name, collection in graph.tracked.items():
         copy._results.track_each(list(collection), collection._settings, name)
     return copy

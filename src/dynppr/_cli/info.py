@@ -17,7 +17,7 @@ def run(args: Namespace) -> None:
     degrees = out_degrees + np.bincount(heads[~loops], minlength=graph.num_nodes)
     if not graph.directed:
         out_degrees = degrees
-    facts: dict[str, int | float | list[str]] = {
+    facts: dict[str, int | float | str | list[str]] = {
         "nodes": graph.num_nodes,
         "edges": graph.num_edges,
         "directed": graph.directed,
@@ -27,8 +27,9 @@ def run(args: Namespace) -> None:
         "isolated_nodes": int((degrees == 0).sum()),
         "max_out_degree": int(out_degrees.max(initial=0)),
     }
-    spans = {"half_life": graph.half_life, "window": graph.window, "time": graph.time}
-    facts |= {name: value for name, value in spans.items() if value is not None}
+    facts |= graph._state.timing.changed()
+    if graph.time is not None:
+        facts["time"] = graph.time
     if graph.tracked:
         facts["tracked"] = list(graph.tracked)
     Printer(args.format).record(facts)

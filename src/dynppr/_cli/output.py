@@ -38,7 +38,7 @@ class Printer:
         self._started = True
         console.write(text)
 
-    def record(self, facts: Mapping[str, int | float | list[str]]) -> None:
+    def record(self, facts: Mapping[str, int | float | str | list[str]]) -> None:
         """Print one set of named values."""
         if self.style == "json":
             console.write(json.dumps(facts) + "\n")

@@ -29,6 +29,8 @@ def run(args: Namespace) -> None:
     logging.basicConfig(format="dynppr: %(message)s", level=logging.WARNING)
     with bound, _open(args) as graph:
         _check_labels(args, graph._state.label_kind)
+        if graph._state.timing.has_span and graph.max_jump is None:
+            console.note("without --max-jump, one write with a time far ahead can expire every edge for good")
         kind = files.direction(graph.directed)
         size = f"{graph.num_nodes:,} nodes and {graph.num_edges:,} {kind} edges"
         limits = Limits()
@@ -52,10 +54,8 @@ def _open(args: Namespace) -> StoredGraph:
     elif is_new:
         directed = directed is not False
         if args.labels is not None:  # Only a snapshot holds it.
-            _fill(args, dynppr.Graph(directed=directed, half_life=args.half_life, window=args.window))
-    return dynppr.open(
-        args.folder, directed=directed, half_life=args.half_life, window=args.window, cache=args.cache
-    )
+            _fill(args, dynppr.Graph(directed=directed, **files.time_options(args)._asdict()))
+    return files.open_folder(args.folder, args, directed, cache=args.cache)
 
 
 def _fill(args: Namespace, graph: dynppr.Graph) -> None:

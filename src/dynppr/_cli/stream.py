@@ -6,7 +6,6 @@ from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-import dynppr
 from dynppr import DynPPRError, FormatError, Graph, ParameterError
 from dynppr._cli import console, files, plots
 from dynppr._cli.bookmark import Bookmark
@@ -16,11 +15,12 @@ from dynppr._cli.node_names import NodeNames, did_you_mean
 from dynppr._cli.output import Printer
 from dynppr._cli.rankings import requested_nodes
 from dynppr._cli.signals import stoppable
-from dynppr._cli.times import Clock
 from dynppr._cli.updater import Updater
 from dynppr._io.updates import UpdateStream, open_updates
 from dynppr._store.creation import fill, holds_graph
 from dynppr._store.stored_graph import StoredGraph
+from dynppr._times.stream import StreamTimes
+from dynppr._times.units import PER_SECOND
 
 
 def run(args: Namespace) -> None:
@@ -83,13 +83,11 @@ def _check(args: Namespace, has_store: bool) -> None:
 
 
 def _empty_graph(directed: bool, args: Namespace) -> Graph:
-    return Graph(directed=directed, half_life=args.half_life, window=args.window)
+    return Graph(directed=directed, **files.time_options(args)._asdict())
 
 
 def _open_store(args: Namespace, directed: bool | None = None) -> StoredGraph:
-    return dynppr.open(
-        args.store, directed=directed, half_life=args.half_life, window=args.window, threads=args.threads
-    )
+    return files.open_folder(args.store, args, directed, threads=args.threads)
 
 
 class _StreamState:
@@ -128,9 +126,12 @@ class _StreamState:
         self._live = LiveRankings(graph, names, args)
         self._live.added += added
         bookmark = Bookmark(graph, args.updates) if isinstance(graph, StoredGraph) else None
-        is_timed = args.time_column is not None and (graph.half_life or graph.window)
-        options = files.read_options(args, updates=True)
-        clock = Clock(graph, options, may_repeat=bool(args.store)) if is_timed else None
+        timing, clock = graph._state.timing, None
+        if args.time_column is not None and timing.has_span:
+            options, may_repeat = files.time_options(args), bool(args.store)
+            clock = StreamTimes(
+                timing, graph.time, options, args.time_format, files.CALLER, may_repeat=may_repeat
+            )
         # The updater comes second, so that it counts the ranked nodes among those that must stay.
         self._updater = Updater(graph, names, clock, self._live.added, bookmark)
 
@@ -154,7 +155,8 @@ class _StreamState:
     def _sample(self, history: History, last: bool = False) -> None:
         rankings = [self._live.ranking(node, DEPTH) for node in self._live.nodes[: plots.MAX_PANELS]]
         now = self._graph.time if self._updater.clock else None
-        history.add(float(self.updates if now is None else now), rankings, last)
+        per_second = PER_SECOND[self._graph.time_unit or "s"]
+        history.add(self.updates if now is None else now / per_second, rankings, last)
 
     def report_all(self) -> None:
         for ranking in self._live.rankings():

@@ -1,6 +1,7 @@
 """Applies batches of update lines to a graph."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -8,17 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr import FormatError, Graph
+from dynppr._cli import files
 from dynppr._cli.bookmark import Bookmark
 from dynppr._cli.node_names import NodeNames
-from dynppr._cli.time_jumps import TimeJumps
-from dynppr._cli.times import Clock, expire_exactly
 from dynppr._io.updates import ADD, UpdateBatch, UpdateStream
+from dynppr._times.stream import StreamTimes
 
 _SPARE_NODES = 50_000  # Fewer isolated nodes than these aren't worth a search.
 
 
-def _place(stream: UpdateStream, batch: UpdateBatch, row: int) -> str:
-    return f"{stream.name}, {stream.unit} {batch.lines[row]}"
+def _place(stream: UpdateStream, lines: NDArray[np.int64], row: int) -> str:
+    return f"{stream.name}, {stream.unit} {lines[row]}"
 
 
 class Updater:
@@ -28,7 +29,7 @@ class Updater:
         self,
         graph: Graph,
         names: NodeNames,
-        clock: Clock | None,
+        clock: StreamTimes | None,
         awaited: Iterable[Hashable],
         bookmark: Bookmark | None = None,
     ) -> None:
@@ -37,7 +38,6 @@ class Updater:
         self._bookmark = bookmark
         self.unseen = set(awaited)  # Those of them that no row has named.
         self.clock = clock
-        self._jumps = TimeJumps(graph)
         self._graph = graph
         self._aliases = names.aliases
         self._first_nodes = list(graph.nodes)
@@ -50,16 +50,12 @@ class Updater:
             edges = self._edges(batch)
             if self.unseen:
                 self.unseen.difference_update(batch.labels or batch.ends.ravel().tolist())
-            jumps = self._jumps.find(times) if len(times) else []
             start = self._skip(batch, times, size, stream.name)
-            jumps = [row for row in jumps if row >= start]
             while start < size:
-                if jumps and jumps[0] == start:
-                    self._jumps.check(float(times[start]), _place(stream, batch, jumps.pop(0)))
-                stop = int(min(size, start + next_pause() - self.updates, *jumps[:1]))
+                stop = int(min(size, start + next_pause() - self.updates))
                 rows = slice(start, stop)
-                self._apply(edges[rows], batch.weights[rows], batch.kinds[rows], times[rows])
-                self.updates += stop - start
+                place = partial(_place, stream, batch.lines[rows])
+                self._apply(edges[rows], batch.weights[rows], batch.kinds[rows], times[rows], place)
                 start = stop
                 yield
             if bad_time:
@@ -79,8 +75,6 @@ class Updater:
         count = min(size, self._bookmark.done - self.skipped)
         self.updates += count
         self.skipped += count
-        if count and len(times) and self.skipped == self._bookmark.done:
-            expire_exactly(self._graph, float(times[count - 1]))  # The crash may have come just before.
         return count
 
     def _read_times(
@@ -92,7 +86,7 @@ class Updater:
         times, problem = self.clock.advance(batch.times)
         if problem is None:
             return times, None
-        return times, FormatError(f"{_place(stream, batch, len(times))}: {problem}")
+        return times, FormatError(f"{_place(stream, batch.lines, len(times))}: {problem}")
 
     def _edges(self, batch: UpdateBatch) -> NDArray[Any]:
         """The rows' nodes, as an `(m, 2)` array."""
@@ -112,20 +106,30 @@ class Updater:
         weights: NDArray[np.float64],
         kinds: NDArray[np.uint8],
         times: NDArray[np.float64],
+        place: Callable[[int], str],
     ) -> None:
         adds = kinds == ADD
+
+        def apply(start: int, stop: int) -> None:
+            """If a row's time is refused, those before it are applied all the same."""
+            if start == stop:
+                return
+            caller = files.CALLER._replace(
+                place=lambda row: place(start + row), on_refusal=lambda row: apply(start, start + row)
+            )
+            self._graph._update(
+                edges[start:stop],
+                weights[start:stop],
+                accumulate=bool(adds[start]),
+                times=times[start:stop] if len(times) else None,
+                offset=self._bookmark.offset(self.updates + stop - start) if self._bookmark else None,
+                caller=caller,
+            )
+            self.updates += stop - start
+
         switches = (np.flatnonzero(adds[1:] != adds[:-1]) + 1).tolist()
         for start, stop in pairwise([0, *switches, len(adds)]):
-            rows = slice(start, stop)
-            self._graph.update(
-                edges[rows],
-                weights[rows],
-                accumulate=bool(adds[start]),
-                times=times[rows] if len(times) else None,
-                offset=self._bookmark.offset(self.updates + stop) if self._bookmark else None,
-            )
-        if len(times):
-            expire_exactly(self._graph, float(times[-1]))
+            apply(start, stop)
 
     def _drop_isolated_nodes(self) -> None:
         """Forget the nodes that came with the stream and have no edge left, or they would pile up for ever.

@@ -1,6 +1,6 @@
 """Data frames with a row per edge: pandas, Polars and Arrow."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,15 @@ from dynppr._args import checks
 from dynppr._args.nodes import interleaved, labels_from_array
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import ParameterError, show, warn
-from dynppr._interop.frame_times import FrameTimes
 from dynppr._interop.weights import checked_weights
 from dynppr._tables import Frame
 from dynppr._tables.cells import as_text, merge_equal, renumber
 from dynppr._tables.column_names import are_two_kinds
 from dynppr._tables.missing import na_words, null_label_warning
 from dynppr._tables.sides import merged_sides_warning, side_prefixes
+from dynppr._times import TimeOptions
+from dynppr._times.caller import as_keyword
+from dynppr._times.frames import read_frame_times
 from dynppr._types import Labels
 
 _POLICIES = ("error", "drop")
@@ -30,8 +32,10 @@ def from_frame(
     directed: bool,
     negative: str = "error",
     missing: str = "error",
-    timing: FrameTimes | None = None,
     *,
+    time: Hashable | None = None,
+    time_format: str | None = None,
+    timing: TimeOptions = TimeOptions(),  # noqa: B008
     bipartite: bool | None = None,
     na: object = (),
 ) -> EdgeTable:
@@ -40,20 +44,22 @@ def from_frame(
     drops_missing = checks.choice("missing", missing, _POLICIES) == "drop"
     if not isinstance(bipartite, bool | np.bool_ | None):
         raise ParameterError(f"bipartite must be True, False or None, not {show(bipartite)}")
+    timing.check_column(time, time_format)
+    if time is not None:
+        timing.require_span()
     frame = Frame(df, na_words(na))
     needed = [source, target, *([] if weight is None else [weight])]
-    if drops_missing and timing is not None and timing.column is not None:
-        needed.append(timing.column)
+    if drops_missing and time is not None:
+        needed.append(time)
     (tails, heads, *others), rows = frame.complete_rows(needed, drops_missing)
+
+    def cells_of(column: Hashable) -> Callable[[int], str]:
+        return lambda row: f"row {np.flatnonzero(rows)[row]} of column {column!r}"
 
     weights = None
     if weight is not None:
-        weights = checked_weights(
-            others[0],
-            lambda row: f"row {np.flatnonzero(rows)[row]} of column {weight!r}",
-            negative="drop" if drops_negative else "error",
-        )
-    timed = {} if timing is None else timing.read(frame, rows)
+        weights = checked_weights(others[0], cells_of(weight), negative="drop" if drops_negative else "error")
+    times = None if time is None else read_frame_times(frame, time, rows, time_format, timing, cells_of(time))
 
     sides = [labels_from_array(f"column {source!r}", tails), labels_from_array(f"column {target!r}", heads)]
     ends, labels = _numbered(interleaved(*sides), (source, target), rows)
@@ -65,8 +71,8 @@ def from_frame(
     if bipartite:
         ends, labels = _with_prefixes(ends, labels, side_prefixes(left, right))
     elif bipartite is None and are_two_kinds(left, right) and np.isin(ends[:, 0], ends[:, 1]).any():
-        warn(merged_sides_warning(left, right, _spell))
-    return EdgeTable(ends, weights, directed, labels, accumulate=True, **timed)
+        warn(merged_sides_warning(left, right, as_keyword))
+    return EdgeTable(ends, weights, directed, labels, accumulate=True, times=times, place=cells_of(time))
 
 
 def _numbered(
@@ -105,13 +111,9 @@ def _with_prefixes(
 
 
 def _warn_of_labels(labels: list[Any], na: tuple[str, ...], are_apart: bool) -> None:
-    if problem := null_label_warning(labels, [""], na, _spell):
+    if problem := null_label_warning(labels, [""], na, as_keyword):
         warn(problem)
     if not are_apart and {int, str} <= set(map(type, labels)):
         digits = {str(label) for label in labels if type(label) is int and abs(label) < 2**64}
         if twin := min(digits.intersection(labels), default=None):
             warn(f"{twin} and {twin!r} are two nodes: give both columns one type if they are the same node")
-
-
-def _spell(option: str, value: object) -> str:
-    return f"{option}={value!r}"

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from dynppr._dates import is_date
 from dynppr._io.labels import is_integer, is_number
 from dynppr._tables import column_names
+from dynppr._times import is_date
 
 _VERBS = (
     "view|pageview|click|buy|bought|purchase|cart|add.?to.?cart|checkout|transaction|order|pv|fav|favou?rite|"

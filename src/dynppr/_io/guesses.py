@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from dynppr._dates import is_date
 from dynppr._io.columns import MAX_EXAMINED, Columns, Sample, name_at, values_of
 from dynppr._io.labels import is_integer, is_number
 from dynppr._io.operations import looks_like_removal
@@ -13,6 +12,7 @@ from dynppr._io.options import ReadOptions
 from dynppr._io.reporter import Reporter, excerpt
 from dynppr._tables import column_names
 from dynppr._tables.sides import merged_sides_warning
+from dynppr._times import is_date
 
 # A bracket without its partner, or the end of an arrow or a statement.
 _has_leftover = re.compile(r"[^(\[{]*[)\]}]\W*|[^(\[{]*[(\[{][^)\]}]*|.*(?:[;,]| [-<=]+)").fullmatch

@@ -11,10 +11,10 @@ from typing import IO, Any, Literal, TypeAlias
 
 import numpy as np
 
-from dynppr._args.times import Span, Spans, has_unit, spans_from
 from dynppr._errors import ParameterError
 from dynppr._tables.missing import na_words
 from dynppr._text import MAX_COLUMNS
+from dynppr._times import TimeOptions
 
 PathOrFile: TypeAlias = str | bytes | os.PathLike[Any] | IO[bytes] | IO[str]
 Column: TypeAlias = str | int
@@ -56,8 +56,7 @@ class ReadOptions:
     na: Any = ()  # A tuple of words, once it is checked.
     time: Column | None = None  # Positions don't count a leading `+` or `-`.
     time_format: str | None = None
-    half_life: Span | None = None
-    window: Span | None = None
+    timing: TimeOptions = TimeOptions()  # noqa: RUF009
     flags: bool = False  # Messages say `--weight 2`, `--no-weight` and `--no-header`, not `weight=2`.
 
     def __post_init__(self) -> None:
@@ -79,15 +78,7 @@ class ReadOptions:
         object.__setattr__(self, "na", na_words(self.na, self.spell("na")))
         if self.format is not None and format_named(self.format) is None:
             raise self._refuse("format", f"one of {', '.join(FORMATS)}")
-        if self.time_format is not None and not (
-            isinstance(self.time_format, str) and "%" in self.time_format
-        ):
-            raise self._refuse("time_format", "a pattern for strptime, such as '%d/%m/%Y'")
-        if self.time_format is not None and self.time is None:
-            raise ParameterError(
-                f"{self.spell('time_format')} needs {self.spell('time')}, the column of times"
-            )
-        spans_from(self.half_life, self.window)
+        self.timing.check_column(self.time, self.time_format, self.spell)
         if self.sep is not None and not _is_separator(self.sep):
             raise self._refuse("sep", "one or more characters other than digits, quotes and line ends")
         if self.encoding is not None and not _is_text_encoding(self.encoding):
@@ -100,15 +91,6 @@ class ReadOptions:
     def separator(self) -> str | None:
         """`sep` as the scanner takes it: empty for any run of blanks."""
         return None if self.sep is None else _SEPARATOR_NAMES.get(self.sep, self.sep)
-
-    @property
-    def spans(self) -> Spans:
-        return spans_from(self.half_life, self.window)
-
-    @property
-    def span_in_seconds(self) -> float | None:
-        """The shorter span, if either has a unit. Otherwise they are in the unit of the column of times."""
-        return min(filter(None, self.spans)) if has_unit(self.half_life) or has_unit(self.window) else None
 
     @property
     def gives_an_end(self) -> bool:

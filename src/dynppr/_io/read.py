@@ -1,30 +1,29 @@
 """A whole file as an `EdgeTable`."""
 
 from contextlib import ExitStack
+from functools import partial
 
 import numpy as np
 
-from dynppr._dates import TimeColumn
 from dynppr._edge_table import EdgeTable
-from dynppr._errors import ParameterError
 from dynppr._io.formats import open_reader
 from dynppr._io.operations import REMOVAL
 from dynppr._io.options import PathOrFile, Progress, ReadOptions
 from dynppr._io.rows import Labels, Reader, RowBuffer, Rows, steps
 from dynppr._tables.cells import renumber
+from dynppr._times import TimeColumn
 
 
 def read_table(path: PathOrFile, options: ReadOptions, progress: Progress | None = None) -> EdgeTable:
     """Read a file under the rules of `read_graph`."""
-    if options.time is not None and not options.spans.any:
-        spans = f"{options.spell('half_life')} or {options.spell('window')}"
-        raise ParameterError(f"{options.spell('time')} has no effect without {spans}")
+    if options.time is not None:
+        options.timing.require_span(options.spell)
     with ExitStack() as stack:
         reader = open_reader(path, options, progress, stack, updates=False)
         rows, labels = reader.read_all()
     _check_removals(reader, rows)
     _warn_of_lost_rows(reader, rows, labels)
-    rows = _with_seconds(reader, rows)
+    rows = _with_times(reader, rows)
     if options.negative == "drop" and (rows.weights < 0).any():
         rows, labels = _drop_negative(rows, labels)
 
@@ -38,26 +37,21 @@ def read_table(path: PathOrFile, options: ReadOptions, progress: Progress | None
         rows = RowBuffer().collect(reader.as_directed(rows.select(step)) for step in steps(rows.ends))
     reader.report.flush()
     weights = rows.weights if reader.is_weighted else None
-    times = None if options.time is None else rows.times
-    return EdgeTable(rows.ends, weights, directed, labels, reader.adds_repeats, times, *options.spans)
+    table = EdgeTable(rows.ends, weights, directed, labels, reader.adds_repeats)
+    if options.time is None:
+        return table
+    report, lines = reader.report, rows.lines
+    return table._replace(times=rows.times, place=lambda row: f"{report.name}, {report.unit} {lines[row]}")
 
 
-def _with_seconds(reader: Reader, rows: Rows) -> Rows:
+def _with_times(reader: Reader, rows: Rows) -> Rows:
     report, options = reader.report, reader.report.options
-
-    def warn(problem: str) -> None:
-        report.warn("times", None, problem)
-
-    column = TimeColumn(options.time_format, options.span_in_seconds, warn, options.spell("time_format"))
-    seconds, problem = column.read(rows.times)
+    timing, warn = options.timing, partial(report.warn, "times", None)
+    column = TimeColumn(options.time_format, timing.span_in_seconds, warn, options.spell, timing.time_unit)
+    times, problem = column.read(rows.times)
     if problem is not None:
-        raise report.error(int(rows.lines[len(seconds)]), problem)
-    if options.window is not None and len(seconds) > 3:
-        last = int(seconds.argmax())
-        if np.count_nonzero(seconds[last] - seconds < (options.spans.window or 0)) == 1:
-            problem = "this row's time is over a window later than any other, so all other rows expire"
-            report.warn("last time", int(rows.lines[last]), f"{problem}; is it right?")
-    return rows._replace(times=seconds)
+        raise report.error(int(rows.lines[len(times)]), problem)
+    return rows._replace(times=times)
 
 
 def _check_removals(reader: Reader, rows: Rows) -> None:

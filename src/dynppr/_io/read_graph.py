@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Literal
 
-from dynppr._args.times import Span
 from dynppr._graph import Graph
 from dynppr._io.options import PathOrFile, ReadOptions
+from dynppr._times import Span, TimeOptions, TimeUnit
 
 
 def read_graph(
@@ -28,6 +28,9 @@ def read_graph(
     time_format: str | None = None,
     half_life: Span | None = None,
     window: Span | None = None,
+    time_unit: TimeUnit | None = None,
+    max_jump: Span | None = None,
+    keep_nodes: bool = True,
 ) -> Graph:
     """Read a graph from a file: an edge list or CSV, Parquet, Matrix Market, GraphML, JSON and others.
 
@@ -62,10 +65,14 @@ def read_graph(
         time_format: A `strptime` pattern for that column, such as `"%d/%m/%Y"`, or `"%s"` for seconds.
         half_life: As for `Graph`.
         window: As for `Graph`.
+        time_unit: As for `Graph`. Without it, and with a span that has a unit, what numbers count is guessed
+            from the whole column, and they become seconds.
+        max_jump: As for `Graph`.
+        keep_nodes: As for `Graph`.
 
     Raises:
         FormatError: The file is malformed, truncated or over a limit. The message gives the line.
-        ParameterError: An option has a bad value.
+        ParameterError: An option has a bad value, or a time is too far ahead.
         OSError: The file can't be opened or read.
 
     Example:
@@ -92,7 +99,6 @@ def read_graph(
         na=na,
         time=time,
         time_format=time_format,
-        half_life=half_life,
-        window=window,
+        timing=TimeOptions(half_life, window, time_unit, max_jump, keep_nodes),
     )
-    return Graph._from_table(read_table(path, options))
+    return Graph._from_table(read_table(path, options), options.timing)

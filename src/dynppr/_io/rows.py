@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._dates import as_words
 from dynppr._edge_table import MAX_NODES
 from dynppr._io.reporter import Reporter
+from dynppr._times import as_words
 
 Labels: TypeAlias = Sequence[Hashable] | NDArray[np.int64]
 

@@ -189,6 +189,18 @@ cdef class LabelTable:
             self.is_literal = True
             self.add_and_call(labels, [], None, require_distinct)
 
+    def make_literal(self):
+        """From now on, two spellings of a label are two nodes, as in the log of an earlier release."""
+        cdef Key key
+        self.is_literal = True
+        for id, label in enumerate(self.objects):
+            if label is not None:
+                make_key(label, &key, True)
+                self.unlink(id)
+                self.link(id, &key)
+                self.records[id].value, self.objects[id] = key.value, label
+        self.version += 1
+
     def add_and_call(self, nodes, ends, positions, apply, *arguments):
         """Stages `nodes` and `ends`, and calls apply(new ids, ids of the ends, *arguments).
 

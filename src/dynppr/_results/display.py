@@ -31,7 +31,7 @@ def graph_caption(state: GraphState, tracked: Tracked) -> str:
         words = [f"{count:,} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items()]
         shown = ", ".join(map(repr, tracked._first_names(5)))
         named = [f"tracking {shown}"] if shown else []
-    lengths = zip(("half-life", "window"), state.spans, strict=True)
+    lengths = zip(("half-life", "window"), state.timing[:2], strict=True)
     spans = [f"{name} {length:.12g}" for name, length in lengths if length is not None]
     return ", ".join(["directed" if state.directed else "undirected", *words, *spans, *named])
 

@@ -64,7 +64,8 @@ class Edges(Body):
     )
     accumulate: bool = Field(False, description="true, to add to the weights, or false, to set them")
     times: Annotated[list[_Time], _at_most(limits.MAX_ROWS)] | _Time | None = Field(
-        None, description="one time, or a list with one for each row: finite numbers, or ISO 8601 dates"
+        None,
+        description="one time, or one for each row: numbers in the graph's unit, or ISO 8601 dates",
     )
     offset: tuple[_OffsetName, Annotated[int, Field(ge=0, lt=2**63), _WHOLE]] | None = Field(
         None,
@@ -218,6 +219,7 @@ class Size(BaseModel):
 
 
 class Written(Size):
+    expired: int = Field(0, description="there only if some rows had expired already: their number")
     warning: str = Field("", description="there only if the write, which was applied, looks like a mistake")
 
 
@@ -234,6 +236,9 @@ class Status(Size):
     labels: Literal["integer", "text"] | None
     half_life: float | None
     window: float | None
+    time_unit: Literal["s", "ms", "us", "ns"] | None
+    max_jump: float | None
+    keep_nodes: bool
     time: float | None
     revision: str = Field(description="changes with every write and every restart")
     cache: CacheCounts

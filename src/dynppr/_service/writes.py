@@ -4,14 +4,15 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from dynppr import Graph, ParameterError
-from dynppr._dates import TimeColumn
+from dynppr import Graph
 from dynppr._service import backup, labels
 from dynppr._service.bodies import Edges, Removal
+from dynppr._times import Caller
+from dynppr._times.caller import as_flag
+from dynppr._times.values import unquoted
 
 _MOST_ROWS_TO_JOIN = 1000
+_HOW_TO_JUMP = 'first send that time alone, as {"edges": [], "times": ...}'
 
 
 class Backup:
@@ -73,9 +74,10 @@ def _apply(graph: Graph, write: Write) -> Any:
     report = Report()
     if isinstance(write, Edges):
         arrivals = graph._state.labels.arrivals
-        graph.update(
-            write.edges, accumulate=write.accumulate, times=_seconds(write.times), offset=write.offset
-        )
+        caller = Caller(spell=as_flag, warn=report.warnings.append, how_to_jump=_HOW_TO_JUMP)
+        times = unquoted(write.times, graph.time)
+        if expired := graph._update(write.edges, None, write.accumulate, None, times, write.offset, caller):
+            report.fields["expired"] = expired
         report.warnings += _twin_warnings(write, labels.new_twins(graph, write.edges, arrivals))
     else:
         _remove(graph, write)
@@ -89,24 +91,6 @@ def _twin_warnings(write: Edges, twins: set[Any]) -> list[str]:
     made = list(dict.fromkeys(node for row in write.edges for node in row[:2] if node in twins))
     twins.difference_update(made)
     return [labels.twin_warning(made)] if made else []
-
-
-def _seconds(times: list[float | str] | float | str | None) -> Any:
-    """JSON has no dates, so they come as text."""
-    if isinstance(times, str):
-        return _seconds([times])[0]
-    if not isinstance(times, list) or not any(isinstance(time, str) for time in times):
-        return times
-    if not all(isinstance(time, str) for time in times):
-        raise ParameterError("times must be all numbers or all dates")
-    seconds, problem = TimeColumn(None, None, _refuse_guess).read(np.array(times))
-    if problem is not None:
-        raise ParameterError(f"times[{len(seconds)}]: {problem}")
-    return seconds
-
-
-def _refuse_guess(warning: str) -> None:
-    raise ParameterError(f"times must be numbers or ISO 8601 dates: {warning}")
 
 
 def _remove(graph: Graph, write: Removal) -> None:

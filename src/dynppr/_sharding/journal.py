@@ -114,7 +114,7 @@ class Journal:
 
 def opening_messages(state: GraphState, settings: Settings) -> list[Message]:
     """What gives a new shard the graph as it is, with its nodes in the same order."""
-    if state.has_span:
+    if state.timing.has_span:
         return [
             *(("receive", np.frombuffer(piece, np.uint8)) for piece in state.replica()),
             ("open_replica", settings),

@@ -13,7 +13,7 @@ from dynppr._results.collection import Collection
 from dynppr._results.features import Features
 from dynppr._results.result import Result
 from dynppr._results.vector import Vector
-from dynppr._snapshot import catalog, streams
+from dynppr._snapshot import catalog, settings, streams
 from dynppr._snapshot.atomic import replace_file, replaceable_name
 from dynppr._state.graph_state import GraphState, Handle
 from dynppr._types import Labels
@@ -136,8 +136,11 @@ def _describe(
     state: GraphState, labels: Labels, named: Named, position: Sequence[Hashable] = ()
 ) -> tuple[bytes, list[Handle]]:
     names = [str.__str__(name) for name in named]  # The text of a str subclass.
-    entries = {"offsets": list(state.offsets().items()), "log": position}
-    entries["labels"] = [state.label_kind] if state.label_kind else []
+    entries: dict[str, Sequence[Hashable]] = {
+        "offsets": list(state.offsets().items()),
+        "settings": settings.entry_of(state),
+        "log": position,
+    }
     encoded = catalog.encode(labels) + catalog.encode(names)
     encoded += catalog.encode_entries({key: values for key, values in entries.items() if values})
     return encoded, [live._handle_to_save() for live in named.values()]
@@ -164,8 +167,7 @@ def _assemble_with_position(
     labels, names = decoder.labels(), decoder.labels()
     entries = decoder.entries()
     offsets, position = _offsets_from(entries.pop("offsets", [])), entries.pop("log", [])
-    if (label_kind := catalog.as_list(entries.pop("labels", []))) not in ([], ["integer"], ["text"]):
-        raise catalog.malformed("its kind of label is neither integer nor text")
+    stored_settings = entries.pop("settings", [])
     if unknown := list(entries):
         raise FormatError(
             f"the snapshot is newer than this dynppr: it has the unknown entry {show(unknown[0])}"
@@ -173,7 +175,7 @@ def _assemble_with_position(
 
     state = GraphState(directed, engine)
     state.committer.offsets.update(offsets)
-    state.label_kind = label_kind[0] if label_kind else None
+    settings.restore(state, stored_settings)
     if labels_beside is not None:
         labels = labels_beside
     try:

@@ -14,8 +14,7 @@ from dynppr._args.edges import Batch, batch_from_table, in_order_of_time
 from dynppr._args.seeds import Seeds
 from dynppr._args.settings import Settings
 from dynppr._args.threads import thread_count
-from dynppr._args.times import Spans
-from dynppr._changes import Change, Mode
+from dynppr._changes import Change, JumpLimit, Mode
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import BadRow, DynPPRError, EdgeNotFound, ParameterError, show, show_edge
 from dynppr._labels.frozen import FrozenLabels
@@ -28,12 +27,13 @@ from dynppr._state.listeners import Listener
 from dynppr._state.locks import fork_safe_locks
 from dynppr._state.renamings import Renamings
 from dynppr._state.row_errors import merge_error, row_error
+from dynppr._times import CALLER, Caller, TimeOptions, Timing
+from dynppr._times.guard import TimeGuard
 from dynppr._types import Ids, Labels, Node, Offset, Values
 
 Handle: TypeAlias = _core.Vector | _core.Collection | _core.Features
 
 _EDGES_AT_ONCE = 4096
-_NO_SPAN = "this graph has no use for times: make it with half_life= or window="
 
 
 class GraphState:
@@ -44,9 +44,7 @@ class GraphState:
     of one read-write lock, which is reentrant because a finalizer can run at any time.
     """
 
-    def __init__(
-        self, directed: bool, engine: _core.Engine | None = None, spans: Spans | None = None
-    ) -> None:
+    def __init__(self, directed: bool, engine: _core.Engine | None = None) -> None:
         """An engine that is given has its spans already."""
         self.directed = directed
         self.labels = LabelTable()
@@ -55,9 +53,9 @@ class GraphState:
         self.renamings = Renamings()
         self.threads = 1
         self.cache = 0
-        self.keep_nodes = True
         self._engine = _core.Engine(directed) if engine is None else engine
-        self.set_spans(spans)
+        self.timing = Timing(*(span or None for span in self._engine.spans()))  # type: ignore[arg-type]
+        self._guard = TimeGuard(self._engine.edges_at)
         # Readers take this to bring a cache of the labels up to date.
         self._label_caches = threading.RLock()
         self.reading, self.writing = fork_safe_locks(partial(_require_idle, self._engine, self._label_caches))
@@ -66,25 +64,34 @@ class GraphState:
         self.set_edge = self._committer.set_edge  # (u, v, checked weight), with no Python call between.
         self._positions = (-1, np.empty(0, np.int64))  # With the version of the labels that they are for.
 
-    def set_spans(self, spans: Spans | None) -> None:
-        """Only before the first time, and while nothing else uses the graph. None keeps the engine's."""
-        if spans is not None:
-            self._engine.set_spans(spans.half_life or 0, spans.window or 0)
-        self.spans = Spans(*(span or None for span in self._engine.spans()))
-        self.has_span = self.spans.any
+    def configure_time(self, options: TimeOptions) -> None:
+        """Only before the first time, and while nothing else uses the graph."""
+        timing = options.timing()
+        self._engine.set_spans(timing.half_life or 0, timing.window or 0)
+        self.set_timing(timing)
+        self.expect_seconds(options)
+
+    def expect_seconds(self, options: TimeOptions) -> None:
+        """Spans that are given with a unit, and no `time_unit`, tell that numbers should be seconds."""
+        self._guard.expects_seconds = options.span_in_seconds is not None
+
+    def set_timing(self, timing: Timing) -> None:
+        """Its half-life and window are those of the engine."""
+        self._engine.report_expiries(not timing.keep_nodes)
+        self._committer.removes_expired = not timing.keep_nodes
+        self.timing = timing
+
+    def set_max_jump(self, limit: float | None) -> None:
+        with self.writing:
+            if limit != self.timing.max_jump:
+                apply = partial(setattr, self, "timing", self.timing._replace(max_jump=limit))
+                self._committer.commit(JumpLimit(limit), apply)
 
     def set_threads(self, threads: int | None) -> None:
         count = thread_count(threads)
         with self.writing:
             self._engine.set_threads(count)
             self.threads = count
-
-    def set_keep_nodes(self, keep_nodes: bool) -> None:
-        """If false, a node goes when time next leaves it without an edge, unless it is a vector's seed."""
-        with self.writing:
-            self._engine.report_expiries(not keep_nodes)
-            self._committer.removes_expired = not keep_nodes
-            self.keep_nodes = keep_nodes
 
     def set_cache(self, size: int) -> None:
         with self.writing:
@@ -199,12 +206,38 @@ class GraphState:
         batch: Batch,
         mode: Mode = Mode.SET,
         settle_every: int = 0,
-        row_numbers: NDArray[np.intp] | None = None,
         offset: Offset | None = None,
+        caller: Caller = CALLER,
+    ) -> int:
+        """Returns how many of the rows had expired already."""
+        if batch.times is None:
+            self._apply(batch, mode, settle_every, offset)
+            return 0
+        with self.writing:
+            is_skipped = offset is not None and offset[1] <= self._committer.offsets.get(offset[0], -1)
+            expired = 0 if is_skipped and self.timing.has_span else self._check_times(batch, caller)
+            self._apply(batch, mode, settle_every, offset)
+        return expired
+
+    def _check_times(self, batch: Batch, caller: Caller) -> int:
+        if batch.times is None:
+            return 0
+        self._require_span()
+        return self._guard.check(self.timing, batch.times, batch.size, self._engine.time(), caller)
+
+    def _require_span(self) -> None:
+        if not self.timing.has_span:
+            raise ParameterError("this graph has no use for times: make it with half_life= or window=")
+
+    def _apply(
+        self,
+        batch: Batch,
+        mode: Mode,
+        settle_every: int = 0,
+        offset: Offset | None = None,
+        row_numbers: NDArray[np.intp] | None = None,
     ) -> None:
         """`row_numbers` are what an error calls the rows, if not by their positions."""
-        if batch.times is not None and not self.has_span:
-            raise ParameterError(_NO_SPAN)
         try:
             self._committer.update(batch, mode, settle_every, offset)
         except BadRow as error:
@@ -222,34 +255,41 @@ class GraphState:
         offset: Offset | None,
     ) -> None:
         """For a replay. `ends_of` gets the ids of the new labels, and gives those of the ends."""
-        if times is not None and not self.has_span:
-            raise ParameterError(_NO_SPAN)
+        if times is not None:
+            self._require_span()
         try:
             self._committer.update_by_ids(new_labels, ends_of, weights, mode, times, offset)
         except BadRow as error:
             row, rule, value = error.args
             raise row_error(row, "in the log", rule, value, mode) from None
 
-    def add_table(self, table: EdgeTable) -> None:
-        batch, row_numbers = in_order_of_time(batch_from_table(table), table.window)
-        self.update(batch, Mode.ACCUMULATE if table.accumulate else Mode.SET, row_numbers=row_numbers)
+    def add_table(self, table: EdgeTable, caller: Caller) -> None:
+        """For a new graph."""
+        self._check_times(batch := batch_from_table(table), caller)
+        # Without `keep_nodes`, the rows that expire must be applied too, for their nodes to go.
+        batch, row_numbers = in_order_of_time(batch, self.timing.window if self.timing.keep_nodes else None)
+        self._apply(batch, Mode.ACCUMULATE if table.accumulate else Mode.SET, row_numbers=row_numbers)
 
     def set_edge_at(self, u: Node, v: Node, weight: float, time: float) -> None:
-        if not self.has_span:
-            raise ParameterError(_NO_SPAN)
-        self._committer.set_edge_at(u, v, weight, time)
+        with self.writing:
+            if not self._guard.is_usual(self.timing, time, self._engine.time()):
+                caller = Caller(place=lambda _: f"edge {show_edge(u, v)}")
+                self._check_times(Batch([u, v], np.array([weight]), times=np.array([time])), caller)
+            self._committer.set_edge_at(u, v, weight, time)
 
     def time(self) -> float | None:
         with self.reading:
             return self._engine.time()
 
-    def move_clock(self, time: float) -> None:
-        if not self.has_span:
-            raise ParameterError(_NO_SPAN)
+    def move_clock(self, time: float, caller: Caller | None = None) -> None:
+        """A replay has no caller, and no check for a mistaken unit."""
+        self._require_span()
         with self.writing:
             now = self._engine.time()
             if now is not None and time < now:
                 raise ParameterError(f"time can't go back: it is {now!r}, and {time!r} is earlier")
+            if caller is not None:
+                self._guard.check_clock(self.timing, time, now, caller)
             if time != now:
                 self._committer.move_clock(time)
 

@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from dynppr._args.times import Spans
 from dynppr._errors import DynPPRError
 from dynppr._graph import Graph
+from dynppr._snapshot import settings
 from dynppr._snapshot.atomic import sync_folder
 from dynppr._store.database import Damaged, Database, Header
 from dynppr._store.folder import Folder
@@ -37,21 +37,27 @@ def stored_header(folder: Folder, database: Database) -> Header | None:
     return header
 
 
-def create(
-    folder: Folder, database: Database, directed: bool, spans: Spans, graph: Graph | None = None
-) -> Header:
-    """An empty graph, or a copy of `graph`."""
-    header = Header(os.urandom(16).hex(), directed, *spans, checkpoint=int(graph is not None))
+def create(folder: Folder, database: Database, graph: Graph) -> Header:
+    """With a copy of `graph`. One that the header describes in full needs no snapshot."""
+    state = graph._state
+    has_snapshot = not _is_blank(graph)
+    spans = state.timing.half_life, state.timing.window
+    header = Header(os.urandom(16).hex(), graph.directed, *spans, checkpoint=int(has_snapshot))
     database.claim()
-    if graph is None:
+    if not has_snapshot:
         with suppress(FileNotFoundError):
             os.unlink(folder.snapshot)  # Of an attempt that was cut short.
         sync_folder(folder.path)
     else:
-        with graph._state.writing:
-            save_snapshot(folder, header, graph._state, graph.tracked)
+        with state.writing:
+            save_snapshot(folder, header, state, graph.tracked)
     database.create(header)
     return header
+
+
+def _is_blank(graph: Graph) -> bool:
+    has_contents = graph.num_nodes or graph.tracked or graph.offsets or graph.time is not None
+    return not has_contents and not settings.entry_of(graph._state)
 
 
 def holds_graph(path: str) -> bool:
@@ -71,5 +77,5 @@ def fill(path: str, graph: Graph) -> None:
     with locked(folder) as database:
         if stored_header(folder, database) is not None:
             raise DynPPRError(f"{folder.path} holds a graph already")
-        create(folder, database, graph.directed, graph._state.spans, graph)
+        create(folder, database, graph)
     database.close()

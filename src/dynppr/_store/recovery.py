@@ -1,6 +1,7 @@
 """Rebuilds a graph from its folder. Nothing there is written to until all of it has been read."""
 
 import os
+from collections.abc import Callable
 from contextlib import closing
 from time import perf_counter
 
@@ -8,8 +9,7 @@ import numpy as np
 
 from dynppr import _snapshot
 from dynppr._args.threads import thread_count
-from dynppr._args.times import Spans
-from dynppr._changes import LoggedIds, kind_named
+from dynppr._changes import LabelsCoincide, LoggedIds, kind_named
 from dynppr._errors import DynPPRError, FormatError, show
 from dynppr._graph import Graph
 from dynppr._state.graph_state import GraphState
@@ -17,10 +17,21 @@ from dynppr._store import records
 from dynppr._store.database import Damaged, Database, Header
 from dynppr._store.folder import Folder
 from dynppr._store.log import DiskLog
+from dynppr._times import TimeOptions
 
 
-def recover(graph: Graph, folder: Folder, database: Database, header: Header, threads: int | None) -> DiskLog:
-    """Fills `graph`, which is blank, and returns the log that now follows it."""
+def recover(
+    graph: Graph,
+    folder: Folder,
+    database: Database,
+    header: Header,
+    threads: int | None,
+    check: Callable[[], None],
+) -> DiskLog:
+    """Fills `graph`, which is blank, and returns the log that now follows it.
+
+    `check` sees the whole graph before anything is written, and may raise.
+    """
     start = perf_counter()
     contents, last, ids = _load_snapshot(folder, header, threads)
     graph._attach(*contents, threads)
@@ -53,11 +64,12 @@ def recover(graph: Graph, folder: Folder, database: Database, header: Header, th
     if (written := folder.last_written() or 0) > (last if refused is None else refused[-1]):
         raise Damaged(f"its log had reached row {written}, but now ends at row {last}")
 
+    check()
     has_own_ids = ids.are_own()
     database.start_writing()
     folder.tidy()
     log.start(last, refused, has_own_ids)
-    if not state.keep_nodes:
+    if not state.timing.keep_nodes:
         with state.writing:
             state.committer.removes_expired = True
             state.committer.remove_expired()  # A crash may have come between a change and their removal.
@@ -73,7 +85,11 @@ def _replay(graph: Graph, folder: Folder, data: bytes, ids: LoggedIds) -> None:
         raise FormatError(
             f"{folder.path} is newer than this dynppr: its log has a change of the kind {show(record.kind)}"
         )
-    kind.replay(graph, record, ids)
+    try:
+        kind.replay(graph, record, ids)
+    except LabelsCoincide:  # Earlier releases took the two spellings of an accent for two nodes.
+        graph._state.labels.make_literal()
+        kind.replay(graph, record, ids)
 
 
 def _load_snapshot(
@@ -85,7 +101,8 @@ def _load_snapshot(
     except FileNotFoundError:
         if header.checkpoint:
             raise Damaged("its snapshot is missing") from None
-        state = GraphState(header.directed, spans=Spans(header.half_life, header.window))
+        state = GraphState(header.directed)
+        state.configure_time(TimeOptions(header.half_life, header.window))
         return _snapshot.Contents(state, {}), 0, LoggedIds(state.labels)
     except FormatError as error:
         if "newer" in str(error):

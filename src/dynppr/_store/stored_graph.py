@@ -3,20 +3,22 @@
 import copyreg
 import os
 import weakref
+from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar, cast
 
 from dynppr import _snapshot
 from dynppr._args import checks
 from dynppr._args.sizes import byte_count
 from dynppr._args.threads import thread_count
-from dynppr._args.times import Span, spans_from
 from dynppr._edge_table import EdgeTable
-from dynppr._errors import ParameterError, show
+from dynppr._errors import ParameterError
 from dynppr._graph import Graph
 from dynppr._store.creation import create, locked, stored_header
 from dynppr._store.folder import Folder
 from dynppr._store.log import DiskLog, closed_error
 from dynppr._store.recovery import recover
+from dynppr._times import Span, TimeOptions, TimeUnit
+from dynppr._times.caller import as_keyword
 
 _Self = TypeVar("_Self", bound="StoredGraph")
 
@@ -71,8 +73,8 @@ class StoredGraph(Graph):
         cast(DiskLog, self._state.committer.log).checkpoint()
 
     @classmethod
-    def _from_table(cls, table: EdgeTable) -> Graph:
-        return Graph._from_table(table)
+    def _from_table(cls, table: EdgeTable, *rest: Any) -> Graph:
+        return Graph._from_table(table, *rest)
 
     def __reduce_ex__(self, _protocol: object) -> tuple[Any, ...]:
         state = self.__getstate__()
@@ -100,14 +102,17 @@ def open(
     directed: bool | None = None,
     half_life: Span | None = None,
     window: Span | None = None,
+    time_unit: TimeUnit | None = None,
+    max_jump: Span | None = None,
+    keep_nodes: bool | None = None,
     threads: int | None = None,
     cache: int | str = "512MB",
 ) -> StoredGraph:
     """The graph in a folder, on which every change, named vectors included, is on disk when its call returns.
 
     A folder that is absent or empty gets a new graph, for which `directed` is required. Otherwise the
-    settings may be left out. They are as for `Graph`. The graph's `close()`, or leaving a `with` block,
-    releases the folder.
+    settings may be left out. They are as for `Graph`, and a graph without a `max_jump` can be given one.
+    The graph's `close()`, or leaving a `with` block, releases the folder.
 
     Raises:
         DynPPRError: The folder is open already, in this process or another.
@@ -122,32 +127,56 @@ def open(
     ...         list(g.edges())
     [('a', 'b', 1.0)]
     """
+    options = TimeOptions(half_life, window, time_unit, max_jump, keep_nodes)
+    return open_with(folder, directed, options, threads=threads, cache=cache)
+
+
+open.__module__ = "dynppr"
+
+
+def open_with(
+    folder: str | bytes | os.PathLike[Any],
+    directed: bool | None,
+    options: TimeOptions,
+    spell: Callable[..., str] = as_keyword,
+    *,
+    replaces_max_jump: bool = False,
+    threads: int | None = None,
+    cache: int | str = "512MB",
+) -> StoredGraph:
     directed = None if directed is None else checks.flag("directed", directed)
-    spans = spans_from(half_life, window)
+    options.timing()
     cache_bytes = byte_count("cache", cache)
     thread_count(threads)
     place, graph = Folder(folder), StoredGraph.__new__(StoredGraph)
     if directed is None and not place.has_log():
         raise _no_graph(place)
+
+    def check_settings() -> None:
+        compared = options._replace(max_jump=None) if replaces_max_jump else options
+        if contradiction := compared.contradiction(graph._state.timing, spell):
+            raise _contradiction(place, *contradiction)
+
     with locked(place) as database:
         if (header := stored_header(place, database)) is None:
             if directed is None:
                 raise _no_graph(place)
-            header = create(place, database, directed, spans)
-        for name, given in {"directed": directed, **spans._asdict()}.items():
-            if given is not None and given != (stored := getattr(header, name)):
-                raise ParameterError(
-                    f"{name}={show(given)} contradicts the graph in {place.path}, which has {name}={stored!r}"
-                )
-        log = recover(graph, place, database, header, threads)
+            header = create(place, database, Graph(directed=directed, **options._asdict()))
+        if directed not in (None, header.directed):
+            raise _contradiction(place, f"directed={directed}", f"directed={header.directed}")
+        log = recover(graph, place, database, header, threads, check_settings)
         graph.cache = cache_bytes
         graph._folder = place
         graph._release = weakref.finalize(graph, log.close, with_checkpoint=False)
         graph._release.atexit = False  # Other exit handlers may still make changes.
+    if options.max_jump is not None:
+        graph.max_jump = options.max_jump
+    graph._state.expect_seconds(options._replace(time_unit=graph.time_unit))
     return graph
 
 
-open.__module__ = "dynppr"
+def _contradiction(folder: Folder, given: str, stored: str) -> ParameterError:
+    return ParameterError(f"{given} contradicts the graph in {folder.path}, which has {stored}")
 
 
 def _no_graph(folder: Folder) -> ParameterError:

@@ -4,7 +4,6 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from dynppr._dates import is_date
 from dynppr._io.columns import (
     Columns,
     Sample,
@@ -31,6 +30,7 @@ from dynppr._io.text.plan import Plan, new_layout
 from dynppr._io.text.shapes import refuse_other_shapes
 from dynppr._tables import column_names
 from dynppr._text import Layout
+from dynppr._times import is_date
 
 _EXCEL_HINT = re.compile(rb'(?i)"?sep=([ -!#-/:-~\t])"?[,;\t]*\n')
 _KONECT = re.compile(

@@ -5,12 +5,12 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dynppr._dates import is_date
 from dynppr._io.labels import is_number
 from dynppr._io.operations import holds_operations, is_operation
 from dynppr._io.reporter import Reporter
 from dynppr._io.sniffing import Lookahead, SampleRow, data_rows, usual_width
 from dynppr._tables import column_names
+from dynppr._times import is_date
 
 MAX_TITLE_ROWS = 40
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._dates import as_words
 from dynppr._edge_table import MAX_WEIGHT, MIN_WEIGHT
 from dynppr._errors import FormatError
 from dynppr._io.diagnostics import describe
@@ -16,6 +15,7 @@ from dynppr._io.operations import UNMARKED, vocabulary_for
 from dynppr._io.reporter import Reporter, excerpt
 from dynppr._io.typed.table import Batch
 from dynppr._tables.cells import ABSENT, Nested, Values, are_all_text, as_text
+from dynppr._times import as_words
 
 _UNKNOWN = 255
 _DIRECTIONS = {"": 0, "directed": 0, "undirected": 1, "mutual": 1}

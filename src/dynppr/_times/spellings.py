@@ -50,7 +50,10 @@ _CLOCK = (  # An hour stands alone only after a `T` or before `pm`, since a lone
 )
 _COMPACT_CLOCK = r"(?P<hour>\d\d)(?:(?P<minute>\d\d)(?:(?P<second>\d\d)[.,]?(?P<fraction>\d+)?)?)?"
 _OFFSET = r"(?P<sign>[-+])(?P<zone_hours>\d\d?)(?::?(?P<zone_minutes>\d\d))?"
-_ZONE = rf"(?: ?\(?(?P<zone>{'|'.join(_ZONES)})\)?)?(?: ?{_OFFSET}(?: [a-z]+| ?\(.*\)|\[.*\])?)?"
+_ZONE = (  # A region in brackets, as in RFC 9557, needs an offset before it, unless it is UTC.
+    rf"(?: ?\(?(?P<zone>{'|'.join(_ZONES)})\)?(?:\[.*\])?|\[(?:etc/)?(?:utc|gmt)\])?"
+    rf"(?: ?{_OFFSET}(?: [a-z]+| ?\(.*\)|\[.*\])?)?"
+)
 _DATES = (
     rf"{_YEAR}(?P<mark>[-/.:]) ?{_MONTH}(?P=mark) ?{_DAY}\.?",
     rf"{_DAY}\. ?{_MONTH}\. ?{_YEAR}\.?",  # Wherever dates have points, the day comes first.
@@ -60,6 +63,8 @@ _DATES = (
     rf"{_DAY} {_MONTH_NAME} {_SHORT_YEAR}(?= |$)",
     rf"{_MONTH_NAME}\.?[-/ ]{_NTH}(?:, ?|[-/ ]){_YEAR}",
     rf"{_YEAR}[-/ ]{_MONTH_NAME}[-/ ]{_DAY}",
+    rf"{_YEAR}(?P<mark>-?)w(?P<week>\d\d)(?:(?P=mark)(?P<weekday>\d))?",  # ISO 8601's weeks.
+    rf"{_YEAR}-(?P<day_of_year>\d{{3}})",
     rf"{_YEAR}(?:年|년) ?{_MONTH}(?:月|월) ?{_DAY}(?:日|일)",
 )
 _COMPACT_DATE = rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)"
@@ -71,6 +76,7 @@ _SPELLINGS = (
     rf"{_COMPACT_DATE}(?:[-t_ ]?{_COMPACT_CLOCK})?{_ZONE}",
     rf"{_YEAR}-(?P<month>\d\d)-(?P<day>\d\d)t{_COMPACT_CLOCK}{_ZONE}",
     rf"(?:{_WEEKDAY} )?{_MONTH_NAME} +{_DAY} {_CLOCK}{_ZONE} {_YEAR}",  # As `date` prints it.
+    rf"(?:{_WEEKDAY} )?{_MONTH_NAME} +{_DAY} {_CLOCK} {_YEAR}{_ZONE}",  # As `git log` does.
     rf"{_YEAR}[-/](?P<month>\d\d)",
     rf"(?P<month>\d\d)/{_YEAR}",
     rf"{_MONTH_NAME}[- ]{_YEAR}",
@@ -190,6 +196,15 @@ def to_seconds(match: re.Match[bytes], characters: Characters, order: str = "day
     months = np.clip(12 * year + month - 1, 0, len(first_days) - 2)
     days = first_days[months] + (day - 1)
     valid = (year >= 1) & (month >= 1) & (month <= 12) & (day >= 1) & (days < first_days[months + 1])
+    if "week" in found or "day_of_year" in found:
+        new_year, next_year = first_days[months], first_days[np.minimum(months + 12, len(first_days) - 1)]
+        if "week" in found:  # A week belongs to the year of its Thursday, as 1 January 1970 was one.
+            thursday, weekday = new_year + -new_year % 7 + 7 * (field("week") - 1), field("weekday", 1)
+            days = thursday + (weekday - 4)
+            valid &= (new_year <= thursday) & (thursday < next_year) & (weekday >= 1) & (weekday <= 7)
+        else:
+            days = new_year + (field("day_of_year") - 1)
+            valid &= (new_year <= days) & (days < next_year)
     valid &= (minute < 60) & (second <= 60) & (zone_hours < 24) & (zone_minutes < 60)
     if "half" in found:
         valid &= hour <= 12

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._dates import numbers as units
-from dynppr._dates.spellings import (
+from dynppr._errors import warn
+from dynppr._times import numbers as units
+from dynppr._times.caller import as_keyword
+from dynppr._times.spellings import (
     ORDERS,
     Characters,
     by_shape,
@@ -22,6 +24,7 @@ from dynppr._dates.spellings import (
     read_digits,
     to_seconds,
 )
+from dynppr._times.units import TimeUnit, from_seconds
 
 MAX_WORD_BYTES = 96
 
@@ -29,13 +32,13 @@ _STEP = 1 << 16  # Words converted at a time, so that they stay in cache and Ctr
 _EPOCH_FORMAT = "%s"
 
 
-class Times(NamedTuple):
-    seconds: NDArray[np.float64]  # Up to the first bad time.
+class Converted(NamedTuple):
+    times: NDArray[np.float64]  # Up to the first bad time.
     problem: str | None  # What is wrong with that one.
 
 
 class TimeColumn:
-    """Converts times to seconds since 1970, in UTC unless they say otherwise.
+    """Converts a column to the unit of a graph's clock. Dates are in UTC unless they say otherwise.
 
     What the first batch shows holds for the later ones: what numbers count, and whether the day, the month or
     the year comes first.
@@ -44,46 +47,64 @@ class TimeColumn:
         time_format: A pattern for `strptime`, or `"%s"` for seconds since 1970.
         span: In seconds, the shortest span that the times are compared with. None leaves numbers as they are.
         warn: Takes the message about a guess.
-        option: How the user would write `time_format`, for messages.
+        spell: Names an option as the user would write it.
+        unit: The graph's `time_unit`, which leaves nothing to guess. Without it dates become seconds.
     """
 
     def __init__(
         self,
-        time_format: str | None,
-        span: float | None,
-        warn: Callable[[str], None],
-        option: str = "time_format=",
+        time_format: str | None = None,
+        span: float | None = None,
+        warn: Callable[[str], None] = warn,
+        spell: Callable[..., str] = as_keyword,
+        unit: TimeUnit | None = None,
     ) -> None:
-        self.has_dates = span is not None or time_format is not None  # Results are seconds since 1970.
+        self.has_dates = (span, time_format, unit) != (None, None, None)  # Results count from 1970.
         self._format = None if time_format == _EPOCH_FORMAT else time_format
         self._pattern = compile_format(self._format) if self._format else None
-        self._unit = units.AS_WRITTEN if time_format == _EPOCH_FORMAT else None
-        self._span = span
-        self._warn = warn
-        self._option = option
+        self._reading = None  # Of numbers.
+        if time_format == _EPOCH_FORMAT:
+            self._reading = units.Reading(lambda seconds: from_seconds(seconds, unit))
+        self._span, self._unit = span, unit
+        self._warn, self._spell = warn, spell
         self._orders = list(ORDERS)  # Those that no date has ruled out.
 
-    def read(self, values: NDArray[Any]) -> Times:
+    def read(self, values: NDArray[Any]) -> Converted:
         """Convert an array of numbers, of `datetime64`, or of text."""
         if len(values) == 0:
-            return Times(np.empty(0), None)
+            return Converted(np.empty(0), None)
         if values.dtype.kind == "M":
             self.has_dates = True
-            ticks = values if np.datetime_data(values.dtype)[0] == "ns" else values.astype("datetime64[us]")
-            whole = ticks.astype("datetime64[s]")
-            seconds = whole.astype(np.int64) + (ticks - whole) / np.timedelta64(1, "s")
+            times = from_seconds(seconds_of_dates(values), self._unit)
         elif values.dtype.kind in "iuf" and not self._format:
-            seconds = self._from_numbers(values.astype(np.float64))
+            times = self._from_numbers(values.astype(np.float64))
         else:
             values = as_words(values)
-            seconds = self._from_words(values)
-        bad = ~np.isfinite(seconds)
+            times, is_number = self._from_words(values)
+            if self._unit is not None:
+                times[~is_number] = from_seconds(times[~is_number], self._unit)
+            if is_number.any():
+                times[is_number] = self._from_numbers(times[is_number])
+        bad = ~np.isfinite(times)
         if not bad.any():
-            return Times(seconds, None)
+            return Converted(times, None)
         row = int(bad.argmax())
-        return Times(seconds[:row], self._explain(show_time(values[row])))
+        return Converted(times[:row], self._explain(show_time(values[row])))
 
-    def _from_words(self, words: NDArray[np.bytes_]) -> NDArray[np.float64]:
+    def read_dates(self, texts: list[str]) -> NDArray[np.float64]:
+        """In seconds, with NaN for text that is not surely a date."""
+        words = as_words(np.array(texts, object))
+        seconds, is_number = self._from_words(words)
+        for row in np.flatnonzero(is_number):
+            found = units.compact_date(words[row].decode())
+            if found is None or found.is_doubtful:
+                seconds[row:] = np.nan
+                break
+            seconds[row] = found.seconds
+        return seconds
+
+    def _from_words(self, words: NDArray[np.bytes_]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """Dates as seconds and numbers as they are, and which are numbers."""
         seconds = np.full(len(words), np.nan)
         is_number = np.zeros(len(words), dtype=bool)
         swappable = []  # Rows, with their seconds in each of the orders.
@@ -106,9 +127,7 @@ class TimeColumn:
         if swappable:
             rows, *readings = map(np.concatenate, zip(*swappable, strict=True))
             seconds[rows] = self._settle_order(rows, np.array(readings))
-        if is_number.any():
-            seconds[is_number] = self._from_numbers(seconds[is_number])
-        return seconds
+        return seconds, is_number
 
     def _settle_order(self, rows: NDArray[np.intp], readings: NDArray[np.float64]) -> NDArray[np.float64]:
         """The first date that does not fit an order, as 13/01/2024, rules that one out for the column."""
@@ -122,27 +141,29 @@ class TimeColumn:
 
     def _from_numbers(self, numbers: NDArray[np.float64]) -> NDArray[np.float64]:
         finite = np.isfinite(numbers)
-        if self._unit is None and finite.any():
-            self._unit = self._choose_unit(numbers[finite])
-        return np.where(
-            finite, (self._unit or units.AS_WRITTEN).convert(np.where(finite, numbers, 0)), np.nan
-        )
+        if self._reading is None and len(sample := units.telling_sample(numbers[finite])):
+            self._reading = self._choose_reading(sample)
+        convert = (self._reading or units.AS_WRITTEN).convert
+        return np.where(finite, convert(np.where(finite, numbers, 0)), np.nan)
 
-    def _choose_unit(self, numbers: NDArray[np.float64]) -> units.Unit:
-        such = f"times such as {show_time(numbers[0])}"
+    def _choose_reading(self, sample: NDArray[np.float64]) -> units.Reading:
+        such = f"times such as {show_time(units.median(sample))}"
         if self._span is None:
-            if (dates := units.find_compact_dates(numbers)) and not dates.is_guess:
-                self._warn(
-                    f"{such} are taken as plain numbers; if they are dates, give the span a unit, as in 7d"
-                )
+            if (dates := units.find_compact_dates(sample)) and not dates.is_guess:
+                advice = "give the span a unit, as in 7d"
+                if self._unit is not None:
+                    advice = f"pass {self._spell('time_format')} with a pattern for strptime"
+                self._warn(f"{such} are taken as plain numbers; if they are dates, {advice}")
             return units.AS_WRITTEN
-        unit = units.find_unit(numbers, self._span)
-        if unit.is_guess:
+        reading = units.find_reading(sample, self._span)
+        if reading.is_guess:
+            confirm = f"; {self._spell('time_unit', reading.unit)} says so" if reading.unit else ""
             self._warn(
-                f"{such} are taken as {unit.name}; if they are not, pass {self._option} with a pattern for "
-                f"strptime, or '{_EPOCH_FORMAT}' for seconds, or give the span as a plain number"
+                f"{such} are taken as {reading.name}{confirm}; if they are not, pass "
+                f"{self._spell('time_unit')}, or {self._spell('time_format')} with a pattern for strptime, "
+                "or give the span as a plain number"
             )
-        return unit
+        return reading
 
     def _explain(self, word: str) -> str:
         time = f"the time {word[:60]!r}"
@@ -150,9 +171,10 @@ class TimeColumn:
             return "the time is empty"
         if self._format:
             return f"{time} is not a date in the format {self._format!r}"
-        if self._unit and re.fullmatch(r"[-+\d.]+", word) and not is_date(word):
-            return f"{time} is not a date, though the times above it are {self._unit.name}"
-        advice = f"pass {self._option} with a pattern for strptime"
+        if self._reading and re.fullmatch(r"[-+\d.]+", word) and not is_date(word):
+            return f"{time} is not a date, though the other times are {self._reading.name}"
+        option = self._spell("time_format")
+        advice = f"pass {option} with a pattern for strptime"
         if parts := re.match(r"\d\d?([-/.])\d\d?\1(\d{4}|\d\d)\b", word):
             mark, year = parts[1], "%y" if len(parts[2]) == 2 else "%Y"
             fields = {"day": ("%d", "%m", year), "month": ("%m", "%d", year), "year": (year, "%m", "%d")}
@@ -167,7 +189,7 @@ class TimeColumn:
             if len(patterns) > 1 and (is_date(word) or year == "%y"):
                 swapped = "day and month" if "month" in patterns else "day and year"
                 problem = f"is ambiguous: its {swapped} could be swapped"
-                return f"{time} {problem}; pass {self._option} with {either}"
+                return f"{time} {problem}; pass {option} with {either}"
             if not patterns and len(orders) == 1:
                 problem = f"is not a date if the {orders[0]} comes first, as in other rows"
                 return f"{time} {problem}; mend it, or {advice}"
@@ -176,10 +198,18 @@ class TimeColumn:
         return f"{time} is neither a number nor a date, such as the ISO date 2024-05-31; {advice}"
 
 
+def seconds_of_dates(dates: NDArray[np.datetime64]) -> NDArray[np.float64]:
+    """Whole seconds apart from their fractions, so that every unit gives the same float. NaT gives NaN."""
+    whole = dates.astype("datetime64[s]")
+    return np.asarray(whole.astype(np.int64) + (dates - whole) / np.timedelta64(1, "s"), np.float64)
+
+
 def show_time(value: Any) -> str:
     """One value of a column, as text."""
     if isinstance(value, bytes):
         return value.decode("utf-8", "replace")
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
+        return f"{value:.0f}"
     return str(value).removesuffix(".0")
 
 
