@@ -83,6 +83,7 @@ PYBIND11_MODULE(_core, module) {
   dynppr::bindings::bind_enums(module);
   dynppr::bindings::bind_options(module);
   dynppr::bindings::bind_deadline(module);
+  dynppr::bindings::bind_subsets(module);
   dynppr::bindings::bind_vector(module);
   dynppr::bindings::bind_collection(module);
   dynppr::bindings::bind_engine(module);

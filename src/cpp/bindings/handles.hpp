@@ -67,6 +67,7 @@ void bind_local(pybind11::module_& module);
 void bind_matrix(pybind11::module_& module);
 void bind_ranking(pybind11::module_& module);
 void bind_snapshot(pybind11::module_& module);
+void bind_subsets(pybind11::module_& module);
 void bind_vector(pybind11::module_& module);
 void bind_collection(pybind11::module_& module);
 

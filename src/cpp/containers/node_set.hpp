@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bit>
 #include <cstdint>
 #include <vector>
 
@@ -20,10 +19,7 @@ class NodeSet {
   // In ascending order. The visit may erase its node.
   template <class Visit>
   void for_each(Visit visit) const {
-    for (std::size_t word = 0; word < words_.size(); ++word) {
-      for (std::uint64_t bits = words_[word]; bits != 0; bits &= bits - 1)
-        visit(static_cast<Id>((64 * word) + static_cast<std::size_t>(std::countr_zero(bits))));
-    }
+    for_each_marked(words_, visit);
   }
 
  private:
