@@ -5,9 +5,10 @@ import typing as _typing
 from dynppr._errors import DynPPRError, EdgeNotFound, FormatError, NodeNotFound, ParameterError
 from dynppr._graph import Graph, load
 from dynppr._io.read_graph import read_graph
+from dynppr._ranking.rankings import Rankings
+from dynppr._ranking.single import CacheInfo
 from dynppr._results.collection import Collection
 from dynppr._results.features import Features
-from dynppr._results.ranking import CacheInfo
 from dynppr._results.result import Stats
 from dynppr._results.vector import Vector
 from dynppr._store.stored_graph import open as open
@@ -23,6 +24,7 @@ __all__ = [
     "Graph",
     "NodeNotFound",
     "ParameterError",
+    "Rankings",
     "Stats",
     "Vector",
     "load",

@@ -12,7 +12,7 @@ from dynppr._args.features import Norm, feature_settings
 from dynppr._args.foreign_edges import warn_of_keys
 from dynppr._args.nodes import labels_from
 from dynppr._args.offsets import offset_from
-from dynppr._args.seeds import NOT_GIVEN, AnySeeds, node_or_nodes
+from dynppr._args.seeds import NOT_GIVEN, AnySeeds, ignores_missing, node_or_nodes, start_from
 from dynppr._args.settings import (
     Dangling,
     ForwardMethod,
@@ -23,16 +23,19 @@ from dynppr._args.settings import (
 )
 from dynppr._args.sizes import byte_count
 from dynppr._args.threads import thread_count
-from dynppr._args.top import Among, checked_rtol, top_request
 from dynppr._changes import Mode
 from dynppr._edge_table import EdgeTable
 from dynppr._labels.membership import Membership, is_operand_of_in
+from dynppr._ranking.batch import ppr_matrix, top_many
+from dynppr._ranking.filters import Among
+from dynppr._ranking.queries import queries_from
+from dynppr._ranking.rankings import Rankings
+from dynppr._ranking.request import checked_rtol, top_request
+from dynppr._ranking.single import CacheInfo, proved_top
 from dynppr._results.collection import Collection
 from dynppr._results.display import graph_caption, graph_html
 from dynppr._results.factory import ResultFactory
 from dynppr._results.features import Features
-from dynppr._results.matrix import ppr_matrix
-from dynppr._results.ranking import CacheInfo, proved_top
 from dynppr._results.result import Result
 from dynppr._results.vector import Vector
 from dynppr._state.graph_state import GraphState
@@ -374,6 +377,9 @@ class Graph:
         among: Among = None,
         exclude: Iterable[Node] = (),
         exclude_neighbors: bool = False,
+        degree_penalty: float = 0,
+        missing: Literal["error", "ignore"] = "error",
+        restart: ArrayLike | None = None,
         rtol: float = 0.01,
         teleport: float = 0.15,
         dangling: Dangling = "restart",
@@ -387,20 +393,61 @@ class Graph:
         3. If fewer than `k` are listed, all other allowed nodes score 0. One that scores 0 is never listed.
 
         Seeds that are asked about often are kept live, within `cache`. With no seeds it ranks by global
-        PageRank. `rtol` is from 1e-6 to 1. The filters are those of `Vector.top`, and the seeds and the
-        other keywords are as for `track_source`.
+        PageRank. The filters are those of `Vector.top`, and the seeds and the last two keywords are as for
+        `track_source`.
+
+        Args:
+            degree_penalty: From -1 to 1. Scores become `score / max(1, in_degree) ** degree_penalty`, and the
+                promises are about those. Above 0 it favours niche nodes, and under 0 popular ones.
+            missing: `"ignore"` passes over seeds that are not nodes, and gives `[]` if none is left.
+            restart: In place of seeds: a weight for each node, in the order of `nodes`, dense or sparse.
+            rtol: From 1e-6 to 1.
 
         >>> import dynppr
         >>> g = dynppr.Graph([("ada", "bob"), ("bob", "cy"), ("cy", "dee")], directed=False)
         >>> [(node, round(score, 2)) for node, score in g.top("ada", exclude_neighbors=True)]
         [('cy', 0.24), ('dee', 0.1)]
         """
-        request = top_request(self._state, k, among, exclude, exclude_neighbors, checked_rtol(rtol))
-        return proved_top(self._state, seeds, settings("lazy", teleport, dangling, None), request)
+        state = self._state
+        request = top_request(state, k, among, exclude, exclude_neighbors, degree_penalty, checked_rtol(rtol))
+        chosen = settings("lazy", teleport, dangling, None)
+        return proved_top(state, start_from(seeds, restart, ignores_missing(missing), state), chosen, request)
+
+    def top_many(
+        self,
+        seeds: Iterable[AnySeeds] | None = None,
+        k: int = 10,
+        *,
+        among: Among = None,
+        exclude: Iterable[Node] = (),
+        exclude_neighbors: bool = False,
+        degree_penalty: float = 0,
+        missing: Literal["error", "ignore"] = "error",
+        restart: ArrayLike | None = None,
+        rtol: float = 0.01,
+        teleport: float = 0.15,
+        dangling: Dangling = "restart",
+    ) -> Rankings:
+        """`top` for each item of `seeds`, or for each row of `restart`, all on one state of the graph.
+
+        It uses all `threads`, leaves the cache alone, and on a terminal shows a progress bar. A predicate
+        as `among` is asked about every node.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("ada", "bob"), ("bob", "cy"), ("cy", "dee")], directed=False)
+        >>> feeds = g.top_many(["ada", ["cy", "dee"]], exclude_neighbors=True)
+        >>> [[node for node, _ in feed] for feed in feeds]
+        [['cy', 'dee'], ['ada']]
+        """
+        state = self._state
+        request = top_request(state, k, among, exclude, exclude_neighbors, degree_penalty, checked_rtol(rtol))
+        chosen = settings("lazy", teleport, dangling, None)
+        return top_many(state, queries_from(seeds, restart, ignores_missing(missing), state), chosen, request)
 
     @property
     def cache(self) -> int:
-        """The bytes in which `top` keeps recent answers live. Only its speed depends on this.
+        """The bytes in which `top` keeps recent answers live. The promises hold whatever it is, but
+        near ties can come out otherwise.
 
         Set it to a number or a size such as `"2GB"` or `"512MiB"`; 0 turns it off. It is not saved.
         """
@@ -526,6 +573,7 @@ class Graph:
         self,
         seeds: AnySeeds | None = None,
         *,
+        restart: ArrayLike | None = None,
         tol: float | None = None,
         teleport: float = 0.15,
         eps: float | None = None,
@@ -534,14 +582,15 @@ class Graph:
         """Forward scores for the graph as it is now, which later updates don't change.
 
         `tol`, given instead of `eps`, pushes until `error_bound <= tol`. With no seeds the result
-        is global PageRank, at `tol=1e-6` by default. The rest is as for `track_source`.
+        is global PageRank, at `tol=1e-6` by default. `restart` is as for `top`, and the rest as for
+        `track_source`.
 
         >>> import dynppr
         >>> g = dynppr.Graph([("a", "b"), ("b", "c"), ("c", "a")], directed=True)
         >>> [(node, round(score, 4)) for node, score in g.ppr("a", teleport=0.5, tol=1e-9).top()]
         [('a', 0.5714), ('b', 0.2857), ('c', 0.1429)]
         """
-        return self._results.ppr(seeds, teleport, dangling, eps, tol)
+        return self._results.ppr(seeds, restart, teleport, dangling, eps, tol)
 
     def ppr_to(
         self,
@@ -662,7 +711,8 @@ class Graph:
         >>> g.ppr_matrix(k=2, teleport=0.5).toarray().round(2).tolist()
         [[0.57, 0.29, 0.0], [0.0, 0.57, 0.29], [0.29, 0.0, 0.57]]
         """
-        return ppr_matrix(self._state, nodes, k, settings("lazy", teleport, dangling, eps), rtol)
+        request = top_request(self._state, k, rtol=rtol)
+        return ppr_matrix(self._state, nodes, settings("lazy", teleport, dangling, eps), request)
 
     def track_features(
         self,

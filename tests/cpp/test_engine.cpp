@@ -5,7 +5,6 @@
 #include <tuple>
 
 #include "base/checksum.hpp"
-#include "engine/ppr_matrix.hpp"
 #include "feature_world.hpp"
 
 namespace dynppr::testing {
@@ -58,12 +57,7 @@ TEST_CASE("threads compute the same matrix as one thread, beside a read of featu
     world.engine.set_edge({0, 1}, 9);
     const std::vector<Id> sources = world.engine.graph().nodes_by_arrival();
     const auto matrix = [&](std::optional<double> rtol, std::size_t threads) {
-      const SparseMatrix rows =
-          ppr_matrix(Reader(world.engine).workspace(), {.options = options_for(Method::kLazy),
-                                                        .sources = sources,
-                                                        .k = 5,
-                                                        .rtol = rtol,
-                                                        .threads = threads});
+      const SparseMatrix rows = rankings_for(world.engine, sources, {.k = 5, .rtol = rtol}, threads);
       return std::tuple(rows.offsets, rows.entries.nodes, rows.entries.values);
     };
     std::thread other([&] {

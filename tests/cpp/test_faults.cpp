@@ -5,7 +5,6 @@
 #include <new>
 #include <string>
 
-#include "engine/ppr_matrix.hpp"
 #include "feature_world.hpp"
 
 namespace {
@@ -67,9 +66,7 @@ std::map<std::string, Call> calls() {
     Tracker& tracker = world.engine.tracker();
     Group& sources = tracker.group(world.groups[0]);
     tracker.take_moved(sources);
-    tracker.read(sources, sources.members.begin()->first)
-        .scores()
-        ->top({.k = 1, .among = {}, .exclude = {}, .repeats = true});
+    tracker.read(sources, sources.members.begin()->first).scores()->top({.k = 1, .repeats = true});
     static_cast<void>(Reader(world.engine).one_off(options_for(Method::kReverse, 1e-3), Seeds(1)));
   };
   const auto set_seeds = [](World& world) {
@@ -142,8 +139,7 @@ std::map<std::string, Call> learning_calls() {
   };
   const auto matrix = [](World& world) {
     const std::array<Id, 3> sources{0, 1, 2};
-    ppr_matrix(Reader(world.engine).workspace(),
-               {.options = options_for(Method::kLazy), .sources = sources, .k = 2, .threads = 2});
+    rankings_for(world.engine, sources, {.k = 2}, 2);
   };
   std::map<std::string, Call> all{
       {"track features", [](World& world) { world.groups.back() = track_known_features(world.engine); }},

@@ -13,6 +13,7 @@
 #include "engine/feature_calls.hpp"
 #include "engine/proved_reads.hpp"
 #include "engine/reader.hpp"
+#include "ranking/batch.hpp"
 #include "snapshot/snapshot.hpp"
 
 namespace dynppr::testing {
@@ -185,7 +186,19 @@ inline Sparse ranking_for(Engine& engine, Id seed) {
   const Reader reader(engine);
   return engine.ranker().top(reader.workspace(),
                              {.options = options_for(Method::kLazy), .seeds = Seeds(seed)},
-                             {.k = kRanked, .among = {}, .exclude = {}, .repeats = true}, kRtol);
+                             {.k = kRanked, .rtol = kRtol, .repeats = true});
+}
+
+inline SparseMatrix rankings_for(Engine& engine, std::span<const Id> sources, const TopRequest& request,
+                                 std::size_t threads) {
+  std::vector<std::int64_t> offsets(sources.size() + 1);
+  std::iota(offsets.begin(), offsets.end(), 0);
+  const std::vector<double> weights(sources.size(), 1);
+  return rank_each(Reader(engine).workspace(),
+                   {.options = options_for(Method::kLazy),
+                    .seeds = {.offsets = offsets, .nodes = sources, .weights = weights},
+                    .top = request,
+                    .threads = threads});
 }
 
 inline void check_against(const Oracle& oracle, Engine& engine, std::span<const Serial> groups) {

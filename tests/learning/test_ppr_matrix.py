@@ -9,7 +9,7 @@ from checks import check_proved
 from oracle import Model
 
 from dynppr import Graph, NodeNotFound, ParameterError
-from dynppr._results import matrix
+from dynppr._ranking import batch
 
 
 def churned(directed, size=60, edges=200, **keywords):
@@ -111,6 +111,6 @@ def test_only_a_terminal_gets_a_progress_bar(monkeypatch, is_terminal):
             return is_terminal
 
     monkeypatch.setattr("sys.stderr", stream := Stream())
-    monkeypatch.setattr(matrix, "_SECONDS_BEFORE_BAR", 0)
+    monkeypatch.setattr(batch, "_SECONDS_BEFORE_BAR", 0)
     churned(False, 3000, 12_000).ppr_matrix([0] * 7, eps=1e-7)
     assert "/7" in stream.getvalue() if is_terminal else not stream.getvalue()

@@ -8,7 +8,6 @@
 #include <span>
 #include <vector>
 
-#include "engine/group_reads.hpp"
 #include "graph/graph.hpp"
 #include "vector/scores.hpp"
 
@@ -44,18 +43,6 @@ inline py::tuple to_arrays(Sparse&& sparse) {
 inline py::tuple to_arrays(SparseMatrix&& rows) {
   return py::make_tuple(to_array(std::move(rows.keys)), to_array(std::move(rows.offsets)),
                         to_array(std::move(rows.entries.nodes)), to_array(std::move(rows.entries.values)));
-}
-
-using MaybeIds = std::optional<Array<Id>>;
-
-inline TopRequest request_from(std::size_t k, const MaybeIds& among, const MaybeIds& exclude,
-                               bool exclude_neighbors) {
-  TopRequest request;
-  request.k = k;
-  if (among) request.among = view(*among);
-  if (exclude) request.exclude = view(*exclude);
-  request.exclude_neighbors = exclude_neighbors;
-  return request;
 }
 
 }  // namespace dynppr::bindings

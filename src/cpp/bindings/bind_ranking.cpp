@@ -1,57 +1,91 @@
 // Rankings, and the ranges of single scores.
 #include <pybind11/stl.h>
 
-#include <optional>
+#include <chrono>
 
 #include "bindings/arrays.hpp"
 #include "bindings/handles.hpp"
+#include "bindings/top_request.hpp"
 #include "engine/group_reads.hpp"
 #include "engine/proved_reads.hpp"
+#include "ranking/batch.hpp"
 
 namespace dynppr::bindings {
 namespace {
 
-// Without an `rtol` it is a guess.
 py::tuple graph_top(SharedEngine& shared, const Options& options, const Array<Id>& nodes,
-                    const Array<double>& weights, std::size_t k, const MaybeIds& among,
-                    const MaybeIds& exclude, bool exclude_neighbors, std::optional<double> rtol) {
-  TopRequest request = request_from(k, among, exclude, exclude_neighbors);
-  request.repeats = true;
+                    const Array<double>& weights, const py::tuple& fields) {
+  const HeldRequest request(fields);
   Query query{.options = options, .seeds = seeds_for(options, view(nodes), view(weights))};
   return to_arrays(shared.read([&](const SharedEngine::ReadCall& call) {
-    return rtol ? call->ranker().top(call.workspace(), std::move(query), request, *rtol)
-                : call->ranker().guess_top(call.workspace(), std::move(query), request);
+    Workspace& space = call.workspace();
+    return call->ranker().top(space, std::move(query), request.on(&space.graph, space.interrupt, true));
   }));
 }
 
-py::tuple vector_top(const VectorHandle& vector, std::size_t k, const MaybeIds& among,
-                     const MaybeIds& exclude, bool exclude_neighbors, std::optional<double> rtol) {
-  TopRequest request = request_from(k, among, exclude, exclude_neighbors);
-  request.repeats = true;
-  // A one-off result is read with the GIL held, and a signal handler may close it meanwhile.
-  if (const std::shared_ptr<StaticResult> kept =
-          vector.one_off) {  // NOLINT(performance-unnecessary-copy-initialization)
-    InterruptCheck signals([] {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    });
-    request.interrupt = &signals;
-    return to_arrays(rtol ? proved_top(*kept, request, *rtol) : kept->top(request));
+bool is_cached(SharedEngine& shared, const Options& options, const Array<Id>& nodes,
+               const Array<double>& weights) {
+  const Query query{.options = options, .seeds = seeds_for(options, view(nodes), view(weights))};
+  const SharedEngine::ReadCall call(shared);
+  return call->ranker().is_cached(call.graph(), query);
+}
+
+// `on_progress` is None or takes the number of finished rows. Like a signal handler, it can't use the graph.
+py::tuple top_many(SharedEngine& shared, const Options& options, const Array<std::int64_t>& offsets,
+                   const Array<Id>& nodes, const Array<double>& weights, const py::tuple& fields,
+                   std::size_t threads, const py::object& on_progress) {
+  using Clock = std::chrono::steady_clock;
+  const HeldRequest request(fields);
+  BatchRequest batch{.options = options,
+                     .seeds = {.offsets = view(offsets), .nodes = view(nodes), .weights = view(weights)},
+                     .top = {},
+                     .threads = threads};
+  if (!on_progress.is_none()) {
+    batch.on_progress = [&on_progress, due = Clock::time_point()](std::size_t finished) mutable {
+      if (Clock::now() < due) return;
+      const py::gil_scoped_acquire held;
+      on_progress(finished);
+      due = Clock::now() + std::chrono::milliseconds(100);
+    };
   }
+  return to_arrays(shared.read([&](const SharedEngine::ReadCall& call) {
+    batch.top = request.on(&call.graph(), call.workspace().interrupt, false);
+    return rank_each(call.workspace(), batch);
+  }));
+}
+
+// It is read with the GIL held, and a signal handler may close it meanwhile. Hence the copy.
+Sparse one_off_top(VectorHandle vector,
+                   const HeldRequest& held) {  // NOLINT(performance-unnecessary-value-param)
+  const Graph* graph = nullptr;                // The caller's lock keeps it as it is.
+  if (held.needs_graph()) {
+    const SharedEngine::ReadCall engine(*vector.origin);
+    vector.require_same_edges(engine->edge_changes(), "degree_penalty");
+    graph = &engine.graph();
+  }
+  InterruptCheck signals([] {
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  });
+  const TopRequest request = held.on(graph, signals, true);
+  return request.rtol ? proved_top(*vector.one_off, request) : vector.one_off->top(request);
+}
+
+py::tuple vector_top(const VectorHandle& vector, const py::tuple& fields) {
+  const HeldRequest request(fields);
+  if (vector.one_off != nullptr) return to_arrays(one_off_top(vector, request));
   if (vector.group == nullptr) throw Closed();
   return to_arrays(CollectionHandle{vector.group}.run([&](Engine& engine, Group& group) {
-    request.interrupt = &engine.interrupt();
-    return rtol ? proved_top(engine, group, vector.member, request, *rtol)
-                : engine.tracker().read(group, vector.member).scores()->top(request);
+    return top_of_member(engine, group, vector.member, request.on(&engine.graph(), engine.interrupt(), true));
   }));
 }
 
-py::tuple collection_top(const CollectionHandle& collection, std::size_t k, const MaybeIds& among,
-                         const MaybeIds& exclude, bool exclude_neighbors, std::optional<double> rtol) {
-  const TopRequest request = request_from(k, among, exclude, exclude_neighbors);
+py::tuple collection_top(const CollectionHandle& collection, const py::tuple& fields) {
+  const HeldRequest held(fields);
   return to_arrays(collection.run([&](Engine& engine, Group& group) {
+    const TopRequest request = held.on(&engine.graph(), engine.interrupt(), false);
     return read_each(engine.tracker(), group, [&](const TrackedVector& tracked) {
-      return rtol ? proved_top(engine, group, tracked.serial, request, *rtol)
-                  : tracked.vector->scores()->top(request);
+      return request.rtol ? top_of_member(engine, group, tracked.serial, request)
+                          : tracked.vector->scores()->top(request);
     });
   }));
 }
@@ -78,6 +112,8 @@ py::tuple cache_info(SharedEngine& shared) {
 
 void bind_ranking(py::module_& module) {
   module.def("graph_top", graph_top);
+  module.def("is_cached", is_cached);
+  module.def("top_many", top_many);
   py::reinterpret_borrow<py::class_<VectorHandle>>(module.attr("Vector"))
       .def("top", vector_top)
       .def("bounds", bounds);

@@ -51,11 +51,7 @@ py::tuple explain(const VectorHandle& handle, Id u, std::size_t k, double telepo
   }
   if (vector.one_off == nullptr) throw Closed();
   return bindings::to_arrays(vector.origin->read([&](const SharedEngine::ReadCall& engine) {
-    if (engine->edge_changes() != vector.edge_changes) {
-      throw InvalidParameter(
-          "the graph's edges have changed since this one-off result was computed, and explain() needs them "
-          "as they were: call ppr again, or explain a vector from track_source");
-    }
+    vector.require_same_edges(engine->edge_changes(), "explain()");
     return largest_inflows(engine.graph(), *vector.one_off, teleport, u, k, engine.workspace().interrupt);
   }));
 }

@@ -88,7 +88,6 @@ PYBIND11_MODULE(_core, module) {
   dynppr::bindings::bind_collection(module);
   dynppr::bindings::bind_engine(module);
   dynppr::bindings::bind_features(module);
-  dynppr::bindings::bind_matrix(module);
   dynppr::bindings::bind_local(module);
   dynppr::bindings::bind_ranking(module);
   dynppr::bindings::bind_snapshot(module);

@@ -4,6 +4,7 @@
 #include <pybind11/pybind11.h>
 
 #include <memory>
+#include <string>
 
 #include "bindings/shared_engine.hpp"
 #include "read/static_result.hpp"
@@ -30,6 +31,14 @@ struct VectorHandle {
   // The graph of a one-off result, and its count of changes to edges when that was computed.
   std::shared_ptr<SharedEngine> origin = nullptr;
   std::uint64_t edge_changes = 0;
+
+  // For what needs the graph of a one-off result as it was.
+  void require_same_edges(std::uint64_t changes_now, const std::string& user) const {
+    if (changes_now == edge_changes) return;
+    throw InvalidParameter("the graph's edges have changed since this one-off result was computed, and " +
+                           user +
+                           " needs them as they were: call ppr again, or use a vector from track_source");
+  }
 
   // Returns task(scores), once they are settled.
   template <class Task>
@@ -64,7 +73,6 @@ std::shared_ptr<GroupHandle> open_group(const std::shared_ptr<SharedEngine>& sha
 void bind_engine(pybind11::module_& module);
 void bind_features(pybind11::module_& module);
 void bind_local(pybind11::module_& module);
-void bind_matrix(pybind11::module_& module);
 void bind_ranking(pybind11::module_& module);
 void bind_snapshot(pybind11::module_& module);
 void bind_subsets(pybind11::module_& module);

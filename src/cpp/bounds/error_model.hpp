@@ -35,6 +35,7 @@ struct DegreeBound {
   std::span<const Id> hubs = {};
   double others = kUnbounded;   // At any node but the hubs.
   double dropped = kUnbounded;  // The sum over u of d(u) times the chance that a walk from u is dropped.
+  std::uint32_t degree_of_others = 0;  // In closed form, the degree that gives `others`.
 
   [[nodiscard]] bool is_known() const { return others < kUnbounded; }
 
@@ -46,7 +47,8 @@ struct DegreeBound {
     const double damping = 1 - teleport;
     return {.at = [&graph, damping](Id t) { return damping * graph.out(t).size(); },
             .hubs = graph.hubs().nodes(),
-            .others = damping * graph.hubs().cutoff()};
+            .others = damping * graph.hubs().cutoff(),
+            .degree_of_others = graph.hubs().cutoff()};
   }
 };
 

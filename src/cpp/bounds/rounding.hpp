@@ -53,6 +53,10 @@ constexpr double kUnpushed = 8;
 // and sums that put them together (8).
 constexpr double kScoreRange = kForwardRead + 16;
 
+// Under a degree penalty: the power, which libraries round to within two, and the product with it and
+// the quotient that undoes that (2), on either side of the range.
+constexpr double kPenalty = 8;
+
 // A reverse threshold is this many times kRounding / a under eps, to leave room for the rest. A
 // recomputed residual's terms sum to at most 3 / a, which gives 3 kRecompute = 24, and its threshold
 // scale may then fall sixteenfold, which gives 384. Ten times that lets many updates pass between

@@ -3,8 +3,6 @@
 #include <bit>
 #include <utility>
 
-#include "base/bits.hpp"
-
 namespace dynppr {
 namespace {
 
@@ -19,6 +17,7 @@ NodeSubset::NodeSubset(std::span<const Id> nodes) {
   if (highest / 64 < kWordsPerListedNode * nodes.size()) {
     reserve_ids(highest + 1);
     for (const Id u : nodes) insert(u);
+    if (size_ < words_.size()) list_ = members();
     return;
   }
   form_ = Form::kList;
@@ -72,11 +71,9 @@ std::size_t NodeSubset::size() const {
 }
 
 std::vector<Id> NodeSubset::members() const {
-  if (form_ == Form::kList) return list_;
   std::vector<Id> nodes;
   nodes.reserve(size_);
-  const auto add = [&](Id u) { nodes.push_back(u); };
-  form_ == Form::kBitmap ? for_each_marked(words_, add) : for_each_marked(as_bitmap(), add);
+  for_each([&](Id u) { nodes.push_back(u); });
   return nodes;
 }
 

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "base/bits.hpp"
 #include "base/types.hpp"
 
 namespace dynppr {
@@ -29,9 +30,17 @@ class NodeSubset {
   }
   // It has at most so many members, and exactly so many unless it is a formula.
   [[nodiscard]] std::size_t size_limit() const;
-  // These two read a bit for each id up to the highest, unless it is a short list.
+  // These three read a bit for each id up to the highest, unless it is a short list.
   [[nodiscard]] std::size_t size() const;
   [[nodiscard]] std::vector<Id> members() const;  // Ascending.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    if (!list_.empty()) {
+      std::ranges::for_each(list_, visit);
+    } else {
+      form_ == Form::kBitmap ? for_each_marked(words_, visit) : for_each_marked(as_bitmap(), visit);
+    }
+  }
 
   // For a bitmap. Only `reserve_ids` can fail, and `insert` needs it first.
   void reserve_ids(Id limit);
@@ -49,7 +58,7 @@ class NodeSubset {
   Operation operation_ = Operation::kUnion;
   std::size_t size_ = 0;  // Of a bitmap or a list.
   std::vector<std::uint64_t> words_;
-  std::vector<Id> list_;  // Ascending.
+  std::vector<Id> list_;  // Ascending. A bitmap that is fixed and sparse has it too.
   Shared left_;
   Shared right_;
 };

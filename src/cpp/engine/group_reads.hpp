@@ -8,13 +8,6 @@
 
 namespace dynppr {
 
-// The row of keys[i] is entries[offsets[i]] up to entries[offsets[i + 1]].
-struct SparseMatrix {
-  std::vector<Id> keys;
-  std::vector<std::int64_t> offsets{0};
-  Sparse entries;
-};
-
 inline std::vector<Id> keys_of(const Group& collection) {
   std::vector<Id> keys;
   keys.reserve(collection.members.size());
@@ -40,10 +33,7 @@ SparseMatrix read_each(Tracker& tracker, Group& collection, Read read) {
   SparseMatrix rows;
   rows.keys = keys_of(collection);
   for (const auto& [serial, tracked] : collection.members) {
-    const Sparse row = read(tracked);
-    rows.entries.nodes.insert(rows.entries.nodes.end(), row.nodes.begin(), row.nodes.end());
-    rows.entries.values.insert(rows.entries.values.end(), row.values.begin(), row.values.end());
-    rows.offsets.push_back(static_cast<std::int64_t>(rows.entries.nodes.size()));
+    rows.append_row(read(tracked));
     tracker.workspace().interrupt.tick(tracked.vector->scores()->stats().entries + 1);
   }
   return rows;

@@ -35,9 +35,10 @@ class Tightening {
 
 }  // namespace
 
-Sparse proved_top(Engine& engine, Group& group, Serial member, const TopRequest& request, double rtol) {
+Sparse top_of_member(Engine& engine, Group& group, Serial member, const TopRequest& request) {
   Tracker& tracker = engine.tracker();
   LiveVector& vector = tracker.read(group, member);
+  if (!request.rtol) return vector.scores()->top(request);
   Tightening own(tracker, group.member(member));
   std::optional<Tightening> of_dead_ends;
 
@@ -45,13 +46,14 @@ Sparse proved_top(Engine& engine, Group& group, Serial member, const TopRequest&
     own.by(0.6 * factor);  // Each step starts from scratch, so it goes far enough for the scores to drift.
     if (group.dead_ends != nullptr) {
       TrackedVector& dead_ends = group.dead_ends->only_member();
-      const double excess = static_cast<PushScores&>(*dead_ends.vector->scores()).error_bound() / (rtol / 4);
+      const double excess =
+          static_cast<PushScores&>(*dead_ends.vector->scores()).error_bound() / (*request.rtol / 4);
       if (excess > 1 && !of_dead_ends) of_dead_ends.emplace(tracker, dead_ends);
       if (excess > 1) of_dead_ends->by(0.5 / excess);
     }
     tracker.read(group, member);
   };
-  Proof proof = engine.ranker().top_of(tracker.workspace(), vector, request, rtol, tighten);
+  Proof proof = engine.ranker().top_of(tracker.workspace(), vector, request, tighten);
   own.keep();
   if (of_dead_ends) of_dead_ends->keep();
   return std::move(proof.ranking);

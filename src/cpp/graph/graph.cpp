@@ -12,6 +12,7 @@ Graph::Graph(bool directed, GrowingArray<Adjacency> out, GrowingArray<Adjacency>
       arrival_(out_.size()) {
   for (Id u = 0; u < id_limit(); ++u) {
     num_arcs_ += out_[u].size();
+    if (directed_) largest_in_degree_ = std::max(largest_in_degree_, in_[u].size());
     if (out_[u].size() > hubs_.cutoff()) hubs_.add(u, out_);
   }
 }
@@ -66,6 +67,7 @@ void Graph::change_edge(Edge edge, double before, double after) {
     if (two_lists) back.append(edge.u, after);
     if (forth.size() == hubs_.cutoff() + 1) hubs_.add(edge.u, out_);
     if (!directed_ && back.size() == hubs_.cutoff() + 1) hubs_.add(edge.v, out_);
+    largest_in_degree_ = std::max(largest_in_degree_, back.size());
     ++num_edges_;
     num_arcs_ += arcs;
   } else {

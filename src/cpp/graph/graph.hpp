@@ -62,6 +62,10 @@ class Graph {
   [[nodiscard]] const Hubs& hubs() const { return hubs_; }
   // At least 1, and no out-degree is more.
   [[nodiscard]] std::uint32_t degree_limit() const { return hubs_.degree_limit(out_); }
+  // No in-degree is more.
+  [[nodiscard]] std::uint32_t in_degree_limit() const {
+    return directed_ ? largest_in_degree_ : degree_limit();
+  }
 
   // 0 if there is no such edge.
   [[nodiscard]] double weight(Id u, Id v) const {
@@ -98,6 +102,7 @@ class Graph {
   bool directed_;
   bool ids_follow_arrival_ = true;
   Id newest_ = 0;
+  std::uint32_t largest_in_degree_ = 0;  // That a directed graph has had.
   std::size_t num_nodes_ = 0;
   std::size_t num_edges_ = 0;
   std::size_t num_arcs_ = 0;

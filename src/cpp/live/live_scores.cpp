@@ -2,7 +2,20 @@
 
 #include <algorithm>
 
+#include "read/selection.hpp"
+
 namespace dynppr {
+namespace {
+
+// A scan is as cheap as a cache that holds more than this share of the entries.
+constexpr std::size_t kEntriesPerCandidate = 8;
+// A cache costs memory, which only a vector of so many entries can spare unasked.
+constexpr std::size_t kEntriesWorthCaching = 4096;
+// The first candidates to rank are 2 k and so many more, and those that a short `exclude` may take.
+constexpr std::size_t kSpareCandidates = 16;
+constexpr std::size_t kShortExclude = 256;
+
+}  // namespace
 
 template <class Push>
 double LiveScores<Push>::score(Id u) const {
@@ -56,48 +69,58 @@ Sparse LiveScores<Push>::residuals() const {
 }
 
 template <class Push>
+class LiveScores<Push>::Source {
+ public:
+  explicit Source(const LiveScores& vector) : vector_(vector), state_(vector.state_), view_(vector.view()) {}
+
+  [[nodiscard]] std::size_t entries() const { return state_.residual.size(); }
+  void scan(Selection<const Source>& selection) const {
+    vector_.scan(
+        view_, [&](double ceiling) { return selection.wants(ceiling * view_.factor()); },
+        [&](Id u, double estimate, double residual) {
+          selection.offer(u, view_.score(u, estimate, residual));
+        });
+  }
+  [[nodiscard]] double score(Id u) const {
+    return view_.score(u, state_.estimate.get(u), state_.residual.get(u));
+  }
+  [[nodiscard]] std::uint64_t arrival(Id u) const { return vector_.context_.graph.arrival(u); }
+  [[nodiscard]] bool is_seed_or_neighbor(Id u) const {
+    return dynppr::is_seed_or_neighbor<Push>(vector_.context_.graph, state_.query.seeds, u);
+  }
+
+ private:
+  const LiveScores& vector_;
+  const PushState& state_;
+  ScoreView<Push> view_;
+};
+
+template <class Push>
 Sparse LiveScores<Push>::top(const TopRequest& request) {
-  if (request.k == 0) return {};
-  if (request.among) return to_sparse(rank(*request.among, request));
-  std::vector<Ranked> ranking;
-  if (rank_from_cache(request, ranking)) return to_sparse(ranking);
-
-  const ScoreView<Push> scores = view();
-  TopK best(request.k, request.interrupt);
-  scan(
-      scores, [&](double ceiling) { return best.wants(ceiling * scores.factor()); },
-      [&](Id u, double estimate, double residual) {
-        consider(best, request, u, scores.score(u, estimate, residual));
-      });
-  return to_sparse(best.take());
+  Sparse ranking;
+  if (request.k == 0 || rank_from_cache(request, ranking)) return ranking;
+  const Source source(*this);
+  return select_top(source, request);
 }
 
+// Returns false if the request reaches so deep that a scan, or a look at each allowed node, is as cheap.
 template <class Push>
-void LiveScores<Push>::consider(TopK& best, const TopRequest& request, Id u, double score) const {
-  if (!best.wants(score) || request.excludes(u)) return;
-  if (request.exclude_neighbors && is_seed_or_neighbor<Push>(context_.graph, state_.query.seeds, u)) return;
-  best.offer({.score = score, .arrival = context_.graph.arrival(u), .node = u});
-}
+bool LiveScores<Push>::rank_from_cache(const TopRequest& request, Sparse& ranking) {
+  const std::size_t entries = state_.residual.size();
+  const std::size_t deepest = entries / kEntriesPerCandidate;
+  if (request.k > deepest || (!request.repeats && entries < kEntriesWorthCaching)) return false;
+  if (request.among != nullptr) {
+    // If so many of the entries are allowed, k of those are among the best k * entries / allowed.
+    const auto allowed = static_cast<double>(request.among->size_limit());
+    if (allowed * allowed <
+        static_cast<double>(kEntriesPerCandidate * request.k) * static_cast<double>(entries))
+      return false;
+  }
 
-template <class Push>
-std::vector<Ranked> LiveScores<Push>::rank(std::span<const Id> nodes, const TopRequest& request) const {
-  const ScoreView<Push> scores = view();
-  TopK best(request.k, request.interrupt);
-  for (const Id u : nodes)
-    consider(best, request, u, scores.score(u, state_.estimate.get(u), state_.residual.get(u)));
-  return best.take();
-}
-
-// Returns false if the request reaches so deep that a scan is as cheap.
-template <class Push>
-bool LiveScores<Push>::rank_from_cache(const TopRequest& request, std::vector<Ranked>& ranking) {
-  const std::size_t deepest = state_.residual.size() / 8;
-  // A cache costs memory, which only a large vector can spare unasked.
-  if (request.k > deepest || (!request.repeats && state_.residual.size() < 4096)) return false;
-
-  const std::size_t shallowest = (2 * request.k) + request.exclude.size() + 16;
+  const std::size_t excluded = request.exclude != nullptr ? request.exclude->size_limit() : 0;
+  const std::size_t shallowest = (2 * request.k) + std::min(excluded, kShortExclude) + kSpareCandidates;
   std::size_t depth = shallowest;
-  // It stays away while it is half updated.
+  // The cache is taken out of the state for its update, so that an exception drops it.
   if (std::unique_ptr<TopKCache> cache = std::move(state_.top_cache)) {
     depth = std::max(depth, cache->depth() / 2);
     if (update_cache(*cache)) state_.top_cache = std::move(cache);
@@ -107,8 +130,9 @@ bool LiveScores<Push>::rank_from_cache(const TopRequest& request, std::vector<Ra
     if (const TopKCache* cache = state_.top_cache.get()) {
       if (rank_candidates(request, shallowest, ranking)) return true;
       // Many nodes may have much the same score, and then only exact ceilings tell them apart.
-      const bool is_near_tie = is_fresh && cache->has_slack() && ranking.size() == request.k &&
-                               ranking.back().score >= (cache->cutoff() - slack()) * view().factor();
+      const bool is_near_tie = is_fresh && cache->has_slack() && !request.penalty.is_on() &&
+                               ranking.nodes.size() == request.k &&
+                               ranking.values.back() >= (cache->cutoff() - slack()) * view().factor();
       allows_slack &= !is_near_tie;
       depth = std::max(depth, (is_fresh && !is_near_tie ? 4 : 1) * cache->depth());
     }
@@ -130,24 +154,26 @@ double LiveScores<Push>::slack() const {
 
 // Ranks the first `count` candidates, and then more, until that is sure to be the answer or none is left.
 template <class Push>
-bool LiveScores<Push>::rank_candidates(const TopRequest& request, std::size_t count,
-                                       std::vector<Ranked>& ranking) const {
+bool LiveScores<Push>::rank_candidates(const TopRequest& request, std::size_t count, Sparse& ranking) const {
+  constexpr std::size_t kMostPrefetched = 64;
   const TopKCache& cache = *state_.top_cache;
-  const ScoreView<Push> scores = view();
+  const std::span<const Ranked> candidates = cache.candidates();
+  const double factor = view().factor() * request.penalty.largest_factor();
   const double its_slack = cache.has_slack() ? slack() : 0;
-  TopK best(request.k, request.interrupt);
+  const Source source(*this);
+  Selection selection(source, request);
   for (std::size_t next = 0;; count *= 2) {
-    for (std::size_t i = next; i < std::min({count, next + 64, cache.candidates().size()}); ++i)
-      prefetch_node(cache.candidates()[i].node);
-    for (; next < std::min(count, cache.candidates().size()); ++next) {
-      const Id u = cache.candidates()[next].node;
-      consider(best, request, u, scores.score(u, state_.estimate.get(u), state_.residual.get(u)));
+    const std::size_t end = std::min(count, candidates.size());
+    for (std::size_t i = next; i < std::min(end, next + kMostPrefetched); ++i)
+      prefetch_node(candidates[i].node);
+    for (; next < end; ++next) {
+      if (const Id u = candidates[next].node; request.allows(u)) selection.offer(u, source.score(u));
     }
-    ranking = best.take();
-    if (cache.confirms(ranking, request.k, next, scores.factor(), its_slack)) return true;
-    if (next == cache.candidates().size()) return false;
-    best = TopK(request.k, request.interrupt);
-    for (const Ranked& kept : ranking) best.offer(kept);
+    const std::span<const Ranked> best = selection.best();
+    const bool is_confirmed = cache.confirms(best, request.k, next, factor, its_slack);
+    if (!is_confirmed && next < candidates.size()) continue;
+    ranking = to_sparse(best);
+    return is_confirmed;
   }
 }
 

@@ -34,12 +34,12 @@ class LiveScores final : public PushScores {
   [[nodiscard]] ScoreView<Push> view() const { return {context_, state_.query, state_.totals}; }
 
  private:
+  class Source;  // For selection.hpp.
+
   template <class Wanted, class Visit>
   void scan(const ScoreView<Push>& scores, Wanted wanted, Visit visit) const;
-  void consider(TopK& best, const TopRequest& request, Id u, double score) const;
-  [[nodiscard]] std::vector<Ranked> rank(std::span<const Id> nodes, const TopRequest& request) const;
-  bool rank_from_cache(const TopRequest& request, std::vector<Ranked>& ranking);
-  bool rank_candidates(const TopRequest& request, std::size_t count, std::vector<Ranked>& ranking) const;
+  bool rank_from_cache(const TopRequest& request, Sparse& ranking);
+  bool rank_candidates(const TopRequest& request, std::size_t count, Sparse& ranking) const;
   bool update_cache(TopKCache& cache) const;
   void fill_cache(std::size_t depth, bool allows_slack);
   [[nodiscard]] std::vector<Ranked> best_ceilings(std::size_t count, bool has_slack) const;

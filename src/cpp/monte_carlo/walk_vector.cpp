@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "read/top_k.hpp"
+#include "read/selection.hpp"
 
 namespace dynppr {
 
@@ -152,21 +152,7 @@ Sparse WalkVector::nonzero() const {
   return sparse;
 }
 
-Sparse WalkVector::top(const TopRequest& request) {
-  TopK best(request.k, request.interrupt);
-  const auto consider = [&](Id u, double value) {
-    if (!best.wants(value) || request.excludes(u)) return;
-    if (request.exclude_neighbors && (u == source() || graph_.weight(source(), u) != 0)) return;
-    best.offer({.score = value, .arrival = graph_.arrival(u), .node = u});
-  };
-  if (request.among) {
-    for (const Id u : *request.among) consider(u, score(u));
-  } else {
-    for (const WalkStore::VisitedNode& visited : store_.visited_nodes())
-      consider(visited.node, visited.score());
-  }
-  return to_sparse(best.take());
-}
+Sparse WalkVector::top(const TopRequest& request) { return select_top(*this, request); }
 
 // NOLINTNEXTLINE(bugprone-throwing-static-initialization): constinit runs no code.
 constinit const VectorKind kWalkKind{

@@ -48,6 +48,18 @@ class WalkVector final : public LiveVector, public Scores {
     return {.residual_updates = steps_, .pushes = walks_drawn_, .entries = store_.occupied()};
   }
 
+  // As a source for selection.hpp.
+  [[nodiscard]] std::size_t entries() const { return store_.visited_nodes().size(); }
+  template <class Selection>
+  void scan(Selection& selection) const {
+    for (const WalkStore::VisitedNode& visited : store_.visited_nodes())
+      selection.offer(visited.node, visited.score());
+  }
+  [[nodiscard]] std::uint64_t arrival(Id u) const { return graph_.arrival(u); }
+  [[nodiscard]] bool is_seed_or_neighbor(Id u) const {
+    return u == source() || graph_.weight(source(), u) != 0;
+  }
+
  private:
   using Slot = WalkStore::Slot;
 

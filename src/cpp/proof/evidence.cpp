@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "live/live_scores.hpp"
-#include "read/score_view.hpp"
-#include "read/top_k.hpp"
+#include "read/dense_scores.hpp"
+#include "read/selection.hpp"
 
 namespace dynppr {
 namespace {
@@ -34,32 +34,13 @@ ErrorModel measured_model(const Workspace& space, const Query& query, const Tota
 
 Evidence evidence_in(const Workspace& space, const Query& query, const Totals& totals,
                      const DegreeBound& degrees) {
-  const ScoreView<ForwardPush> view({space.graph, space.scales}, query, totals);
-  const auto score = [view, &space](Id u) {
-    return view.score(u, space.estimate.get(u), space.residual.get(u));
-  };
-  const auto is_neighbor = [&](Id u) {
-    return is_seed_or_neighbor<ForwardPush>(space.graph, query.seeds, u);
-  };
-  const auto top = [=, &space](const TopRequest& request) {
-    TopK best(request.k, request.interrupt);
-    const auto consider = [&](Id u) {
-      const double value = score(u);
-      if (!best.wants(value) || request.excludes(u) || (request.exclude_neighbors && is_neighbor(u))) return;
-      best.offer({.score = value, .arrival = space.graph.arrival(u), .node = u});
-    };
-    if (request.among) {
-      std::ranges::for_each(*request.among, consider);
-    } else {
-      space.residual.for_each([&](Id u, double /*residual*/) { consider(u); });
-    }
-    return to_sparse(best.take());
-  };
-  return {.score = score,
-          .top = top,
-          .is_seed_or_neighbor = is_neighbor,
+  const DenseScores source(space, query, totals);
+  return {.score = [source](Id u) { return source.score(u); },
+          .top = [source](const TopRequest& request) { return select_top(source, request); },
+          .is_seed_or_neighbor = [source](Id u) { return source.is_seed_or_neighbor(u); },
           .model = measured_model(space, query, totals, degrees),
-          .degrees = degrees};
+          .degrees = degrees,
+          .id_limit = space.graph.id_limit()};
 }
 
 Evidence evidence_of(LiveVector& vector, const Graph& graph, const DegreeBound& degrees) {
@@ -70,7 +51,8 @@ Evidence evidence_of(LiveVector& vector, const Graph& graph, const DegreeBound& 
                     .top = [scores](const TopRequest& request) { return scores->top(request); },
                     .is_seed_or_neighbor = {},
                     .model = {},
-                    .degrees = degrees};
+                    .degrees = degrees,
+                    .id_limit = graph.id_limit()};
   if (query.options.is_reverse()) {
     evidence.is_seed_or_neighbor = [&](Id u) {
       return is_seed_or_neighbor<ReversePush>(graph, query.seeds, u);

@@ -36,13 +36,13 @@ std::optional<std::vector<Id>> narrow_to_reachable(const Graph& graph, const Que
   const bool is_forward = !query.options.is_reverse();
 
   // Back from the candidates that may score 0. That is quick if they are in small parts of the graph.
-  if (request.among) {
+  if (request.among != nullptr && request.among->size() <= budget) {
     std::vector<Id> positive;
     std::vector<Id> doubtful;
-    for (const Id u : *request.among) {
-      if (request.excludes(u) || (request.exclude_neighbors && evidence.is_seed_or_neighbor(u))) continue;
+    request.among->for_each([&](Id u) {
+      if (!request.allows(u) || (request.exclude_neighbors && evidence.is_seed_or_neighbor(u))) return;
       (evidence.range(u).low > 0 ? positive : doubtful).push_back(u);
-    }
+    });
     if (doubtful.empty()) return std::nullopt;
     const auto is_reached = [&](Id u) { return query.seeds.find(u) != nullptr || evidence.range(u).low > 0; };
     if (search(graph, std::move(doubtful), !is_forward, is_reached, budget, interrupt)) return positive;
@@ -53,11 +53,7 @@ std::optional<std::vector<Id>> narrow_to_reachable(const Graph& graph, const Que
   for (const Seeds::Seed& seed : query.seeds.listed()) seeds.push_back(seed.node);
   auto reached =
       search(graph, std::move(seeds), is_forward, [](Id /*u*/) { return false; }, budget, interrupt);
-  if (reached && request.among) {
-    std::vector<Id> among(request.among->begin(), request.among->end());
-    std::ranges::sort(among);
-    std::erase_if(*reached, [&](Id u) { return !std::ranges::binary_search(among, u); });
-  }
+  if (reached) std::erase_if(*reached, [&](Id u) { return !request.allows(u); });
   return reached;
 }
 

@@ -6,20 +6,32 @@
 namespace dynppr {
 namespace {
 
+// A proof looks at the best 1.5 k nodes and so many more, and multiplies that while going deeper can help.
+constexpr std::size_t kSpareDepth = 8;
+constexpr std::size_t kDepthGrowth = 4;
+// To look at each of so few allowed nodes is no dearer than ranking them was.
+constexpr std::size_t kFewAllowed = 256;
+// So many looks at nodes cost about as much as pushing on does for each entry.
+constexpr std::size_t kLooksPerEntry = 4;
+// No caller acts on a margin beyond this, so a node that clears it needs no closer look.
+constexpr double kAmpleMargin = 4;
+
 // The nodes that a ranking lists, and how well it stands up to each node that it leaves out.
 class Listing {
  public:
-  Listing(std::size_t k, double rtol, double highest) : k_(k), rtol_(rtol * (1 - 1e-6)), highest_(highest) {}
+  // The tolerance is a little under the one promised, which leaves room for the rounding here.
+  explicit Listing(const TopRequest& request) : k_(request.k), rtol_(request.rtol.value_or(0) * (1 - 1e-6)) {}
 
   [[nodiscard]] bool is_full() const { return nodes_.size() == k_; }
   [[nodiscard]] bool contains(Id u) const { return std::ranges::binary_search(ascending_, u); }
 
-  // Returns the margin of line 1, for which some score must be near enough to both ends of the range.
-  double add(Id u, ScoreRange range) {
+  // Lists the node with a score that is within the tolerance of both ends of its range, and at most
+  // `highest`. Returns by what factor the range could be wider with such a score still to be had.
+  double add(Id u, ScoreRange range, double highest) {
     const double least = (range.high * (1 - rtol_)) - kAbsoluteSlack;
     const double most = (range.low * (1 + rtol_)) + kAbsoluteSlack;
     nodes_.push_back(u);
-    scores_.push_back(std::min({std::max(range.score, least), most, highest_}));
+    scores_.push_back(std::min({std::max(range.score, least), most, highest}));
     least_score_ = std::min(least_score_, range.score);
     least_low_ = std::min(least_low_, range.low);
     return ratio((rtol_ * (range.high + range.low)) + (2 * kAbsoluteSlack), range.high - range.low);
@@ -32,7 +44,7 @@ class Listing {
     std::ranges::sort(ascending_);
   }
 
-  // The margin of lines 2 and 3: the gap between the scores, over how much of it the ranges take up.
+  // How safely a node is left out: the gap between the scores, over how much of it the ranges take up.
   [[nodiscard]] double margin_over(ScoreRange rival) const {
     const double left = ((1 + rtol_) * least_low_) + kAbsoluteSlack - rival.high;
     const double gap = ((1 + rtol_) * least_score_) + kAbsoluteSlack - rival.score;
@@ -55,7 +67,6 @@ class Listing {
 
   std::size_t k_;
   double rtol_;
-  double highest_;  // No score is more.
   std::vector<Id> nodes_;
   std::vector<double> scores_;
   std::vector<Id> ascending_;
@@ -63,55 +74,135 @@ class Listing {
   double least_low_ = kUnbounded;
 };
 
-}  // namespace
+// The ranges of nodes' values, which are their scores under the request's penalty.
+class ValueRanges {
+ public:
+  ValueRanges(const Evidence& evidence, const DegreePenalty& penalty)
+      : evidence_(evidence), penalty_(penalty) {}
 
-Proof prove_top(const Evidence& evidence, const TopRequest& request, double rtol, std::size_t depth,
-                std::size_t most_depth) {
-  if (request.k == 0) return {.ranking = {}, .margin = kUnbounded, .depth = depth};
-  const auto tick = [&] {
-    if (request.interrupt != nullptr) request.interrupt->tick(4);
-  };
-  for (depth = std::max(depth, request.k + (request.k / 2) + 8);; depth *= 4) {
+  // If the vector gives the node this value. `high` grows with it.
+  [[nodiscard]] ScoreRange of(Id u, double value) const {
+    return scaled(value, evidence_.degrees.at(u), penalty_.factor(u));
+  }
+  [[nodiscard]] ScoreRange of(Id u) const { return of(u, evidence_.score(u) * penalty_.factor(u)); }
+  // Its `high` holds for any node but the hubs, if the vector gives that at most this value.
+  [[nodiscard]] ScoreRange of_others(double value) const {
+    const DegreeBound& degrees = evidence_.degrees;
+    const double factor = penalty_.largest_factor();
+    // In closed form the degree PageRank grows with the degree at least as fast as the penalty's factor
+    // falls.
+    const double share =
+        degrees.degree_of_others != 0 ? penalty_.factor_at(degrees.degree_of_others) / factor : 1;
+    return scaled(value, degrees.others * share, factor);
+  }
+  [[nodiscard]] double highest(Id u) const { return evidence_.model.highest() * penalty_.factor(u); }
+
+ private:
+  [[nodiscard]] ScoreRange scaled(double value, double degree_pagerank, double factor) const {
+    if (!penalty_.is_on()) return evidence_.model.range(value, degree_pagerank);
+    constexpr double kWider = rounding::kPenalty * kRounding;
+    const ScoreRange low =
+        evidence_.model.range(value / factor * (1 - kWider), degree_pagerank * (1 + kWider));
+    const ScoreRange high =
+        evidence_.model.range(value / factor * (1 + kWider), degree_pagerank * (1 + kWider));
+    return {
+        .low = low.low * factor * (1 - kWider), .score = value, .high = high.high * factor * (1 + kWider)};
+  }
+
+  const Evidence& evidence_;
+  const DegreePenalty& penalty_;
+};
+
+// One try at a proof, which looks at the best `depth` nodes one by one.
+class Attempt {
+ public:
+  Attempt(const Evidence& evidence, const TopRequest& request, std::size_t depth)
+      : evidence_(evidence), request_(request), ranges_(evidence, request.penalty), listing_(request) {
     TopRequest deeper = request;
     deeper.k = depth;
     const Sparse best = evidence.top(deeper);
+    next_value_ = best.nodes.size() == depth ? best.values.back() : 0;
 
-    double margin = kUnbounded;
-    Listing listing(request.k, rtol, evidence.model.highest());
     std::vector<ScoreRange> rivals;
     for (std::size_t i = 0; i < best.nodes.size(); ++i, tick()) {
-      const ScoreRange range = evidence.model.range(best.values[i], evidence.degrees.at(best.nodes[i]));
-      if (range.low > 0 && !listing.is_full()) {
-        margin = std::min(margin, listing.add(best.nodes[i], range));
+      const Id u = best.nodes[i];
+      const ScoreRange range = ranges_.of(u, best.values[i]);
+      if (range.low > 0 && !listing_.is_full()) {
+        margin_ = std::min(margin_, listing_.add(u, range, ranges_.highest(u)));
       } else {
         rivals.push_back(range);
       }
     }
-    listing.close();
-    for (const ScoreRange rival : rivals) margin = std::min(margin, listing.margin_over(rival));
+    listing_.close();
+    for (const ScoreRange rival : rivals) margin_ = std::min(margin_, listing_.margin_over(rival));
+  }
 
-    // All other allowed nodes have at most this score. A few are looked at, and one range covers the rest.
-    const double next_score = best.nodes.size() == depth ? best.values.back() : 0;
-    for (const Id u : request.among.value_or(evidence.degrees.hubs)) {
-      tick();
-      const double degree_pagerank = evidence.degrees.at(u);
-      if (listing.margin_over(evidence.model.range(next_score, degree_pagerank)) >= std::min(margin, 4.0))
-        continue;
-      if (listing.contains(u) || request.excludes(u)) continue;
-      if (request.exclude_neighbors && evidence.is_seed_or_neighbor(u)) continue;
-      margin =
-          std::min(margin, listing.margin_over(evidence.model.range(evidence.score(u), degree_pagerank)));
-    }
-    if (!request.among) {
-      const auto margin_over_rest = [&](double score) {
-        return listing.margin_over(evidence.model.range(score, evidence.degrees.others));
-      };
-      const bool depth_can_help = margin >= 1 && margin_over_rest(0) >= 1 && depth < most_depth;
-      if (depth_can_help && margin_over_rest(next_score) < 1) continue;
-      // While the proof fails anyway, the ties that a deeper look would settle should not count against it.
-      margin = std::min(margin, margin_over_rest(margin < 1 ? next_score / 2 : next_score));
-    }
-    return {.ranking = listing.ranking(), .margin = margin, .depth = depth};
+  // Over the nodes that have been looked at.
+  [[nodiscard]] double margin() const { return margin_; }
+  // Over all others but the hubs, if their values are at most this share of the least one that was seen.
+  [[nodiscard]] double margin_over_others(double share) const {
+    return listing_.margin_over(ranges_.of_others(share * next_value_));
+  }
+  [[nodiscard]] Sparse ranking() const { return listing_.ranking(); }
+
+  void look_at(Id u) {
+    tick();
+    if (listing_.margin_over(ranges_.of(u, next_value_)) >= std::min(margin_, kAmpleMargin)) return;
+    if (listing_.contains(u) || !request_.allows(u)) return;
+    if (request_.exclude_neighbors && evidence_.is_seed_or_neighbor(u)) return;
+    margin_ = std::min(margin_, listing_.margin_over(ranges_.of(u)));
+  }
+  void look_at_all_allowed() {
+    if (request_.among != nullptr) return request_.among->for_each([&](Id u) { look_at(u); });
+    for (Id u = 0; u < evidence_.id_limit; ++u) look_at(u);
+  }
+
+ private:
+  void tick() const {
+    if (request_.interrupt != nullptr) request_.interrupt->tick(4);
+  }
+
+  const Evidence& evidence_;
+  const TopRequest& request_;
+  ValueRanges ranges_;
+  Listing listing_;
+  double margin_ = kUnbounded;
+  double next_value_;  // No allowed node that was not seen has more.
+};
+
+// One range for all other nodes is loose under a filter, which may allow only nodes of low degree, and under
+// a penalty. To look at each is then worth it, once that costs no more than a scan of the vector.
+bool can_look_at_all_allowed(const Evidence& evidence, const TopRequest& request, std::size_t entries) {
+  const std::size_t most = kLooksPerEntry * entries;
+  if (request.among != nullptr && (request.among->size_limit() <= most || request.among->size() <= most))
+    return true;
+  return request.penalty.is_on() && evidence.id_limit != 0 && evidence.id_limit <= most;
+}
+
+}  // namespace
+
+Proof prove_top(const Evidence& evidence, const TopRequest& request, std::size_t depth, std::size_t entries) {
+  if (request.k == 0) return {.ranking = {}, .margin = kUnbounded, .depth = depth};
+  for (depth = std::max(depth, request.k + (request.k / 2) + kSpareDepth);; depth *= kDepthGrowth) {
+    Attempt attempt(evidence, request, depth);
+    const auto proof_with = [&](double margin) {
+      return Proof{.ranking = attempt.ranking(), .margin = margin, .depth = depth};
+    };
+    const auto proof_over_all = [&] {
+      attempt.look_at_all_allowed();
+      return proof_with(attempt.margin());
+    };
+    if (request.among != nullptr && request.among->size_limit() <= kFewAllowed) return proof_over_all();
+
+    for (const Id u : evidence.degrees.hubs) attempt.look_at(u);
+    const double margin = attempt.margin();
+    const bool depth_can_help = margin >= 1 && attempt.margin_over_others(0) >= 1 && depth < entries;
+    if (depth_can_help && attempt.margin_over_others(1) < 1) continue;
+    // While the proof fails anyway, the ties that a deeper look would settle should not count against it.
+    const double over_others = attempt.margin_over_others(margin < 1 ? 0.5 : 1);
+    if (over_others < std::min(margin, 1.0) && can_look_at_all_allowed(evidence, request, entries))
+      return proof_over_all();
+    return proof_with(std::min(margin, over_others));
   }
 }
 

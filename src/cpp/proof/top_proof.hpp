@@ -6,7 +6,8 @@
 //   2. no allowed node is left out whose true score is over 1 + r times the least true score listed;
 //   3. if fewer than k are listed, every other allowed node scores 0, or less under signed targets.
 //
-// Only a node whose true score is sure to be positive is listed.
+// Under a degree penalty these are about values in place of scores. Only a node whose true score is sure to
+// be positive is listed.
 #pragma once
 
 #include <functional>
@@ -27,6 +28,7 @@ struct Evidence {
   std::function<bool(Id)> is_seed_or_neighbor;
   ErrorModel model;
   DegreeBound degrees;
+  Id id_limit = 0;  // Of the graph, or 0 for a result that outlives it.
 
   [[nodiscard]] ScoreRange range(Id u) const { return model.range(score(u), degrees.at(u)); }
 };
@@ -41,8 +43,8 @@ struct Proof {
   [[nodiscard]] bool holds() const { return margin >= 1; }
 };
 
-// It first looks at the best `depth` nodes, and goes deeper, up to `most_depth`, if that may prove it.
-Proof prove_top(const Evidence& evidence, const TopRequest& request, double rtol, std::size_t depth,
-                std::size_t most_depth);
+// The request has an `rtol`. It first looks at the best `depth` nodes, and goes deeper, up to all the
+// vector's `entries`, if that may prove it.
+Proof prove_top(const Evidence& evidence, const TopRequest& request, std::size_t depth, std::size_t entries);
 
 }  // namespace dynppr

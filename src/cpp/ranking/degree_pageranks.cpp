@@ -49,7 +49,7 @@ struct DegreePageRanks::Entry {
         state.totals.rounding_error + (rounding::kUnpushed * kRounding * seed_mass / teleport);
     const auto upper = [=](double score) { return ((score * seed_mass) + rounding_error) * factor; };
     Scores* const scores = vector.vector().scores();
-    Sparse best = scores->top({.k = kHubs, .among = {}, .exclude = {}, .repeats = true});
+    Sparse best = scores->top({.k = kHubs, .repeats = true});
     hubs = std::move(best.nodes);
     bound = {.at = [=](Id t) { return upper(scores->score(t)); },
              .hubs = hubs,

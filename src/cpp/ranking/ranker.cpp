@@ -4,6 +4,9 @@
 
 #include "proof/reachability.hpp"
 #include "push/forward_push.hpp"
+#include "ranking/tuning.hpp"
+#include "read/dense_scores.hpp"
+#include "read/selection.hpp"
 #include "solve/solve.hpp"
 
 namespace dynppr {
@@ -15,14 +18,16 @@ struct Gathered {
   std::size_t entries = 0;
 };
 
-// Coarse enough that starting there wastes little.
-double first_eps(const Query& query, const Graph& graph, std::size_t k, double rtol) {
+double first_eps(const Query& query, const Graph& graph, const TopRequest& request) {
+  const double rtol = request.rtol.value_or(tuning::kRtolOfGuess);
   if (query.seeds.is_global()) return 2 * rtol / static_cast<double>(graph.num_nodes() + graph.num_arcs());
-  return std::clamp(0.05 * rtol / static_cast<double>(k), 1e-6, 5e-5);
+  return std::clamp(tuning::kFirstEpsPerRtol * rtol / static_cast<double>(request.k), tuning::kFinestFirstEps,
+                    tuning::kCoarsestFirstEps);
 }
 
 bool is_plainly_empty(const Query& query, const Graph& graph, const TopRequest& request) {
-  return request.k == 0 || graph.num_nodes() == 0 || (request.among && request.among->empty()) ||
+  return request.k == 0 || graph.num_nodes() == 0 ||
+         (request.among != nullptr && request.among->size_limit() == 0) ||
          (query.seeds.is_global() && request.exclude_neighbors);
 }
 
@@ -42,7 +47,7 @@ void Ranker::log_arc(const Graph& graph, const ArcChange& arc) noexcept {
 }
 
 template <class Gather>
-Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, double rtol, std::size_t depth,
+Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, std::size_t depth,
                     Gather gather, const Tighten& tighten) {
   if (is_plainly_empty(query, space.graph, request)) return {.ranking = {}, .margin = 1, .depth = depth};
   request.interrupt = &space.interrupt;
@@ -50,21 +55,21 @@ Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, do
   const bool uses_degrees = !query.options.is_reverse() && query.options.tol == 0;
   DegreePageRanks::Held degrees;
   if (uses_degrees) degrees = degree_pageranks_.get(space, query.options.teleport, 0);
-  std::vector<Id> reachable;
-  bool may_narrow = true;
+  std::optional<NodeSubset> reachable;
 
   for (double tightened = 1;;) {
     const auto [evidence, entries] = gather(degrees.bound);
-    Proof proof = prove_top(evidence, request, rtol, depth, entries);
+    Proof proof = prove_top(evidence, request, depth, entries);
     if (proof.holds()) return proof;
 
     // Pushing further will cost about as much again as has been spent. Two things may be cheaper.
-    const std::uint64_t work = std::max<std::uint64_t>(space.interrupt.work() - start, 4 * entries) + 256;
-    if (may_narrow && proof.ranking.nodes.size() < request.k) {
+    const std::uint64_t work =
+        std::max<std::uint64_t>(space.interrupt.work() - start, tuning::kWorkPerEntry * entries) +
+        tuning::kWorkOfAnyStep;
+    if (!reachable && proof.ranking.nodes.size() < request.k) {
       if (auto narrowed =
               narrow_to_reachable(space.graph, query, evidence, request, work / 2, space.interrupt)) {
-        request.among = reachable = std::move(*narrowed);
-        may_narrow = false;
+        request.among = &reachable.emplace(*narrowed);
         continue;
       }
     }
@@ -73,9 +78,10 @@ Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, do
       if (degrees.bound.is_known()) continue;
     }
 
-    const double factor = std::clamp(0.8 * proof.margin, 0.125, 0.7);
+    const double factor = std::clamp(tuning::kShareOfMargin * proof.margin, tuning::kSteepestTightening,
+                                     tuning::kGentlestTightening);
     tightened *= factor;
-    if (tightened < 1e-24) {
+    if (tightened < tuning::kHopelessTightening) {
       throw InvalidParameter(
           "double precision can't prove this ranking: raise rtol or teleport, or ask for fewer nodes");
     }
@@ -83,13 +89,14 @@ Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, do
   }
 }
 
-Sparse Ranker::top(Workspace& space, Query query, const TopRequest& request, double rtol) {
+Sparse Ranker::top(Workspace& space, Query query, const TopRequest& request) {
   if (is_plainly_empty(query, space.graph, request)) return {};
+  if (!request.rtol) return guess_top(space, std::move(query), request);
   const VectorCache::Key key = VectorCache::key_of(query, space.graph);
   const std::shared_ptr<CachedVector> cached = cache.find_or_admit(key, query, space);
-  if (cached == nullptr) return top_afresh(space, key, std::move(query), request, rtol);
+  if (cached == nullptr) return top_afresh(space, key, std::move(query), request);
   try {
-    return top_cached(space, key, cached, request, rtol);
+    return top_cached(space, key, cached, request);
   } catch (...) {
     // It may have been on its way to an accuracy that is out of reach.
     cache.forget(key);
@@ -98,7 +105,7 @@ Sparse Ranker::top(Workspace& space, Query query, const TopRequest& request, dou
 }
 
 Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
-                          const TopRequest& request, double rtol) {
+                          const TopRequest& request) {
   Totals totals;
   std::uint64_t work = 0;
   const auto count_work = [&](auto step) {
@@ -116,20 +123,19 @@ Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key,
     query.options.eps *= factor;
     count_work(refine<ForwardPush>);
   };
-  query.options.eps = first_eps(query, space.graph, request.k, rtol);
-  Proof proof = prove(space, query, request, rtol, (2 * request.k) + 32, gather, tighten);
+  query.options.eps = first_eps(query, space.graph, request);
+  Proof proof = prove(space, query, request, (2 * request.k) + tuning::kSpareFreshDepth, gather, tighten);
 
-  // A live vector's residuals have both signs, which doubles its ranges, and scores drift.
-  constexpr std::size_t kBytesPerEntry = 48;
-  const KeepingCost cost{.eps = query.options.eps * std::min(proof.margin, 2.0) / 2.3,
-                         .work = 2 * work,
-                         .bytes = kBytesPerEntry * space.residual.size()};
+  const KeepingCost cost{
+      .eps = query.options.eps * std::min(proof.margin, tuning::kMostTrustedMargin) / tuning::kLiveEpsDivisor,
+      .work = tuning::kLiveWorkFactor * work,
+      .bytes = tuning::kLiveBytesPerEntry * space.residual.size()};
   if (key) cache.record_fresh(*key, cost, space.graph);
   return std::move(proof.ranking);
 }
 
 Sparse Ranker::top_cached(Workspace& space, VectorCache::Key key, const std::shared_ptr<CachedVector>& cached,
-                          const TopRequest& request, double rtol) {
+                          const TopRequest& request) {
   const InterruptibleMutex::Lock held(cached->mutex, space.interrupt);
   const std::uint64_t start = space.interrupt.work();
   const Query& query = cached->state().query;
@@ -139,7 +145,7 @@ Sparse Ranker::top_cached(Workspace& space, VectorCache::Key key, const std::sha
     is_hit = false;
     cached->proof_depth = 0;
   };
-  const double coarsest = first_eps(query, space.graph, request.k, rtol);
+  const double coarsest = first_eps(query, space.graph, request);
   const double spare = std::min(cached->spare.take(), coarsest / query.options.eps);
   if (spare > 1) scale_threshold(spare);
 
@@ -148,8 +154,9 @@ Sparse Ranker::top_cached(Workspace& space, VectorCache::Key key, const std::sha
     fell_short = true;
     scale_threshold(factor);
   };
-  const std::size_t depth = cached->proof_depth <= (64 * request.k) + 1024 ? cached->proof_depth : 0;
-  Proof proof = top_of(space, cached->vector(), request, rtol, tighten, depth / 2);
+  const std::size_t deepest = (tuning::kMostDepthPerK * request.k) + tuning::kMostSpareDepth;
+  const std::size_t depth = cached->proof_depth <= deepest ? cached->proof_depth : 0;
+  Proof proof = top_of(space, cached->vector(), request, tighten, depth / 2);
   cached->proof_depth = proof.depth > depth / 2 ? 2 * proof.depth : depth;
   if (fell_short) {
     cached->spare.record_shortfall();
@@ -162,7 +169,6 @@ Sparse Ranker::top_cached(Workspace& space, VectorCache::Key key, const std::sha
 }
 
 Sparse Ranker::guess_top(Workspace& space, Query query, const TopRequest& request) {
-  if (is_plainly_empty(query, space.graph, request)) return {};
   const VectorCache::Key key = VectorCache::key_of(query, space.graph);
   if (const auto cached = cache.peek(key, query)) {
     const InterruptibleMutex::Lock held(cached->mutex, space.interrupt);
@@ -172,17 +178,18 @@ Sparse Ranker::guess_top(Workspace& space, Query query, const TopRequest& reques
     return cached->vector().scores()->top(request);
   }
   Totals totals;
-  query.options.eps = first_eps(query, space.graph, request.k, 0.02);
+  query.options.eps = first_eps(query, space.graph, request);
   solve<ForwardPush>(space, query, totals);
-  return evidence_in(space, query, totals, {}).top(request);
+  const DenseScores source(space, query, totals);
+  return select_top(source, request);
 }
 
-Proof Ranker::top_of(Workspace& space, LiveVector& vector, TopRequest request, double rtol,
-                     const Tighten& tighten, std::size_t depth) {
+Proof Ranker::top_of(Workspace& space, LiveVector& vector, TopRequest request, const Tighten& tighten,
+                     std::size_t depth) {
   const auto gather = [&](const DegreeBound& degrees) {
     return Gathered{evidence_of(vector, space.graph, degrees), state_of(vector).residual.size()};
   };
-  return prove(space, vector.query(), request, rtol, depth, gather, tighten);
+  return prove(space, vector.query(), request, depth, gather, tighten);
 }
 
 ScoreRange Ranker::range_of(Workspace& space, LiveVector& vector, Id u) {
@@ -192,9 +199,9 @@ ScoreRange Ranker::range_of(Workspace& space, LiveVector& vector, Id u) {
   return evidence_of(vector, space.graph, degrees.bound).range(u);
 }
 
-Sparse proved_top(StaticResult& result, const TopRequest& request, double rtol) {
+Sparse proved_top(StaticResult& result, const TopRequest& request) {
   if (request.exclude_neighbors && result.has_every_node_as_seed()) return {};
-  Proof proof = prove_top(evidence_of(result), request, rtol, 0, result.stats().entries);
+  Proof proof = prove_top(evidence_of(result), request, 0, result.stats().entries);
   if (proof.holds()) return std::move(proof.ranking);
   throw InvalidParameter(
       "this one-off result is not accurate enough to prove its ranking to that rtol, and it can't push on: "

@@ -15,23 +15,25 @@ namespace dynppr {
 class Ranker {
  public:
   // The ranking for any seeds, from the cache or from scratch. The query's eps is not used.
-  Sparse top(Workspace& space, Query query, const TopRequest& request, double rtol);
-  // A quick guess at which nodes are the best, with no promise. The cache does not count it.
-  Sparse guess_top(Workspace& space, Query query, const TopRequest& request);
+  // Without an `rtol` it is a quick guess at which nodes are the best, which the cache does not count.
+  Sparse top(Workspace& space, Query query, const TopRequest& request);
+  bool is_cached(const Graph& graph, const Query& query) {
+    return cache.peek(VectorCache::key_of(query, graph), query) != nullptr;
+  }
 
   // For a new ranker that serves one teleport on a graph that stays as it is. After `freeze`, no result of
   // `top_uncached` depends on those before it. `work` is about what all of them will take.
   void freeze(Workspace& space, double teleport, std::uint64_t work) {
     degree_pageranks_.freeze(space, teleport, work);
   }
-  Sparse top_uncached(Workspace& space, Query query, const TopRequest& request, double rtol) {
+  Sparse top_uncached(Workspace& space, Query query, const TopRequest& request) {
     if (request.k == 0) return {};
-    return top_afresh(space, std::nullopt, std::move(query), request, rtol);
+    return top_afresh(space, std::nullopt, std::move(query), request);
   }
 
   // The ranking of a settled live push vector. `tighten(factor)` shrinks its errors by about that factor.
   using Tighten = std::function<void(double)>;
-  Proof top_of(Workspace& space, LiveVector& vector, TopRequest request, double rtol, const Tighten& tighten,
+  Proof top_of(Workspace& space, LiveVector& vector, TopRequest request, const Tighten& tighten,
                std::size_t depth = 0);
   ScoreRange range_of(Workspace& space, LiveVector& vector, Id u);
 
@@ -60,18 +62,19 @@ class Ranker {
     degree_pageranks_.log.append(event);
   }
 
+  Sparse guess_top(Workspace& space, Query query, const TopRequest& request);
   template <class Gather>
-  Proof prove(Workspace& space, const Query& query, TopRequest request, double rtol, std::size_t depth,
-              Gather gather, const Tighten& tighten);
+  Proof prove(Workspace& space, const Query& query, TopRequest request, std::size_t depth, Gather gather,
+              const Tighten& tighten);
   Sparse top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
-                    const TopRequest& request, double rtol);
+                    const TopRequest& request);
   Sparse top_cached(Workspace& space, VectorCache::Key key, const std::shared_ptr<CachedVector>& cached,
-                    const TopRequest& request, double rtol);
+                    const TopRequest& request);
 
   DegreePageRanks degree_pageranks_;
 };
 
 // Throws InvalidParameter if the result is not accurate enough.
-Sparse proved_top(StaticResult& result, const TopRequest& request, double rtol);
+Sparse proved_top(StaticResult& result, const TopRequest& request);
 
 }  // namespace dynppr

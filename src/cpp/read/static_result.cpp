@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "read/score_view.hpp"
-#include "read/top_k.hpp"
+#include "read/selection.hpp"
 
 namespace dynppr {
 
@@ -89,6 +89,10 @@ DegreeBound StaticResult::degree_bound() const {
   return {.at = at, .others = degree_pagerank_per_arc_ * largest_degree_};
 }
 
+std::uint64_t StaticResult::arrival(Id u) const {
+  return arrivals_.empty() ? u : arrivals_[static_cast<std::size_t>(find(u) - entries_.data())];
+}
+
 bool StaticResult::is_seed_or_neighbor(Id u) {
   if (!std::exchange(neighbors_sorted_, true)) std::ranges::sort(seeds_and_neighbors_);
   return every_node_is_seed_ || std::ranges::binary_search(seeds_and_neighbors_, u);
@@ -96,22 +100,7 @@ bool StaticResult::is_seed_or_neighbor(Id u) {
 
 Sparse StaticResult::top(const TopRequest& request) {
   if (request.exclude_neighbors && every_node_is_seed_) return {};
-  TopK best(request.k, request.interrupt);
-  const auto consider = [&](const Entry& entry) {
-    if (!best.wants(entry.score) || request.excludes(entry.node)) return;
-    if (request.exclude_neighbors && is_seed_or_neighbor(entry.node)) return;
-    const auto index = static_cast<std::size_t>(&entry - entries_.data());
-    best.offer(
-        {.score = entry.score, .arrival = arrivals_.empty() ? index : arrivals_[index], .node = entry.node});
-  };
-  if (request.among) {
-    for (const Id u : *request.among) {
-      if (const Entry* entry = find(u)) consider(*entry);
-    }
-  } else {
-    std::ranges::for_each(entries_, consider);
-  }
-  return to_sparse(best.take());
+  return select_top(*this, request);
 }
 
 }  // namespace dynppr

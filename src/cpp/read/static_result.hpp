@@ -28,6 +28,14 @@ class StaticResult final : public PushScores {
   [[nodiscard]] const ErrorModel& error_model() const { return error_model_; }
   [[nodiscard]] DegreeBound degree_bound() const;
   [[nodiscard]] bool has_every_node_as_seed() const { return every_node_is_seed_; }
+
+  // As a source for selection.hpp.
+  [[nodiscard]] std::size_t entries() const { return entries_.size(); }
+  template <class Selection>
+  void scan(Selection& selection) const {
+    for (const Entry& entry : entries_) selection.offer(entry.node, entry.score);
+  }
+  [[nodiscard]] std::uint64_t arrival(Id u) const;
   bool is_seed_or_neighbor(Id u);
 
  private:

@@ -41,9 +41,14 @@ class TopK {
     if (kept_.size() / 2 > k_ && kept_.size() >= 64) trim();
   }
 
-  std::vector<Ranked> take() {
+  // The best so far, in order.
+  std::span<const Ranked> sorted() {
     if (kept_.size() > k_) trim();
     sort(kept_);
+    return kept_;
+  }
+  std::vector<Ranked> take() {
+    sorted();
     return std::move(kept_);
   }
 

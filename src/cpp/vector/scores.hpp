@@ -1,14 +1,11 @@
 // The read calls, which live vectors and one-off results share.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
-#include <optional>
-#include <span>
 #include <vector>
 
-#include "base/interrupt_check.hpp"
 #include "base/types.hpp"
+#include "vector/top_request.hpp"
 
 namespace dynppr {
 
@@ -28,15 +25,17 @@ struct Sparse {
   }
 };
 
-struct TopRequest {
-  std::size_t k = 10;
-  std::optional<std::span<const Id>> among;  // Distinct.
-  std::span<const Id> exclude;               // Ascending.
-  bool exclude_neighbors = false;
-  bool repeats = false;                 // The same vector will be asked again, so it may cache candidates.
-  InterruptCheck* interrupt = nullptr;  // Ranking millions of nodes takes seconds.
+// The row of keys[i] is entries[offsets[i]] up to entries[offsets[i + 1]].
+struct SparseMatrix {
+  std::vector<Id> keys;
+  std::vector<std::int64_t> offsets{0};
+  Sparse entries;
 
-  [[nodiscard]] bool excludes(Id u) const { return std::ranges::binary_search(exclude, u); }
+  void append_row(const Sparse& row) {
+    entries.nodes.insert(entries.nodes.end(), row.nodes.begin(), row.nodes.end());
+    entries.values.insert(entries.values.end(), row.values.begin(), row.values.end());
+    offsets.push_back(static_cast<std::int64_t>(entries.nodes.size()));
+  }
 };
 
 // A score for each node.
@@ -52,7 +51,7 @@ class Scores {
   [[nodiscard]] virtual double score(Id u) const = 0;
   // The scores that are not 0, in any order. Only signed targets give negative ones.
   [[nodiscard]] virtual Sparse nonzero() const = 0;
-  // Positive scores, best first, and ties by arrival.
+  // Positive values, best first, and ties by arrival. It does not prove them.
   virtual Sparse top(const TopRequest& request) = 0;
   [[nodiscard]] virtual Stats stats() const = 0;
 };

@@ -3,13 +3,14 @@
 import sys
 from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from dynppr._args import checks
 from dynppr._args.masks import KnownNodes
 from dynppr._args.nodes import labels_from
+from dynppr._args.restart import RestartRows, restart_rows
 from dynppr._errors import ParameterError, show
 from dynppr._labels.lookup import ids_of
 from dynppr._labels.table import LabelTable
@@ -48,6 +49,16 @@ class SeedRequest(NamedTuple):
 
     labels: Labels
     weights: Values | None
+    ignores_missing: bool = False
+
+    def find(self, table: LabelTable) -> Seeds | None:
+        if not self.ignores_missing:
+            return self.resolve(table)
+        found = table.find_all(self.labels)
+        ids, first = np.unique(found, return_index=True)
+        weights = np.ones(len(ids)) if self.weights is None else self.weights[first]
+        is_kept = (ids >= 0) & (weights != 0)
+        return Seeds(ids[is_kept].astype(np.uint32), weights[is_kept]) if is_kept.any() else None
 
     def resolve(self, table: LabelTable) -> Seeds:
         if len(self.labels) == 1 and self.weights is None:
@@ -57,6 +68,45 @@ class SeedRequest(NamedTuple):
         if not weights.any():
             raise ParameterError("the weights are all zero, as a node that is given twice has its first one")
         return Seeds(ids[weights != 0], weights[weights != 0])
+
+
+class Start(Protocol):
+    """Where the walks of one query start: seeds, a weight for each node, or every node."""
+
+    def find(self, table: LabelTable) -> Seeds | None:
+        """None if no seed is left, where unknown ones are ignored. The caller holds the lock."""
+
+
+class _Everywhere:
+    def find(self, table: LabelTable) -> Seeds:
+        return EVERY_NODE
+
+
+class _Restart(NamedTuple):
+    row: RestartRows
+
+    def find(self, table: LabelTable) -> Seeds | None:
+        ids = self.row.ids(table)
+        order = np.argsort(ids, kind="stable")
+        return Seeds(ids[order], self.row.weights[order]) if len(ids) else None
+
+
+def ignores_missing(missing: object) -> bool:
+    return missing != "error" and checks.choice("missing", missing, ("error", "ignore")) == "ignore"
+
+
+def start_from(seeds: Any, restart: Any, ignores_missing: bool, graph: KnownNodes) -> Start:
+    if restart is not None:
+        if seeds is not None:
+            raise ParameterError("give seeds or restart, not both")
+        return _Restart(restart_rows(restart, is_one=True, may_be_empty=ignores_missing))
+    if seeds is None:
+        return _Everywhere()
+    if not ignores_missing:
+        return _request(_SEED, seeds, graph)
+    if isinstance(seeds, tuple | frozenset) and not graph.has_node(seeds) and any(map(graph.has_node, seeds)):
+        seeds = set(seeds)
+    return _request(_SEED, seeds, graph, may_be_empty=True)._replace(ignores_missing=True)
 
 
 def one_seed(table: LabelTable, node: Hashable) -> Seeds:
@@ -108,7 +158,7 @@ def target_request(nodes: Any, graph: KnownNodes) -> SeedRequest:
     return _request(_TARGET, nodes, graph)
 
 
-def _request(role: _Role, seeds: Any, graph: KnownNodes) -> SeedRequest:
+def _request(role: _Role, seeds: Any, graph: KnownNodes, may_be_empty: bool = False) -> SeedRequest:
     if type(seeds) is int or type(seeds) is str:
         return SeedRequest([seeds], None)
     name = f"{role.word}s"
@@ -125,6 +175,8 @@ def _request(role: _Role, seeds: Any, graph: KnownNodes) -> SeedRequest:
     else:
         result = SeedRequest(labels_from(name, seeds, graph), None)
     if len(result.labels) == 0:
+        if may_be_empty:
+            return result
         raise ParameterError(f"{name} is empty: give at least one node")
     if result.weights is not None and not result.weights.any():
         raise ParameterError(f"the {name}' weights are all zero: at least one must {role.needed}")

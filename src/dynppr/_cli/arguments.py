@@ -5,9 +5,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from dynppr._args.top import checked_rtol
 from dynppr._errors import ParameterError
 from dynppr._io.options import FORMATS, format_named
+from dynppr._ranking.request import checked_rtol
 from dynppr._times import TimeOptions
 from dynppr._times.units import PER_SECOND, SPAN_RULE, length_from
 

@@ -10,15 +10,19 @@ from numpy.typing import NDArray
 
 from dynppr import _core
 from dynppr._args import checks
-from dynppr._args.top import EVERYTHING, Among, TopRequest, top_request
 from dynppr._errors import DynPPRError, NodeNotFound, show
 from dynppr._labels.lookup import ids_of, labelled
+from dynppr._ranking.batch import csr_array
+from dynppr._ranking.filters import EVERYTHING, Among
+from dynppr._ranking.request import CoreRequest, TopRequest, top_request
 from dynppr._results.availability import where_offered
 from dynppr._results.display import html_table
-from dynppr._results.matrix import csr_array
 from dynppr._results.result import Result
 from dynppr._results.vector import Vector
 from dynppr._types import Ids, Node, Ranking, Values
+
+# To list so many members of a set takes as long as to rank one vector with it as a predicate.
+_MEMBERS_PER_KEY = 1000
 
 
 class Collection(Result, Mapping[Any, Vector]):
@@ -101,16 +105,19 @@ class Collection(Result, Mapping[Any, Vector]):
         among: Among = None,
         exclude: Iterable[Node] = (),
         exclude_neighbors: bool = False,
+        degree_penalty: float = 0,
         rtol: float | None = None,
     ) -> dict[Any, Ranking]:
         """`Vector.top` for every key."""
-        request = top_request(self._state, k, among, exclude, exclude_neighbors, rtol)
-        if request.members is not None:
+        request = top_request(self._state, k, among, exclude, exclude_neighbors, degree_penalty, rtol)
+        if request.predicate is not None and request.predicate.size() < _MEMBERS_PER_KEY * len(self):
+            request = request.listed()
+        elif request.predicate is not None and request.predicate.members is not None:
             request = request.suited_to(self.stats.entries // max(len(self), 1))
         if request.predicate is not None:
             return self._top_by_predicate(request)
         with self._reading:
-            return self._rankings(*self._handle.top(request.k, *request.for_core(self._state.labels)))
+            return self._rankings(*self._handle.top(request.for_core(self._state.labels)))
 
     def _top_by_predicate(self, request: TopRequest) -> dict[Any, Ranking]:
         with self._reading:
@@ -138,7 +145,7 @@ class Collection(Result, Mapping[Any, Vector]):
         k = None if top is None else min(checks.count("top", top, 0), EVERYTHING)
         with self._reading:
             _, offsets, ids, scores = (
-                self._handle.nonzero() if k is None else self._handle.top(k, None, None, False, None)
+                self._handle.nonzero() if k is None else self._handle.top(CoreRequest(k))
             )
             positions, size = self._state.positions_of(ids), self._state.labels.size
         return csr_array(offsets, positions, scores, size)

@@ -9,7 +9,7 @@ import numpy as np
 from dynppr._args import checks
 from dynppr._args.features import feature_matrix
 from dynppr._args.nodes import labels_from
-from dynppr._args.seeds import EVERY_NODE, AnySeeds, Seeds, one_seed, seed_request, target_request
+from dynppr._args.seeds import EVERY_NODE, AnySeeds, Seeds, one_seed, seed_request, start_from, target_request
 from dynppr._args.settings import Settings, forward_method, settings, target_settings
 from dynppr._changes import ResultChange
 from dynppr._errors import ParameterError, show
@@ -96,14 +96,21 @@ class ResultFactory:
         return self.register(name, make, describe)
 
     def ppr(
-        self, seeds: AnySeeds | None, teleport: float, dangling: str, eps: float | None, tol: float | None
+        self,
+        seeds: AnySeeds | None,
+        restart: object,
+        teleport: float,
+        dangling: str,
+        eps: float | None,
+        tol: float | None,
     ) -> Vector:
         state = self._state
-        request = None if seeds is None else seed_request(seeds, state)
-        if request is None and tol is None and eps is None:
+        start = start_from(seeds, restart, False, state)
+        if seeds is None and restart is None and tol is None and eps is None:
             tol = _DEFAULT_PAGERANK_TOL
         with state.reading:
-            found = EVERY_NODE if request is None else request.resolve(state.labels)
+            found = start.find(state.labels)
+            assert found is not None, "no seed is ignored"
             chosen = settings("lazy", teleport, dangling, eps, tol, found.largest_share())
             return Vector._one_off(state, chosen, found)
 

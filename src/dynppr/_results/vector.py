@@ -9,10 +9,12 @@ from dynppr import _core
 from dynppr._args import checks
 from dynppr._args.seeds import AnySeeds, Seeds
 from dynppr._args.settings import Settings
-from dynppr._args.top import EVERYTHING, Among, TopRequest, top_request
 from dynppr._errors import ParameterError, show
 from dynppr._extras import require
 from dynppr._labels.lookup import labelled
+from dynppr._ranking.filters import EVERYTHING, Among
+from dynppr._ranking.predicates import rank
+from dynppr._ranking.request import CoreRequest, TopRequest, top_request
 from dynppr._results import seeding
 from dynppr._results.availability import check_offered, where_offered
 from dynppr._results.display import Score, html_table
@@ -79,6 +81,7 @@ class Vector(Result):
         among: Among = None,
         exclude: Iterable[Node] = (),
         exclude_neighbors: bool = False,
+        degree_penalty: float = 0,
         rtol: float | None = None,
     ) -> Ranking:
         """Up to `k` pairs of node and positive score, best first, with ties in `Graph.nodes` order.
@@ -89,6 +92,8 @@ class Vector(Result):
             exclude: Not these nodes.
             exclude_neighbors: Not the seeds or the nodes that they point to. For a reverse vector,
                 not the targets or the nodes that point to them.
+            degree_penalty: From -1 to 1. Each score is divided by `max(1, in_degree) ** degree_penalty`. A
+                one-off result takes it only until the graph's edges change.
             rtol: With a relative tolerance, the ranking is proved as by `Graph.top`. A live vector pushes
                 on until it can be, and stays that accurate.
 
@@ -97,16 +102,16 @@ class Vector(Result):
         """
         if rtol is not None and self._settings.method == "walks":
             raise ParameterError("stored walks can't prove a ranking: call Graph.top, or leave out rtol")
-        return self._top(top_request(self._state, k, among, exclude, exclude_neighbors, rtol))
+        return self._top(top_request(self._state, k, among, exclude, exclude_neighbors, degree_penalty, rtol))
 
     def _top(self, request: TopRequest) -> Ranking:
-        def best(asked: TopRequest, k: int) -> Ranking:
+        def best(asked: TopRequest) -> Ranking:
             with self._reading:
-                return self._pairs(*self._handle.top(k, *asked.for_core(self._labels)))
+                return self._pairs(*self._handle.top(asked.for_core(self._labels)))
 
-        if request.members is not None:
+        if request.predicate is not None:
             request = request.suited_to(self.stats.entries)
-        return request.rank(best, self._state)
+        return rank(request, best, self._state)
 
     def _pairs(self, ids: Ids, values: Values) -> Ranking:
         return list(labelled(self._labels, ids, values))
@@ -114,7 +119,7 @@ class Vector(Result):
     def to_dict(self) -> dict[Any, float]:
         """The scores that are not 0 by node, best first. Only signed targets give negative ones."""
         with self._reading:
-            scores = dict(labelled(self._labels, *self._handle.top(EVERYTHING, None, None, False, None)))
+            scores = dict(labelled(self._labels, *self._handle.top(CoreRequest(EVERYTHING))))
             if self._settings.is_reverse and self._shares()[1].min() < 0:
                 ids, values = self._handle.nonzero()
                 ids, values = ids[values < 0], values[values < 0]

@@ -1,15 +1,15 @@
 """The collection that `dynppr.dask` returns."""
 
-from functools import cache
-from itertools import islice
 from typing import Any, NoReturn, cast
 
 import numpy as np
 
 from dynppr import _core
 from dynppr._args.settings import Settings
-from dynppr._args.top import EVERYTHING, TopRequest
 from dynppr._errors import DynPPRError, show
+from dynppr._ranking.filters import EVERYTHING
+from dynppr._ranking.predicates import DEPTH_GROWTH, Verdicts, first_depth
+from dynppr._ranking.request import TopRequest
 from dynppr._results.collection import Collection
 from dynppr._results.vector import Vector
 from dynppr._sharding.handles import CollectionHandle, VectorHandle
@@ -68,22 +68,20 @@ class ShardedCollection(Collection):
         assert request.predicate is not None
         if request.rtol is not None:
             return super()._top_by_predicate(request)
-        accepts = cache(request.predicate)
+        verdicts = Verdicts(request.predicate)
         keys = list(self)
         found: dict[Any, Ranking] = {}
         for first in range(0, len(keys), _KEYS_AT_ONCE):
-            short, depth = keys[first : first + _KEYS_AT_ONCE], 2 * request.k + 8
+            short, depth = keys[first : first + _KEYS_AT_ONCE], first_depth(request.k)
             while short:
                 rankings, short = self._top_of(short, depth, request), []
                 for key, ranking in rankings.items():
-                    kept = list(
-                        islice((pair for pair in ranking if accepts(pair[0])), min(request.k, len(ranking)))
-                    )
+                    kept = verdicts.first_accepted(ranking, request.k)
                     if len(kept) == request.k or len(ranking) < depth:
                         found[key] = kept
                     else:
                         short.append(key)
-                depth *= 8
+                depth *= DEPTH_GROWTH
         return {key: found[key] for key in keys if key in found}
 
     def _top_of(self, keys: list[Any], depth: int, request: TopRequest) -> dict[Any, Ranking]:
@@ -93,7 +91,7 @@ class ShardedCollection(Collection):
             nodes = ids[ids >= 0].astype(np.uint32)
             remote = cast(CollectionHandle, self._handle)
             return self._rankings(
-                *remote.top_of(nodes, min(depth, EVERYTHING), *request.for_core(labels)[:3])
+                *remote.top_of(nodes, request._replace(k=min(depth, EVERYTHING)).for_core(labels))
             )
 
     def _handle_to_save(self) -> NoReturn:

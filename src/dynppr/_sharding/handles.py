@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from dynppr._errors import DynPPRError, NodeNotFound
+from dynppr._ranking.request import CoreRequest
 from dynppr._sharding.manager import CLOSED, ShardManager
 from dynppr._sharding.shard import Message, ScoreMatrix
 from dynppr._types import Ids, Values
@@ -47,25 +48,18 @@ class CollectionHandle:
     def stats(self) -> tuple[int, ...]:
         return tuple(map(sum, zip(*self._ask_all(lambda: ("call_collection", "stats")), strict=True)))
 
-    def top(
-        self, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool, rtol: float | None
-    ) -> ScoreMatrix:
-        still = _present_filter(self._manager)
-        return self._merge(
-            self._ask_all(
-                lambda: ("call_collection", "top", k, still(among), still(exclude), exclude_neighbors, rtol)
-            )
-        )
+    def top(self, request: CoreRequest) -> ScoreMatrix:
+        still = _present_request(self._manager, request)
+        return self._merge(self._ask_all(lambda: ("call_collection", "top", still())))
 
-    def top_of(
-        self, nodes: Ids, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool
-    ) -> ScoreMatrix:
+    def top_of(self, nodes: Ids, request: CoreRequest) -> ScoreMatrix:
         """`top` for those of `nodes` that are keys."""
         manager, still = self._manager, _present_filter(self._manager)
+        still_asked = _present_request(manager, request)
 
         def questions() -> dict[int, Message]:
             return {
-                shard: ("top_of", keys, k, still(among), still(exclude), exclude_neighbors)
+                shard: ("top_of", keys, still_asked())
                 for shard, keys in manager.by_shard(manager.keys.present(still(nodes))).items()
             }
 
@@ -121,11 +115,9 @@ class VectorHandle:
 
         return self._ask(method, arguments)
 
-    def top(
-        self, k: int, among: Ids | None, exclude: Ids | None, exclude_neighbors: bool, rtol: float | None
-    ) -> Any:
-        still = _present_filter(self._manager)
-        return self._ask("top", lambda: (k, still(among), still(exclude), exclude_neighbors, rtol))
+    def top(self, request: CoreRequest) -> Any:
+        still = _present_request(self._manager, request)
+        return self._ask("top", lambda: (still(),))
 
     def nonzero(self) -> Any:
         return self._ask("nonzero")
@@ -186,3 +178,8 @@ def _present_filter(manager: ShardManager) -> Callable[[Any], Any]:
         return ids[(arrivals > 0) & (arrivals <= newest)]
 
     return still
+
+
+def _present_request(manager: ShardManager, request: CoreRequest) -> Callable[[], CoreRequest]:
+    still, sent = _present_filter(manager), request.with_arrays()
+    return lambda: sent._replace(among=still(sent.among), exclude=still(sent.exclude))

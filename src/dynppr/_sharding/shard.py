@@ -97,11 +97,9 @@ class Shard:
             return _core.community(self._engine, self._vector(key))
         return getattr(self._vector(key), method)(*arguments)
 
-    def top_of(
-        self, keys: Ids, k: int, among: Ids | None, exclude: Ids | None, neighbors: bool
-    ) -> ScoreMatrix:
+    def top_of(self, keys: Ids, request: "_core._Request") -> ScoreMatrix:
         self._vectors.stats()  # Settles them side by side.
-        rows = [self._vector(key).top(k, among, exclude, neighbors, None) for key in keys.tolist()]
+        rows = [self._vector(key).top(request) for key in keys.tolist()]
         nodes, scores = zip(*rows, strict=True)
         return keys, np.cumsum([0, *map(len, nodes)]), np.concatenate(nodes), np.concatenate(scores)
 

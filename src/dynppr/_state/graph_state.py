@@ -373,30 +373,21 @@ class GraphState:
     def one_off(self, settings: Settings, seeds: Seeds) -> _core.Vector:
         return self._engine.one_off(settings.for_core(), *seeds)
 
-    def top(
-        self,
-        settings: Settings,
-        seeds: Seeds,
-        k: int,
-        among: Ids | None,
-        exclude: Ids | None,
-        neighbors: bool,
-        rtol: float | None,
-    ) -> tuple[Ids, Values]:
+    def top(self, settings: Settings, seeds: Seeds, request: "_core._Request") -> tuple[Ids, Values]:
         """Without an `rtol` it is a quick guess."""
-        return _core.graph_top(self._engine, settings.for_core(), *seeds, k, among, exclude, neighbors, rtol)
+        return _core.graph_top(self._engine, settings.for_core(), *seeds, request)
 
-    def ppr_matrix(
+    def is_cached(self, settings: Settings, seeds: Seeds) -> bool:
+        return _core.is_cached(self._engine, settings.for_core(), *seeds)
+
+    def top_many(
         self,
         settings: Settings,
-        sources: Ids,
-        k: int,
-        rtol: float | None,
+        seeds: tuple[NDArray[np.int64], Ids, Values],
+        request: "_core._Request",
         on_progress: Callable[[int], object] | None,
     ) -> "_core._ScoreMatrix":
-        return _core.ppr_matrix(
-            self._engine, settings.for_core(), sources, k, rtol, self.threads, on_progress
-        )
+        return _core.top_many(self._engine, settings.for_core(), *seeds, request, self.threads, on_progress)
 
     def pair_score(
         self, settings: Settings, source: int, target: int, error: float, min_score: float, risk: float

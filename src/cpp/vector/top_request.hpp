@@ -1,0 +1,65 @@
+// What a ranking asks for. Graphs, batches, vectors and collections all take this one request, and
+// read/selection.hpp and proof/top_proof.cpp are the two places that act on its options.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+
+#include "base/interrupt_check.hpp"
+#include "containers/node_subset.hpp"
+#include "graph/graph.hpp"
+
+namespace dynppr {
+
+// Nodes are ranked by their *value*: the score times max(1, in-degree) to the power of minus the exponent.
+class DegreePenalty {
+ public:
+  DegreePenalty() = default;
+  // It lasts until the graph changes.
+  DegreePenalty(const Graph& graph, double exponent) : graph_(&graph), exponent_(exponent) {}
+
+  [[nodiscard]] bool is_on() const { return exponent_ != 0; }
+  [[nodiscard]] double factor(Id u) const { return is_on() ? factor_at(graph_->in(u).size()) : 1; }
+  [[nodiscard]] double largest_factor() const {
+    return exponent_ < 0 ? factor_at(graph_->in_degree_limit()) : 1;
+  }
+
+  // Most degrees are small, and a power takes as long as the rest of a node's ranking.
+  [[nodiscard]] double factor_at(std::uint32_t degree) const {
+    struct Known {
+      double exponent = 0;
+      double factor = 1;
+    };
+    thread_local std::array<Known, 512> known;
+    if (degree <= 1 || !is_on()) return 1;
+    Known computed;
+    Known& entry = degree < known.size() ? known[degree] : computed;
+    if (entry.exponent != exponent_) entry = {.exponent = exponent_, .factor = std::pow(degree, -exponent_)};
+    return entry.factor;
+  }
+
+ private:
+  const Graph* graph_ = nullptr;
+  double exponent_ = 0;
+};
+
+struct TopRequest {
+  std::size_t k = 10;
+  const NodeSubset* among = nullptr;  // Null for all nodes.
+  const NodeSubset* exclude = nullptr;
+  bool exclude_neighbors = false;
+  DegreePenalty penalty = {};
+  std::optional<double> rtol = std::nullopt;  // With it the ranking is proved.
+  bool repeats = false;                 // The same vector will be asked again, so it may cache candidates.
+  InterruptCheck* interrupt = nullptr;  // Ranking millions of nodes takes seconds.
+
+  // Whether the node passes the two filters that are the same for every vector.
+  [[nodiscard]] bool allows(Id u) const {
+    return (among == nullptr || among->contains(u)) && (exclude == nullptr || !exclude->contains(u));
+  }
+};
+
+}  // namespace dynppr

@@ -1,0 +1,6 @@
+from typing import Any
+
+
+class LiveSet:
+    _state: Any
+    _subset: Any
