@@ -172,3 +172,20 @@ def test_a_store_keeps_the_rows_before_a_refused_one_and_takes_a_new_limit(cli):
     cli.json(line, "60")
     with dynppr.open("g") as g:
         assert (g.neighbors("a"), g.max_jump) == (["b", "c", "d"], 60)
+
+
+def test_a_placeholder_does_not_choose_the_unit_for_a_store(cli):
+    Path("old").write_text("a b 1700000000000\n")
+    Path("new").write_text("a c 0\na d 1700000060000\n")
+    for line in ("old --window 1d", "new"):
+        assert cli(f"stream {line} --source a --time-column 2 --store g").status == 0
+    with dynppr.open("g") as g:
+        assert (g.neighbors("a"), g.time) == (["b", "d"], 1700000060)
+
+
+@pytest.mark.parametrize(("flag", "nodes"), [("--keep-nodes", 201), ("", 3), ("--no-keep-nodes", 3)])
+def test_nodes_that_a_stream_keeps(cli, monkeypatch, flag, nodes):
+    monkeypatch.setattr("dynppr._cli.updater._SPARE_NODES", 10)
+    Path("log").write_text("".join(f"{n} {n + 1} {n}\n" for n in range(200)))
+    cli.json(f"stream log --source 0 --window 1 --time-column 2 --save g {flag}")
+    assert dynppr.load("g").num_nodes == nodes

@@ -133,7 +133,9 @@ class _StreamState:
                 timing, graph.time, options, args.time_format, files.CALLER, may_repeat=may_repeat
             )
         # The updater comes second, so that it counts the ranked nodes among those that must stay.
-        self._updater = Updater(graph, names, clock, self._live.added, bookmark)
+        self._updater = Updater(
+            graph, names, clock, self._live.added, bookmark, keeps_all_nodes=bool(args.keep_nodes)
+        )
 
     @property
     def updates(self) -> int:

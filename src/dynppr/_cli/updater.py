@@ -32,6 +32,8 @@ class Updater:
         clock: StreamTimes | None,
         awaited: Iterable[Hashable],
         bookmark: Bookmark | None = None,
+        *,
+        keeps_all_nodes: bool = False,
     ) -> None:
         self.updates = 0
         self.skipped = 0  # Those of them that an earlier run applied.
@@ -41,6 +43,7 @@ class Updater:
         self._graph = graph
         self._aliases = names.aliases
         self._first_nodes = list(graph.nodes)
+        self._keeps_all_nodes = keeps_all_nodes
 
     def run(self, stream: UpdateStream, next_pause: Callable[[], float]) -> Iterator[None]:
         """Apply the stream, and yield after each batch. One ends when `updates` reaches `next_pause()`."""
@@ -62,7 +65,8 @@ class Updater:
                 raise bad_time
             if self._bookmark:
                 self._bookmark.note(batch, times, self.updates)
-            self._drop_isolated_nodes()
+            if not self._keeps_all_nodes:
+                self._drop_isolated_nodes()
         if self._bookmark:
             self._bookmark.end(self.updates, stream.name)
 

@@ -71,8 +71,9 @@ class StreamTimes:
             return self._options.span_in_seconds
 
         # A snapshot doesn't say whether its spans had a unit. The reading that is nearer its time is right.
+        # The first row alone may hold a placeholder.
         def distance(span: float | None) -> float:
             times = TimeColumn(self._format, span, lambda _: None).read(values).times
-            return abs(times[0] - start) if len(times) else math.inf
+            return float(np.abs(times - start).min()) if len(times) else math.inf
 
         return min(None, min(filter(None, (timing.half_life, timing.window))), key=distance)
