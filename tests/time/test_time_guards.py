@@ -164,3 +164,63 @@ def test_a_folder_replays_what_it_accepted_without_checks(tmp_path):
             g.add_edge("a", "b", time=NOW)
     with dynppr.open(tmp_path) as g:
         assert list(g.edges()) == [("a", "b", 1)]
+
+
+@pytest.mark.parametrize("unit", [None, "ms"])
+def test_nights_are_no_outliers_under_a_short_window(unit):
+    def replay(rows_per_day):
+        g = Graph(directed=True, window="1m", time_unit=unit)
+        for day in range(20):
+            for row in range(rows_per_day):
+                g.add_edge(day, row, time=(NOW + day * DAY + row) * (1000 if unit else 1))
+
+    replay(5)
+    with pytest.warns(UserWarning, match="expires 30 of") as caught:
+        replay(30)
+    assert len(caught) == 1
+
+
+def test_a_mistyped_century_on_a_graph_of_two_edges():
+    with pytest.warns(UserWarning, match="expires 2 of the 2 edges"):
+        chain(2, window="30d").add_edge("a", "b", time="2204-06-01")
+
+
+def test_the_right_rows_are_not_blamed_for_an_outlier_in_a_finer_unit():
+    with pytest.warns(UserWarning, match="row 20: this row's time expires") as caught:
+        chain(0, window="30d", time_unit="s").update(
+            [(n, -1) for n in range(21)], times=[NOW] * 20 + [NOW * 1000]
+        )
+    assert len(caught) == 1
+
+
+def test_advice_on_max_jump():
+    with pytest.raises(ParameterError, match="1,000 times as large, so it may be in another unit"):
+        chain(window="30d", max_jump="1d").add_edge("a", "b", time=NOW * 1000)
+    with pytest.raises(ParameterError, match=r"If it is right, give a larger max_jump=$"):
+        read_graph(io.StringIO("a b 1\nb c 900\n"), time=2, window=9, max_jump=5)
+
+
+def test_a_row_that_is_exactly_a_decimal_window_old_has_expired():
+    g = Graph([(0, 1)], times=0.3, directed=True, window=0.2)
+    with pytest.warns(UserWarning, match="expired already"):
+        g.add_edge(1, 2, time=0.1)
+    assert g.num_edges == 1
+
+
+def test_milliseconds_among_many_placeholders():
+    with pytest.warns(UserWarning, match="look like dates in milliseconds"):
+        Graph([(n, -1) for n in range(9)], times=[0] * 5 + [NOW * 1000] * 4, directed=True, window="30d")
+
+
+@pytest.mark.parametrize(
+    "times", [[1665, 1687, 2001], [1605, 1665], [2001.5, 2010.25, 2021], [99, 2020], [20240101, 99999999]]
+)
+def test_calendar_numbers_are_never_silently_seconds(times):
+    text = "".join(f"{n} {n + 1} {time}\n" for n, time in enumerate(times))
+    with pytest.warns(UserWarning, match="taken as seconds, not as dates"):
+        read_graph(io.StringIO(text), time=2, half_life="10y")
+
+
+@pytest.mark.parametrize("clock", ["00:30.5", "00:30,50Z", "02:30.5+02:00", "00:30:30.0", "00.30.30"])
+def test_a_fraction_of_a_minute(clock):
+    assert Graph([(0, 1)], times=f"2024-06-01T{clock}", directed=True, window=1).time == NOW + 1830

@@ -13,8 +13,9 @@ import numpy as np
 from dynppr._errors import ParameterError
 from dynppr._times.caller import Caller
 from dynppr._times.column import show_time
+from dynppr._times.numbers import median, telling_sample
 from dynppr._times.timing import Timing
-from dynppr._times.units import PER_SECOND, UNIT_NAMES, YEAR, TimeUnit
+from dynppr._times.units import DAY, PER_SECOND, UNIT_NAMES, YEAR, TimeUnit
 from dynppr._types import Values
 
 _FIRST_DATE, _LAST_DATE = 1e8, 4.1e9  # The seconds that are taken for a date: from 1973 to 2099.
@@ -28,6 +29,12 @@ _NEVER_USUAL = 100  # One of this length is reported even if others like it have
 _FEWEST_EDGES, _FEWEST_EDGES_IF_FAR = 10, 3  # To lose fewer is ordinary in a sparse stream.
 _STANDS_OUT = 4  # An outlying gap is so many times as long as any before it in its batch.
 _WATCHED_ROWS = 3  # So many rows after a gap count as outlying, in whichever calls they come.
+
+# Where the clock holds a date, gaps are measured in seconds too.
+_LONGEST_PAUSE = 3 * DAY  # A night or a weekend is not far, however short the lifetime.
+_NO_PAUSE = 10 * YEAR  # A jump of this length is reported even if it ends just two edges.
+
+_SHORT_BATCH = 50  # Up to here, Python finds the least and the greatest time sooner than NumPy.
 
 
 class TimeGuard:
@@ -68,7 +75,8 @@ class TimeGuard:
         """Takes one time for all rows, or one for each. Returns how many rows have expired already."""
         if len(times) == 0:
             return 0
-        earliest, latest = (float(times[0]),) * 2 if len(times) == 1 else (times.min(), times.max())
+        extremes = times.tolist() if len(times) <= _SHORT_BATCH else [times.min(), times.max()]
+        earliest, latest = min(extremes), max(extremes)
         if rows == 0:
             self.check_clock(timing, latest, now, caller)
             return 0
@@ -81,11 +89,17 @@ class TimeGuard:
 
         # On a new graph, a few early rows are late ones: they don't make all the others a jump.
         start = min(times[0], ordered[(rows - 1) // 2]) if now is None else now
+        if now is None:  # It may be made by this very call, so that its time can't be set first.
+            caller = caller._replace(how_to_jump=f"give a larger {caller.spell('max_jump')}")
         self._refuse_jumps(np.append(start, ordered[ordered > start]), times, caller)
         if now is None:
-            self._warn_of_finer_unit(ordered[(rows - 1) // 2], caller)
-        self._warn_of_outliers(ordered, now, place, caller)
-        expired = 0 if now is None else int(np.count_nonzero(now - ordered >= self._expiry))
+            self._warn_of_finer_unit(telling_sample(ordered), caller)
+        ages = (
+            0 if now is None else now - ordered + np.spacing(abs(now))
+        )  # In floats, 0.3 - 0.1 is under 0.2.
+        expired = int(np.count_nonzero(ages >= self._expiry))
+        if self._warn_of_outliers(ordered, now, place, caller):
+            return expired
         if not self._warn_of_coarser_unit(ordered, max(start, latest), place, caller) and expired == rows:
             # Without numbers, so that Python shows it once for each line of a program.
             caller.warn(
@@ -110,8 +124,10 @@ class TimeGuard:
             problem = (
                 f"the time {show_time(time)} is {time - before:.15g} past the latest before it, "
                 f"{show_time(before)}, which is more than {caller.spell('max_jump', limit)} allows. "
-                f"If it is right, {caller.how_to_jump}"
             )
+            if factor := _factor_between(before, time):
+                problem += f"It is about {factor:,} times as large, so it may be in another unit. "
+            problem += f"If it is right, {caller.how_to_jump}"
         if problem is not None:
             raise caller.refusal(_row_of(time, times), problem)
 
@@ -130,8 +146,10 @@ class TimeGuard:
 
     # Warnings.
 
-    def _warn_of_finer_unit(self, time: float, caller: Caller) -> None:
-        if self.expects_seconds and (unit := _finer_unit_of(time, 10 * _FIRST_DATE)):
+    def _warn_of_finer_unit(self, sample: Values, caller: Caller) -> None:
+        if not (self.expects_seconds and len(sample)):
+            return
+        if unit := _finer_unit_of(time := median(sample), 10 * _FIRST_DATE):
             caller.warn(
                 f"times such as {show_time(time)} look like dates in {UNIT_NAMES[unit]}, but the graph's "
                 f"spans are in seconds; if they are, make the graph with {caller.spell('time_unit', unit)}"
@@ -141,21 +159,18 @@ class TimeGuard:
         self, ordered: Values, latest: float, place: Callable[[float], str], caller: Caller
     ) -> bool:
         """For rows that stand far behind all others, and would be among them in a coarser unit."""
-        if latest < _FIRST_DATE or (count := int(np.searchsorted(ordered, latest / 2))) == 0:
+        if (count := int(np.searchsorted(ordered, latest / 2))) == 0:
             return False
-        time = float(ordered[count - 1])
-        for factor in (10**3, 10**6, 10**9):
-            if abs(time * factor - latest) < latest / 5:
-                caller.warn(
-                    f"{place(time)}: this row's time is about {factor:,} times smaller than the graph's, "
-                    "so it counts as long past or expired; is it in another unit?"
-                )
-                return True
-        return False
+        if factor := _factor_between(time := float(ordered[count - 1]), latest):
+            caller.warn(
+                f"{place(time)}: this row's time is about {factor:,} times smaller than the graph's, "
+                "so it counts as long past or expired; is it in another unit?"
+            )
+        return factor is not None
 
     def _warn_of_outliers(
         self, ordered: Values, now: float | None, place: Callable[[float], str], caller: Caller
-    ) -> None:
+    ) -> bool:
         steps = ordered if now is None else np.append(now, ordered[ordered > now])
         edges = self._edges_at(-math.inf)
 
@@ -175,10 +190,19 @@ class TimeGuard:
             last, time = steps[ends_most - 1 : ends_most + 1].tolist()
             total = left(last, last)
             lost, gap = total - left(last, time), (time - usual) / self._lifetime
-            is_far = gap >= _FAR and len(ordered) + edges - outliers >= _FEWEST_EDGES_IF_FAR
+            seconds = self._seconds_between(usual, time)
+            is_pause = seconds is not None and seconds <= _LONGEST_PAUSE
+            fewest = 2 if seconds is not None and seconds >= _NO_PAUSE else _FEWEST_EDGES_IF_FAR
+            is_far = gap >= _FAR and not is_pause and len(ordered) + edges - outliers >= fewest
             if is_far or before >= max(_FEWEST_EDGES, 2 * outliers):
-                self._report(place(time), gap, lost, total, caller)
-                return
+                may_recur = is_pause or gap < _NEVER_USUAL
+                return self._report(place(time), gap, lost, total, may_recur, caller)
+        return False
+
+    def _seconds_between(self, earlier: float, later: float) -> float | None:
+        """None unless the earlier time is a date."""
+        ticks = PER_SECOND[self._timing.time_unit or "s"]
+        return (later - earlier) / ticks if _FIRST_DATE <= earlier / ticks <= _LAST_DATE else None
 
     def _outlying_gaps(
         self, steps: Values, total: int, has_clock: bool, watched: int
@@ -195,21 +219,29 @@ class TimeGuard:
         stands_out = are_few & (gaps[long] >= _STANDS_OUT * longest[:-1])
         yield from zip(steps[long[stands_out]].tolist(), outliers[stands_out].tolist(), strict=True)
 
-    def _report(self, place: str, gap: float, lost: int, total: int, caller: Caller) -> None:
-        """A stream that pauses every night is told once."""
-        if gap < min(_NEVER_USUAL, 2 * self._reported_gap) and lost < 2 * self._reported_loss:
-            return
+    def _report(self, place: str, gap: float, lost: int, total: int, may_recur: bool, caller: Caller) -> bool:
+        """Returns whether it warned. A stream that pauses every night is told once."""
+        if may_recur and gap < 2 * self._reported_gap and lost < 2 * self._reported_loss:
+            return False
         effect = f"expires {lost:,} of the {total:,} edges"
         if self._lifetime != self._timing.window:
             effect = f"is over {_FADED} half-lives on, so {lost:,} of the {total:,} edges decay to nothing"
         advice = "" if self._timing.max_jump else f" With {caller.spell('max_jump')} such a row is refused"
         caller.warn(f"{place}: this row's time {effect}; is it right?{advice}")
-        if gap < _NEVER_USUAL:
-            self._reported_gap, self._reported_loss = gap, lost
+        if may_recur:
+            self._reported_gap = max(gap, self._reported_gap)
+            self._reported_loss = max(lost, self._reported_loss)
+        return True
 
 
 def _row_of(time: float, times: Values) -> int:
     return int((times == time).argmax())
+
+
+def _factor_between(small: float, large: float) -> int | None:
+    """The ratio of two units in which these would be about the same date, if there is one."""
+    fits = (factor for factor in (10**3, 10**6, 10**9) if abs(small * factor - large) < large / 5)
+    return next(fits, None) if large >= _FIRST_DATE else None
 
 
 def _finer_unit_of(time: float, first_date: float) -> TimeUnit | None:

@@ -25,6 +25,7 @@ _COMPACT_FORMS = {
 # Forms that can't be told apart, with their digits. A number has lost any leading zero.
 _DOUBTFUL_FORMS = (("%y%m%d", 6), ("%d%m%y", 6), ("%m%d%y", 6), ("%d%m%Y", 8), ("%m%d%Y", 8), ("%Y%j", 7))
 _SPREADSHEET_DAYS = (25_569, 54_789)  # The years 1970 to 2049, as spreadsheets number days.
+_POSSIBLE_YEARS = (1400, 2100)
 
 
 class Reading(NamedTuple):
@@ -73,7 +74,14 @@ def find_reading(sample: Numbers, span: float) -> Reading:
         if span < DAY and ((sample % 1 == 0).all() or not are_days.all()):
             return _NOT_DATES
         return Reading(_from_spreadsheet, "a spreadsheet's dates", span < high - low or not are_days.all())
-    return _NOT_DATES if span >= DAY and _could_be_dates(sample) else AS_WRITTEN
+    is_doubtful = (span >= DAY and _could_be_dates(sample)) or (span >= 30 * DAY and _could_be_years(sample))
+    return _NOT_DATES if is_doubtful else AS_WRITTEN
+
+
+def _could_be_years(sample: Numbers) -> bool:
+    """Also early years, years with fractions, and years among many odd values."""
+    first, last = _POSSIBLE_YEARS
+    return 2 * int(np.count_nonzero((first <= sample) & (sample < last))) >= len(sample)
 
 
 def _could_be_dates(numbers: Numbers) -> bool:
@@ -96,7 +104,7 @@ def find_compact_dates(sample: Numbers, span: float = np.inf) -> Reading | None:
     convert = partial(_from_compact, digits=digits)
     fits = ~np.isnan(convert(sample)) & (sample < 2100 * 10 ** (digits - 4))
     if not _are_nearly_all(fits):
-        return _NOT_DATES if 2 * np.count_nonzero(fits) > len(fits) else None
+        return _NOT_DATES if 2 * np.count_nonzero(fits) >= len(fits) else None
     name = "years" if digits == 4 else f"dates ({_COMPACT_FORMS[digits]})"
     return Reading(convert, name, is_guess=digits not in (8, 14))
 

@@ -70,6 +70,8 @@ _DATES = (
 _COMPACT_DATE = rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)"
 _BETWEEN = r"(?:[t_:]|,? +(?:at |um |à |- )?|(?<=日))"
 _SPELLINGS = (
+    # In ISO 8601, 12:30.5 is half a minute past 12:30.
+    rf"{_YEAR}-{_MONTH}-{_DAY}t(?P<hour>\d\d):(?P<minute>\d\d)[.,](?P<fraction>\d+){_ZONE}",
     *(rf"(?:{_WEEKDAY}[.,]? +)?{date}(?:{_BETWEEN}{_CLOCK})?{_ZONE}" for date in _DATES),
     rf"{_YEAR}-{_MONTH}-{_DAY}[-t_ ](?P<hour>\d\d)[-.](?P<minute>\d\d)[-.](?P<second>\d\d){_FRACTION}z?",
     rf"{_COMPACT_DATE}[-t_ ]{_CLOCK}{_ZONE}",
@@ -218,7 +220,8 @@ def to_seconds(match: re.Match[bytes], characters: Characters, order: str = "day
     seconds = days * 86400.0 + (clock - offset)
     if "fraction" in found:
         start, length = match.start("fraction"), min(9, len(found["fraction"]))
-        seconds += read_digits(characters, start, start + length) / 10**length
+        scale = 60 if "minute" in found and match.end("minute") + 1 == start else 1
+        seconds += read_digits(characters, start, start + length) / 10**length * scale
     return np.where(valid, seconds, np.nan)
 
 
