@@ -5,8 +5,7 @@
 #include <exception>
 #include <mutex>
 #include <system_error>
-#include <thread>
-#include <vector>
+#include <utility>
 
 namespace dynppr {
 namespace {
@@ -21,12 +20,29 @@ InterruptCheck Cancellation::interrupt_check() const {
   });
 }
 
+bool HelperThreads::start(std::function<void()> task) {
+  try {
+    threads_.emplace_back([run = std::move(task)] {
+      try {
+        run();
+      } catch (const Cancelled&) {  // NOLINT(bugprone-empty-catch): whoever cancelled knows why.
+      }
+    });
+  } catch (const std::system_error&) {
+    return false;
+  }
+  return true;
+}
+
+void HelperThreads::join() noexcept {
+  for (std::thread& thread : threads_) thread.join();
+  threads_.clear();
+}
+
 void run_together(std::size_t threads, InterruptCheck& interrupt,
                   const std::function<void(std::size_t, const Cancellation&)>& work) {
-  std::vector<std::thread> helpers;
-  helpers.reserve(threads);
-
-  Cancellation cancellation;
+  HelperThreads helpers;
+  Cancellation& cancellation = helpers.cancellation;
   std::mutex lock;
   std::condition_variable finished;
   std::size_t done = 0;
@@ -48,9 +64,8 @@ void run_together(std::size_t threads, InterruptCheck& interrupt,
   };
 
   attempt([&] {
-    try {
-      for (std::size_t i = 1; i < threads; ++i) helpers.emplace_back(help, i);
-    } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads will do.
+    for (std::size_t i = 1; i < threads; ++i) {
+      if (!helpers.start([&help, i] { help(i); })) break;
     }
     work(0, cancellation);
     const auto all_done = [&] {
@@ -59,7 +74,7 @@ void run_together(std::size_t threads, InterruptCheck& interrupt,
     };
     while (!all_done()) interrupt.check();
   });
-  for (std::thread& helper : helpers) helper.join();
+  helpers.join();
   if (failure) std::rethrow_exception(failure);
 }
 

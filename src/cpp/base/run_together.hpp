@@ -4,6 +4,8 @@
 #include <atomic>
 #include <cstddef>
 #include <functional>
+#include <thread>
+#include <vector>
 
 #include "base/interrupt_check.hpp"
 
@@ -19,6 +21,21 @@ class Cancellation {
 
  private:
   std::atomic<bool> is_requested_ = false;
+};
+
+// Join them before this is destroyed.
+class HelperThreads {
+ public:
+  // Returns false if the system refuses another thread. The task ends quietly if an interrupt check of
+  // `cancellation` stops it, and must throw nothing else.
+  bool start(std::function<void()> task);
+  [[nodiscard]] std::size_t size() const { return threads_.size(); }
+  void join() noexcept;
+
+  Cancellation cancellation;
+
+ private:
+  std::vector<std::thread> threads_;
 };
 
 // Calls work(0, ...) on this thread, and work(i, ...) on a helper thread for each other i under `threads`,

@@ -95,7 +95,7 @@ std::span<const SubscriberId> Scheduler::claim(SharedRun& shared) {
   const auto held = shared.hold(shared.queue_lock);
   const std::size_t first = shared.next;
   const std::size_t left = shared.jobs.size() - first;
-  // A thread that is alone takes few, so that it can start helper threads if they prove long.
+  // Until helper threads have started it takes few, so that it can start them if the jobs prove long.
   const std::size_t alone = threads_ > 1 ? 16 : left;
   const std::size_t most = std::min(left, shared.is_shared ? 1 + (left / 16) : alone);
   for (std::size_t events = 0; shared.next - first < most && events < kEnoughEvents; ++shared.next) {

@@ -1,34 +1,30 @@
 #include "solve/two_threads.hpp"
 
 #include <chrono>
-#include <exception>
-#include <system_error>
+#include <thread>
 
 namespace dynppr {
 namespace {
 
-struct Stopped : std::exception {};
+// Most waits are shorter than waking a thread takes, so a thread sleeps only after this long.
+constexpr std::chrono::microseconds kLongestSpin{300};
+// Then it wakes this often, so that the caller sees an interrupt.
+constexpr std::chrono::milliseconds kLongestSleep{1};
 
 }  // namespace
 
 TwoThreads::TwoThreads(InterruptCheck& interrupt, bool wants_helper)
-    : interrupt_(interrupt), helper_interrupt_([this] {
-        if (stopping_) throw Stopped();
-      }) {
-  try {
-    if (wants_helper) helper_ = std::thread([this] { help(); });
-  } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): one thread will do.
-  }
+    : interrupt_(interrupt), helper_interrupt_(helper_.cancellation.interrupt_check()) {
+  if (wants_helper) helper_.start([this] { help(); });
 }
 
-// Most waits are shorter than waking a thread takes, so it sleeps only after a while.
 template <class Condition>
 bool TwoThreads::wait_briefly(Condition holds) {
-  const auto sleep_at = std::chrono::steady_clock::now() + std::chrono::microseconds(300);
+  const auto sleep_at = std::chrono::steady_clock::now() + kLongestSpin;
   while (!holds() && std::chrono::steady_clock::now() < sleep_at) std::this_thread::yield();
   if (holds()) return true;
   std::unique_lock held(lock_);
-  return changed_.wait_for(held, std::chrono::milliseconds(1), holds);
+  return changed_.wait_for(held, kLongestSleep, holds);
 }
 
 void TwoThreads::run(const Task& task) {
@@ -50,14 +46,12 @@ void TwoThreads::run(const Task& task) {
 }
 
 void TwoThreads::help() {
-  try {
-    while (!stopping_) {
-      if (wait_briefly([&] { return state_ == State::kOffered || stopping_; }) && take()) {
-        (*task_)(1, helper_interrupt_);
-        announce(State::kIdle);
-      }
+  const auto is_stopping = [&] { return helper_.cancellation.is_requested(); };
+  while (!is_stopping()) {
+    if (wait_briefly([&] { return state_ == State::kOffered || is_stopping(); }) && take()) {
+      (*task_)(1, helper_interrupt_);
+      announce(State::kIdle);
     }
-  } catch (const Stopped&) {  // NOLINT(bugprone-empty-catch): the caller has an exception of its own.
   }
 }
 
@@ -73,8 +67,8 @@ void TwoThreads::announce(State state) {
 }
 
 void TwoThreads::stop() noexcept {
-  if (!helper_.joinable()) return;
-  stopping_ = true;
+  if (helper_.size() == 0) return;
+  helper_.cancellation.request();
   announce(State::kIdle);
   helper_.join();
 }

@@ -1,5 +1,7 @@
 // Runs the two parts of a task side by side, again and again, on the calling thread and one helper
 // thread. The helper ends with this object, so it never outlives a call.
+//
+// A pass has up to 32 short tasks, so unlike `run_together` it does not start a thread for each.
 #pragma once
 
 #include <atomic>
@@ -8,9 +10,9 @@
 #include <cstdint>
 #include <functional>
 #include <mutex>
-#include <thread>
 
 #include "base/interrupt_check.hpp"
+#include "base/run_together.hpp"
 
 namespace dynppr {
 
@@ -42,13 +44,12 @@ class TwoThreads {
   bool wait_briefly(Condition holds);
 
   InterruptCheck& interrupt_;
+  HelperThreads helper_;
   InterruptCheck helper_interrupt_;
   const Task* task_ = nullptr;
   std::atomic<State> state_ = State::kIdle;
-  std::atomic<bool> stopping_ = false;
   std::mutex lock_;
   std::condition_variable changed_;
-  std::thread helper_;
 };
 
 }  // namespace dynppr
