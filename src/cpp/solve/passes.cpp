@@ -27,8 +27,8 @@ class Passes {
         residuals_(space.residual.unlist()) {}
 
   void run() {
-    // After so many the error has shrunk by e^-50, and whatever is left is rounding.
-    const auto most_passes = static_cast<std::uint64_t>(100 + (50 / query_.options.teleport));
+    const auto most_passes =
+        static_cast<std::uint64_t>(kSparePasses + (kMostEFoldings / query_.options.teleport));
     for (std::uint64_t passes = 0; passes < most_passes; ++passes) {
       follow_normalizer();
       const PassTotals pass = push_all();
@@ -50,7 +50,31 @@ class Passes {
   static constexpr double kLightWork = 0.25;
   static constexpr double kFewActiveWork = 0.03;
 
+  // A pass shrinks the error by e^-teleport or more. Once that makes e^-50, whatever is left is rounding.
+  static constexpr double kMostEFoldings = 50;
+  static constexpr double kSparePasses = 100;  // For those in which the level only falls.
+
+  // A pass is split only if the last took this much work, in all and per node. Less does not pay for handing
+  // parts to a thread and merging their residuals. Global seeds spread the work evenly, so they gain sooner.
   static constexpr std::uint64_t kWorkWorthSplitting = 1U << 17U;
+  static constexpr double kWorkPerNodeToSplit = 4;
+  static constexpr double kWorkPerNodeToSplitGlobal = 2;
+
+  // If all thresholds together are under this share of the seeds, a typical vector covers the graph.
+  static constexpr double kCoveringThresholds = 0.1;
+
+  // The next level is at most this share of what a pass moved along an average arc. A higher one takes more
+  // passes, and a lower one more pushes.
+  static constexpr double kLevelPerMoved = 0.2;
+  // Passes that push little or nothing are mostly searching, so the level then falls by these factors.
+  static constexpr double kFallAfterLightPass = 0.5;
+  static constexpr double kFallAfterEmptyPass = 0.25;
+
+  // Summing the residuals looks at every node, so it waits until a pass moves at most this many times the
+  // error that is allowed.
+  static constexpr double kMovedWorthSumming = 3;
+  // The rest of the `tol` is left so that the first update to a live vector does not exceed it.
+  static constexpr double kUsedShareOfTol = 0.8;
 
   // Over-relaxation adds at most this many levels to a push. The level falls at least as fast as plain
   // pushes shrink the residuals, so passes converge on every graph.
@@ -100,7 +124,7 @@ class Passes {
   // typical vector covers the graph. Others get the paper's plain pushes.
   [[nodiscard]] bool over_relaxes() const {
     const auto all_scales = static_cast<double>(kIsForward ? graph_.num_arcs() : graph_.num_nodes());
-    return has_tol() || query_.seeds.is_global() || totals_.threshold * all_scales < 0.1;
+    return has_tol() || query_.seeds.is_global() || totals_.threshold * all_scales < kCoveringThresholds;
   }
 
   // Splitting costs a little on one thread, so it is for the long passes of whole vectors. The light passes
@@ -108,7 +132,7 @@ class Passes {
   [[nodiscard]] bool should_split() const {
     const bool is_global = query_.seeds.is_global();
     return (has_tol() || is_global) && last_pass_.work() > kWorkWorthSplitting &&
-           work_per_node(last_pass_) > (is_global ? 2 : 4);
+           work_per_node(last_pass_) > (is_global ? kWorkPerNodeToSplitGlobal : kWorkPerNodeToSplit);
   }
 
   PassTotals push_split(const PassRules& rules) {
@@ -146,23 +170,22 @@ class Passes {
   // while many residuals are far over it, and they gather before they move on.
   void lower_level(const PassTotals& pass) {
     if (pass.pushes == 0) {
-      level_ /= 4;
+      level_ *= kFallAfterEmptyPass;
       return;
     }
     const double moved = pass.moved / static_cast<double>(std::max(pass.residual_updates, pass.pushes));
     const double plain_rate = 1 - query_.options.teleport;
-    const double least_fall = work_per_node(pass) < kLightWork ? std::min(0.5, plain_rate) : plain_rate;
-    level_ *= std::min(0.2 * moved / std::max(level_, totals_.threshold), least_fall);
+    const double least_fall =
+        work_per_node(pass) < kLightWork ? std::min(kFallAfterLightPass, plain_rate) : plain_rate;
+    level_ *= std::min(kLevelPerMoved * moved / std::max(level_, totals_.threshold), least_fall);
   }
 
-  // It leaves some of the `tol` unused, so that the first update to a live vector does not exceed it.
   bool is_tol_done(const PassTotals& pass) {
     const double tol = query_.options.tol;
     const double allowed = tol * ForwardAccuracy::normalizer(query_, totals_, graph_);
-    // Summing looks at every node, so it waits until a pass moves little more than is allowed.
-    if (pass.moved > std::max(3 * allowed, totals_.rounding_error)) return false;
+    if (pass.moved > std::max(kMovedWorthSumming * allowed, totals_.rounding_error)) return false;
     sum_residuals();
-    return ForwardAccuracy::error_bound(query_, totals_, graph_) <= 0.8 * tol ||
+    return ForwardAccuracy::error_bound(query_, totals_, graph_) <= kUsedShareOfTol * tol ||
            totals_.residual_l1 < totals_.rounding_error;
   }
 
@@ -171,7 +194,7 @@ class Passes {
     const Id size = graph_.id_limit();
     totals_.residual_l1 = sum_of_sizes({residuals_, size});
     totals_.rounding_error += kRounding * totals_.residual_l1 * size;
-    space_.interrupt.tick(size / 16);
+    space_.interrupt.tick(size / kSummedPerTick);
   }
 
   Workspace& space_;

@@ -20,7 +20,12 @@
 
 namespace dynppr {
 
+// Nodes are found and pushed a range at a time: long enough to prefetch ahead in, and short enough that
+// its residuals are still in the cache when they push.
 constexpr Id kRangeSize = 512;
+
+// A sum runs through memory in order, so this many values count as one unit of work for InterruptCheck.
+constexpr Id kSummedPerTick = 16;
 
 // What is the same for all of one pass.
 struct PassRules {
@@ -43,8 +48,9 @@ struct PassTotals {
     roundings += part.roundings + std::abs(dangling_mass);
   }
 
-  // In residual updates.
-  [[nodiscard]] std::uint64_t work() const { return residual_updates + (8 * pushes); }
+  // In residual updates. A push also fetches its node's record, estimate and arcs.
+  static constexpr std::uint64_t kWorkPerPush = 8;
+  [[nodiscard]] std::uint64_t work() const { return residual_updates + (kWorkPerPush * pushes); }
 };
 
 // Its rounding is at most kRounding times itself times the number of values.
@@ -75,8 +81,8 @@ class RangePush {
     for (; first < last; first += kRangeSize) {
       const PassTotals range = push_range(first, std::min(last, first + kRangeSize), residuals, rules);
       totals.add(range);
-      work_[first / kRangeSize] = (kRangeSize / 2) + range.work();
-      interrupt.tick((kRangeSize / 32) + range.pushes + (range.residual_updates / 2));
+      work_[first / kRangeSize] = kWorkPerSearch + range.work();
+      interrupt.tick(kTicksPerSearch + range.pushes + (range.residual_updates / kUpdatesPerTick));
     }
     return totals;
   }
@@ -95,7 +101,16 @@ class RangePush {
 
  private:
   static constexpr bool kIsForward = Push::kDirection == Direction::kForward;
+  // Nodes are prefetched this many pushes ahead, and their arcs half as many, once their address is known.
   static constexpr std::size_t kAhead = 16;
+  // A shorter list of arcs takes a cache line or two, and gains nothing from prefetching and unrolling.
+  static constexpr std::size_t kLongestShortList = 16;
+  static constexpr std::size_t kIdsAhead = 3 * std::size_t{kIdsPerLine};  // Prefetched in a longer one.
+
+  // What searching a range for active nodes costs: in residual updates, and in the units of InterruptCheck.
+  static constexpr std::uint64_t kWorkPerSearch = kRangeSize / 2;
+  static constexpr std::uint64_t kTicksPerSearch = kRangeSize / 32;
+  static constexpr std::uint64_t kUpdatesPerTick = 2;  // They are quicker here than from a queue.
 
   DYNPPR_NOINLINE PassTotals push_range(Id first, Id last, double* residuals, const PassRules& rules) {
     std::array<Id, kRangeSize + kAhead> active;  // NOLINT(cppcoreguidelines-pro-type-member-init)
@@ -166,9 +181,9 @@ class RangePush {
   DYNPPR_INLINE static double add_each(std::span<const Id> nodes, double* residuals, Amount amount) {
     double sizes = 0;
     std::size_t i = 0;
-    if (nodes.size() > 16) {
+    if (nodes.size() > kLongestShortList) {
       for (; i + 4 <= nodes.size(); i += 4) {
-        prefetch(&nodes[std::min<std::size_t>(i + (3 * std::size_t{kIdsPerLine}), nodes.size() - 1)]);
+        prefetch(&nodes[std::min<std::size_t>(i + kIdsAhead, nodes.size() - 1)]);
         std::array<double, 4> sums{};
         for (std::size_t j = 0; j < 4; ++j) sums[j] = residuals[nodes[i + j]] + amount(i + j);
         for (std::size_t j = 0; j < 4; ++j) residuals[nodes[i + j]] = sums[j];

@@ -22,7 +22,7 @@ class Relaxation {
     // The best factor for whole passes over an undirected graph is 1 + young (Young, 1950). Passes
     // that skip nodes gain from a larger one.
     const double young = (2 / (1 + std::sqrt(teleport * (2 - teleport)))) - 1;
-    const double largest = young * (1 + (0.9 * (1 - young)));
+    const double largest = young * (1 + (kBeyondYoung * (1 - young)));
     const int lowest = graph.directed() ? 0 : kSteps - 2;
     for (int sign = 0; sign < 2; ++sign) {
       next_[sign] = state_of(graph.directed() ? 1 : kSteps - 1, sign);
@@ -43,6 +43,9 @@ class Relaxation {
   }
 
  private:
+  // How far the largest factor goes beyond Young's. Under 1, it keeps the factor clear of 2, which diverges.
+  static constexpr double kBeyondYoung = 0.9;
+  // From a plain push to the largest factor. A node pushes only some tens of times, so it must adapt in few.
   static constexpr int kSteps = 5;
   static constexpr std::size_t kStates = std::size_t{2} * (kSteps + 2);
 

@@ -24,8 +24,9 @@ void settle_by_passes(LocalPush<Push, DenseTable>& vector) {
   using Accuracy = typename Push::Accuracy;
   const Query& query = vector.query;
   Totals& totals = vector.totals;
-  // Near the limits of precision passes gain nothing, and only `settle` can tell.
-  for (int turns_left = 4; turns_left > 0; --turns_left) {
+  // Near the limits of precision passes gain nothing, and only `settle` can tell, so it takes over.
+  constexpr int kMostTurns = 4;
+  for (int turns_left = kMostTurns; turns_left > 0; --turns_left) {
     vector.clear_queue();
     push_in_passes<Push>(vector.space, query, totals);
     if (query.options.tol > 0 && Accuracy::error_bound(query, totals, vector.graph) <= query.options.tol)

@@ -13,7 +13,10 @@ namespace dynppr {
 // Whether so many nodes are active that a pass, which looks at every node, costs less than queueing them.
 template <class Push, class Table>
 bool has_many_active(const LocalPush<Push, Table>& vector) {
-  const std::size_t many = std::max<std::size_t>(vector.graph.id_limit() / 64, 64);
+  constexpr std::size_t kScannedPerQueued = 64;  // Queueing a node costs about as much as scanning so many.
+  constexpr std::size_t kFewestActive =
+      64;  // Fewer don't pay for setting up passes, however small the graph.
+  const std::size_t many = std::max(vector.graph.id_limit() / kScannedPerQueued, kFewestActive);
   return vector.space.queue.size() + vector.activated().size() > many;
 }
 

@@ -27,7 +27,7 @@ class SplitPass {
   SplitPass(Workspace& space, RangePush<Push>& pusher, double* residuals)
       : pusher_(pusher),
         size_(space.graph.id_limit()),
-        rounds_(space.graph.directed() ? 2 : 8),
+        rounds_(space.graph.directed() ? kDirectedRounds : kUndirectedRounds),
         threads_(space.interrupt, space.threads > 1) {
     second_residuals_.cover(size_);
     residuals_ = {residuals, second_residuals_.data()};
@@ -64,7 +64,11 @@ class SplitPass {
   }
 
  private:
-  static constexpr std::size_t kBlock = 64;
+  // More rounds miss fewer pushes, and wait more often. Undirected graphs are over-relaxed more, which
+  // suffers more from missed pushes.
+  static constexpr std::size_t kDirectedRounds = 2;
+  static constexpr std::size_t kUndirectedRounds = 8;
+  static constexpr std::size_t kBlock = 64;  // Values that `collect` skips with one test, if all are zero.
 
   // Moves the other part's values to this one's. Returns the sum of the new values' sizes.
   double collect(std::size_t part, Id first, Id last, InterruptCheck& interrupt) {
@@ -81,14 +85,14 @@ class SplitPass {
         for (std::size_t i = start; i < end; ++i) own[i] += std::exchange(other[i], 0);
         sizes += sum_of_sizes({own + start, own + end});
       }
-      interrupt.tick(kBlock / 16);
+      interrupt.tick(kBlock / kSummedPerTick);
     }
     return sizes;
   }
 
   RangePush<Push>& pusher_;
   Id size_;
-  std::size_t rounds_;  // Undirected graphs are over-relaxed more, which suffers more from missed pushes.
+  std::size_t rounds_;
   ZeroArray<double> second_residuals_;
   std::array<double*, 2> residuals_{};  // By part.
   bool is_joined_ = true;
