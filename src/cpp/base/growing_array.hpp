@@ -29,6 +29,7 @@ class GrowingArray {
   }
 
   [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] std::size_t capacity() const { return capacity_; }
   [[nodiscard]] bool empty() const { return size_ == 0; }
   T* data() { return items_; }
   [[nodiscard]] const T* data() const { return items_; }
@@ -41,8 +42,9 @@ class GrowingArray {
 
   // Makes sure that it can reach `size` without allocating.
   void reserve(std::size_t size) {
-    if (size <= capacity_) return;
-    const std::size_t capacity = std::max(size, 2 * capacity_);
+    if (size > capacity_) raise_capacity(std::max(size, 2 * capacity_));
+  }
+  void raise_capacity(std::size_t capacity) {
     items_ = static_cast<T*>(grow_block(items_, capacity_ * sizeof(T), capacity * sizeof(T)));
     capacity_ = capacity;
   }
