@@ -4,7 +4,7 @@ add_library(doctest_main STATIC main.cpp)
 target_link_libraries(doctest_main PUBLIC doctest::doctest dynppr_options Threads::Threads)
 target_compile_options(doctest_main PRIVATE -O0 -fno-sanitize=all) # It is large, and not under test.
 
-add_executable(test_engine test_engine.cpp test_work.cpp)
+add_executable(test_engine test_engine.cpp test_replay_log.cpp test_work.cpp)
 target_link_libraries(test_engine PRIVATE doctest_main dynppr_core)
 add_test(NAME engine COMMAND test_engine)
 

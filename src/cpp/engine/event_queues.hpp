@@ -12,9 +12,9 @@
 
 #include "base/memory.hpp"
 #include "containers/id_list.hpp"
-#include "engine/event_log.hpp"
 #include "engine/group.hpp"
 #include "engine/subscriber_index.hpp"
+#include "view/event_log.hpp"
 
 namespace dynppr {
 

@@ -1,9 +1,9 @@
-// Which events a change to the graph makes, and which vectors get them.
+// Queues the events of view/event_rules.hpp for the tracked vectors that they concern.
 #pragma once
 
 #include "engine/event_queues.hpp"
 #include "graph/graph.hpp"
-#include "vector/forward_events.hpp"
+#include "view/event_rules.hpp"
 
 namespace dynppr {
 
@@ -20,27 +20,18 @@ class EventRouter {
   void prepare_nodes(std::size_t count) { queues_.reserve_events(kEventsPerNode * count); }
 
   void arc_changed(const ArcChange& arc) noexcept {
-    if (has_vectors(kForward)) route_forward(arc);
-    if (has_vectors(kReverse)) route_reverse(arc);
+    if (has_vectors(kForward)) send_forward_events(graph_, arc, Audience<kForward>{graph_, queues_});
+    if (has_vectors(kReverse)) send_reverse_events(graph_, arc, Audience<kReverse>{graph_, queues_});
   }
 
-  // It concerns only the vectors that have every node, or every dead end, as a seed.
   void node_added(Id u) noexcept {
-    for (const Direction direction : {kForward, kReverse}) {
-      queues_.begin_event({.kind = Event::Kind::kRecompute, .node = u});
-      queues_.deliver_to_global(direction);
-      queues_.end_event();
-    }
+    send_node_added(u, Audience<kForward>{graph_, queues_});
+    send_node_added(u, Audience<kReverse>{graph_, queues_});
   }
 
-  // It had no arcs left. This clears its entries, so that the id's next owner inherits nothing.
   void node_removed(Id u) noexcept {
-    for (const Direction direction : {kForward, kReverse}) {
-      if (!has_vectors(direction)) continue;
-      begin_event_at_node(direction, removal_of(u));
-      queues_.end_event();
-      send_to_residuals(direction, Event::Kind::kRecompute, u);
-    }
+    if (has_vectors(kForward)) send_node_removed(u, Audience<kForward>{graph_, queues_});
+    if (has_vectors(kReverse)) send_node_removed(u, Audience<kReverse>{graph_, queues_});
   }
 
   // The same two steps as Graph's.
@@ -63,47 +54,45 @@ class EventRouter {
   }
   [[nodiscard]] bool has_vectors(Direction direction) const { return index(direction).subscribers != 0; }
 
-  // A forward update reads the estimate at the arc's tail.
-  void route_forward(const ArcChange& arc) noexcept {
-    if (index(kForward).has_subscribers(arc.u)) {
-      if (arc.needs_retraction(graph_)) send_retraction(arc);
-      begin_event_at_node(kForward, arc.event());
-      queues_.end_event();
+  // The tracked vectors of one direction.
+  template <Direction kDirection>
+  struct Audience {
+    [[nodiscard]] bool has_estimates_at(Id u) const {
+      return std::as_const(queues).index(kDirection).has_subscribers(u);
     }
-    if (arc.fall.degree) send_to_residuals(kForward, Event::Kind::kRecheck, arc.u);
-  }
-
-  // A reverse update reads the estimates at both ends.
-  void route_reverse(const ArcChange& arc) noexcept {
-    begin_event_at_node(kReverse, arc.event());
-    queues_.deliver_to_subscribers(kReverse, arc.v);
-    queues_.end_event();
-    // Rounding that was negligible beside the old W(u) is not beside a much smaller one.
-    if (arc.is_first_or_last(graph_) || arc.fall.steep) {
-      send_to_residuals(kReverse, Event::Kind::kRecompute, arc.u);
-    } else if (arc.fall.weight) {
-      send_to_residuals(kReverse, Event::Kind::kRecheck, arc.u);
+    DYNPPR_INLINE bool send_to_estimates(const Event& event) noexcept {
+      begin_at_node(event);
+      queues.end_event();
+      return queues.was_delivered();
     }
-  }
+    void attach(const Event& event) noexcept { queues.attach(event); }
+    void send_to_residuals(const Event& event) noexcept {
+      const Id u = event.node;
+      queues.begin_event(event);
+      queues.deliver_to_residuals(kDirection, u, (kDirection == kForward ? graph.in(u) : graph.out(u)).ids());
+      queues.end_event();
+      if (event.kind == Event::Kind::kRecompute) queues.record_recompute(kDirection, u);
+    }
+    void send_to_global(const Event& event) noexcept {
+      queues.begin_event(event);
+      queues.deliver_to_global(kDirection);
+      queues.end_event();
+    }
+    DYNPPR_INLINE void send_to_both_ends(const Event& event) noexcept {
+      begin_at_node(event);
+      queues.deliver_to_subscribers(kDirection, event.other);
+      queues.end_event();
+    }
 
-  void begin_event_at_node(Direction direction, const Event& event) noexcept {
-    queues_.begin_event(event);
-    queues_.deliver_to_global(direction);
-    queues_.deliver_to_subscribers(direction, event.node);
-  }
+    DYNPPR_INLINE void begin_at_node(const Event& event) noexcept {
+      queues.begin_event(event);
+      queues.deliver_to_global(kDirection);
+      queues.deliver_to_subscribers(kDirection, event.node);
+    }
 
-  void send_retraction(const ArcChange& arc) noexcept {
-    begin_event_at_node(kForward, arc.retraction());
-    if (queues_.was_delivered()) arc.for_each_old_arc(graph_, [&](const Event& old) { queues_.attach(old); });
-    queues_.end_event();
-  }
-
-  void send_to_residuals(Direction direction, Event::Kind kind, Id u) noexcept {
-    queues_.begin_event({.kind = kind, .node = u});
-    queues_.deliver_to_residuals(direction, u, (direction == kForward ? graph_.in(u) : graph_.out(u)).ids());
-    queues_.end_event();
-    if (kind == Event::Kind::kRecompute) queues_.record_recompute(direction, u);
-  }
+    const Graph& graph;
+    EventQueues& queues;
+  };
 
   template <class Visit>
   DYNPPR_INLINE void for_each_end(Edge edge, Visit visit) const {

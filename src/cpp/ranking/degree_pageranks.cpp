@@ -8,16 +8,28 @@
 namespace dynppr {
 namespace {
 
+// Each takes memory for every node, and few programs use more than one or two.
 constexpr std::size_t kMostTeleports = 4;
+// The nodes with the highest scores are bounded one by one, so that they don't loosen the bound for all
+// others.
 constexpr std::size_t kHubs = 16;
 
 // The residuals stay under this share of the seeds, so each estimate is within that share of the truth.
 constexpr double kRoughness = 0.2;
+// The share drifts as the graph grows or shrinks. Past this factor either way, the vector is rebuilt.
+constexpr double kMostDrift = 2;
+// Far more than the relative rounding of the few operations that turn an estimate into a bound.
+constexpr double kRoundingSlack = 1e-9;
 
 // Measured, in the units of InterruptCheck.
-constexpr std::uint64_t kWorkPerEvent = 32;
+constexpr std::uint64_t kWorkPerEvent = 64;  // With the change of a seed that most events bring.
 constexpr std::uint64_t kWorkPerNodeOrArc = 3;
-constexpr std::uint64_t kNegligibleWork = 1U << 13U;
+constexpr std::uint64_t kNegligibleWork =
+    1U << 13U;  // So little is spent without waiting for proofs to need it.
+
+// Events are kept until replaying them would cost as much as a rebuild, and for this many more, so that tiny
+// graphs replay too.
+constexpr std::size_t kLeastLag = 32;
 
 std::uint64_t rebuild_work(const Graph& graph) {
   return kWorkPerNodeOrArc * (graph.num_nodes() + graph.num_arcs());
@@ -38,13 +50,13 @@ struct DegreePageRanks::Entry {
     const double seed_mass = ForwardAccuracy::seed_mass(state.query, space.graph);
     const double roughness = state.query.options.eps * seed_mass;
     bound = {};
-    if (roughness > kRoughness / 2 && roughness < 2 * kRoughness) {
+    if (roughness > kRoughness / kMostDrift && roughness < kMostDrift * kRoughness) {
       vector.catch_up(space, events);
     } else {
       vector.rebuild(space, events, kRoughness / seed_mass);
     }
 
-    const double factor = (1 + 1e-9) / (1 - state.totals.threshold);
+    const double factor = (1 + kRoundingSlack) / (1 - state.totals.threshold);
     const double rounding_error =
         state.totals.rounding_error + (rounding::kUnpushed * kRounding * seed_mass / teleport);
     const auto upper = [=](double score) { return ((score * seed_mass) + rounding_error) * factor; };
@@ -65,8 +77,8 @@ struct DegreePageRanks::Entry {
   DegreeBound bound;
 
   // Under the lock of all entries.
-  std::optional<ReplayLog::Position> refreshed_at;
-  std::uint64_t work_without = 0;  // Since then.
+  std::optional<std::uint64_t> refreshed_at;  // An event's number.
+  std::uint64_t work_without = 0;             // Since then.
 };
 
 std::shared_ptr<DegreePageRanks::Entry> DegreePageRanks::entry_if_worthwhile(const Workspace& space,
@@ -81,14 +93,14 @@ std::shared_ptr<DegreePageRanks::Entry> DegreePageRanks::entry_if_worthwhile(con
     if (entries_.size() > kMostTeleports) entries_.erase(entries_.begin());
   }
   Entry& entry = *entries_.back();
-  const bool can_replay = entry.refreshed_at && log.has_since(*entry.refreshed_at);
+  const bool can_replay = entry.refreshed_at && log_.has_since(*entry.refreshed_at);
   const std::uint64_t cost =
-      can_replay ? kWorkPerEvent * (log.end() - *entry.refreshed_at) : rebuild_work(space.graph);
+      can_replay ? kWorkPerEvent * (log_.end() - *entry.refreshed_at) : rebuild_work(space.graph);
   entry.work_without += work;
   if (entry.work_without + kNegligibleWork < cost) return nullptr;
   entry.work_without = 0;
-  entry.refreshed_at = log.end();
-  log.keep((rebuild_work(space.graph) / kWorkPerEvent) + 64);
+  entry.refreshed_at = log_.end();
+  log_.keep(ReplayLog::Client::kDegreePageRanks, (rebuild_work(space.graph) / kWorkPerEvent) + kLeastLag);
   return entries_.back();
 }
 
@@ -99,7 +111,7 @@ DegreePageRanks::Held DegreePageRanks::get(Workspace& space, double teleport, st
   const std::shared_ptr<Entry> entry = entry_if_worthwhile(space, teleport, work);
   if (entry == nullptr) return {};
   const InterruptibleMutex::Lock held(entry->vector.mutex, space.interrupt);
-  if (!entry->vector.is_current(log) || !entry->bound.is_known()) entry->refresh(space, log);
+  if (!entry->vector.is_current(log_) || !entry->bound.is_known()) entry->refresh(space, log_);
   return {entry->bound, entry};
 }
 

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "bounds/error_model.hpp"
-#include "ranking/replay_log.hpp"
 #include "vector/workspace.hpp"
+#include "view/replay_log.hpp"
 
 namespace dynppr {
 
@@ -26,17 +26,17 @@ class DegreePageRanks {
     std::shared_ptr<const Entry> entry = nullptr;
   };
 
+  explicit DegreePageRanks(ReplayLog& log) : log_(log) {}
+
   // `work` is what the caller expects to spend next if the bound stays unknown.
   Held get(Workspace& space, double teleport, std::uint64_t work);
   // `get` answers from now on as it does here, so neither the graph nor the teleport may change.
   void freeze(Workspace& space, double teleport, std::uint64_t work) { frozen_ = get(space, teleport, work); }
 
-  // Besides the forward events, it needs a kSeed event for each change of a degree.
-  ReplayLog log;
-
  private:
   std::shared_ptr<Entry> entry_if_worthwhile(const Workspace& space, double teleport, std::uint64_t work);
 
+  ReplayLog& log_;
   std::optional<Held> frozen_;
   std::mutex lock_;
   std::vector<std::shared_ptr<Entry>> entries_;  // The one that was last asked for comes last.

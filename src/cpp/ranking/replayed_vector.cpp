@@ -6,14 +6,40 @@
 #include "proof/evidence.hpp"
 
 namespace dynppr {
+namespace {
+
+// The factors by which a threshold changes in place. Under the first, most of the pushing is still to do, and
+// is quicker in dense tables. Over the second, the vector would keep many entries that it no longer needs.
+constexpr double kLeastFactorInPlace = 0.4;
+constexpr double kMostFactorInPlace = 4;
+
+// For a vector whose seeds are the degrees: an arc that comes or goes changes its tail's seed too. That
+// follows the arc's other events. No other vector needs it, so it is not in the log.
+std::vector<Event> with_seed_changes(std::span<const Event> events) {
+  std::vector<Event> all;
+  all.reserve(2 * events.size());
+  while (!events.empty()) {
+    const Event& event = events.front();
+    std::size_t count = 1 + event.arcs;
+    if (count < events.size() && events[count].kind == Event::Kind::kRecheck) ++count;
+    for (const Event& logged : events.first(count)) all.push_back(logged);
+    if (event.kind == Event::Kind::kArc && (event.before == 0 || event.after == 0))
+      all.push_back({.kind = Event::Kind::kSeed, .node = event.node, .after = event.after != 0 ? 1.0 : -1.0});
+    events = events.subspan(count);
+  }
+  return all;
+}
+
+}  // namespace
 
 ReplayedVector::ReplayedVector(const Workspace& space, Query query)
     : vector_(kLazyKind.make({space.graph, space.scales}, std::move(query))), state_(state_of(*vector_)) {}
 
 bool ReplayedVector::catch_up(Workspace& space, const ReplayLog& log) {
   if (is_current(log)) return true;
-  if (std::exchange(is_sound_, false) && log.has_since(position_) && replay(space, log.since(position_))) {
-    position_ = log.end();
+  if (std::exchange(is_sound_, false) && log.has_since(next_event_) &&
+      replay(space, log.since(next_event_))) {
+    next_event_ = log.end();
     is_sound_ = true;
     return true;
   }
@@ -27,7 +53,7 @@ void ReplayedVector::rebuild(Workspace& space, const ReplayLog& log, double eps)
   vector_->rebuild(space);
   subscribed_ = NodeFilter(space.subscribed.size());
   take_subscriptions(space);
-  position_ = log.end();
+  next_event_ = log.end();
   is_sound_ = true;
 }
 
@@ -35,7 +61,7 @@ bool ReplayedVector::scale_threshold(Workspace& space, const ReplayLog& log, dou
   Options& options = vector_->query().options;
   options.eps *= factor;
   is_sound_ = false;
-  is_sound_ = factor > 0.4 && factor < 4 && apply(space, nullptr, {});
+  is_sound_ = factor > kLeastFactorInPlace && factor < kMostFactorInPlace && apply(space, nullptr, {});
   if (is_sound_) return true;
   rebuild(space, log, options.eps);
   return false;
@@ -73,6 +99,8 @@ std::vector<std::uint32_t> ReplayedVector::concerning(std::span<const Event> eve
 // These two return false if it had better be rebuilt.
 
 bool ReplayedVector::replay(Workspace& space, std::span<const Event> events) {
+  std::vector<Event> extended;
+  if (state_.query.seeds.kind() == Seeds::Kind::kDegrees) events = extended = with_seed_changes(events);
   const std::vector<std::uint32_t> positions = concerning(events);
   space.interrupt.tick(events.size());
   return positions.empty() || apply(space, events.data(), positions);
@@ -91,8 +119,8 @@ bool ReplayedVector::apply(Workspace& space, const Event* events, std::span<cons
 }
 
 std::size_t ReplayedVector::bytes() const {
-  constexpr std::size_t kRecords = 1024;
-  return kRecords + subscribed_.bytes() + state_.estimate.bytes() + state_.residual.bytes() +
+  constexpr std::size_t kFixedBytes = 1024;  // About what its objects take, without their tables.
+  return kFixedBytes + subscribed_.bytes() + state_.estimate.bytes() + state_.residual.bytes() +
          state_.query.seeds.listed().size_bytes() +
          (state_.touched != nullptr ? state_.touched->bytes() : 0) +
          (state_.top_cache != nullptr ? state_.top_cache->bytes() : 0);

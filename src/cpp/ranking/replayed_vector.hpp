@@ -6,8 +6,8 @@
 #include "base/interruptible_mutex.hpp"
 #include "containers/node_filter.hpp"
 #include "live/push_state.hpp"
-#include "ranking/replay_log.hpp"
 #include "vector/live_vector.hpp"
+#include "view/replay_log.hpp"
 
 namespace dynppr {
 
@@ -22,7 +22,7 @@ class ReplayedVector {
   // For a vector that is current. A small change is made in place. Returns false if it was rebuilt.
   bool scale_threshold(Workspace& space, const ReplayLog& log, double factor);
 
-  [[nodiscard]] bool is_current(const ReplayLog& log) const { return is_sound_ && position_ == log.end(); }
+  [[nodiscard]] bool is_current(const ReplayLog& log) const { return is_sound_ && next_event_ == log.end(); }
   [[nodiscard]] LiveVector& vector() const { return *vector_; }
   [[nodiscard]] const PushState& state() const { return state_; }
   [[nodiscard]] std::size_t bytes() const;
@@ -37,9 +37,9 @@ class ReplayedVector {
 
   std::unique_ptr<LiveVector> vector_;
   const PushState& state_;
-  NodeFilter subscribed_;  // Not kept for a global vector.
-  ReplayLog::Position position_ = 0;
-  bool is_sound_ = false;  // False before it is built, and after a call that threw.
+  NodeFilter subscribed_;         // Not kept for a global vector.
+  std::uint64_t next_event_ = 0;  // The number of the first event that it has not applied.
+  bool is_sound_ = false;         // False before it is built, and after a call that threw.
 };
 
 }  // namespace dynppr

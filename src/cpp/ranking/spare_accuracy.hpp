@@ -30,16 +30,20 @@ class SpareAccuracy {
     if (proofs_ < enough_proofs_) return 1;
     proofs_ = 0;
     const double factor = std::exchange(least_margin_, HUGE_VAL) / kWantedMargin;
-    return factor > 1.1 ? factor : 1;
+    return factor > kLeastFactor ? factor : 1;
   }
 
  private:
   static constexpr double kWantedMargin = 1.15;  // Room for the scores to drift.
+  static constexpr double kLeastFactor = 1.1;    // A smaller rise saves too little to risk a shortfall.
+  // How many proofs it takes to judge: few at first, and never so many that one hard question counts for
+  // ever.
+  static constexpr std::uint32_t kFewestProofs = 8;
   static constexpr std::uint32_t kMostProofs = 128;
 
   double least_margin_ = HUGE_VAL;
   std::uint32_t proofs_ = 0;
-  std::uint32_t enough_proofs_ = 8;
+  std::uint32_t enough_proofs_ = kFewestProofs;
 };
 
 }  // namespace dynppr

@@ -11,6 +11,20 @@ namespace {
 // Keeps the ratios of very small amounts of work from deciding anything.
 constexpr std::uint64_t kWorkOfAnyAsk = 1U << 14U;
 
+// A lifetime ends when catching up would cost as much as a fresh computation. Every event takes a look-up.
+// Measured on the paper's streams, the pushes that follow add up to a fresh computation once about a
+// thirtieth of all arcs have changed.
+constexpr std::uint64_t kWorkPerLookUp = 4;
+constexpr std::uint64_t kArcsPerEventOfLifetime = 32;
+constexpr std::size_t kLeastLifetime = 256;  // So few events cost less than any fresh computation.
+
+// A query gets a vector only if it came back this many times sooner than it must, since its gaps vary.
+constexpr std::size_t kAdmissionMargin = 2;
+// A lifetime that was cut grows back by one part in this many with each ask, so that it is tried again.
+constexpr std::size_t kRecoveryParts = 8;
+// An estimate of a vector's size overrules its measured size only if it is this many times smaller.
+constexpr std::size_t kConvincingShrinkage = 4;
+
 bool is_same_but_for_eps(const Query& a, const Query& b) {
   const auto is_same_seed = [](const Seeds::Seed& x, const Seeds::Seed& y) {
     return x.node == y.node && x.share == y.share;
@@ -32,11 +46,11 @@ VectorCache::Key VectorCache::key_of(const Query& query, const Graph& graph) {
   return key;
 }
 
-// Every event takes a look-up. Measured on the paper's streams, the pushes that follow add up to a
-// fresh computation once about a thirtieth of all arcs have changed.
 VectorCache::LastAsked VectorCache::asked_now(std::uint64_t work, const Graph& graph) {
-  const std::size_t lifetime = 256 + std::min<std::uint64_t>(work / 4, graph.num_arcs() / 32);
-  return {.position = log.end(),
+  const std::size_t lifetime =
+      kLeastLifetime +
+      std::min<std::uint64_t>(work / kWorkPerLookUp, graph.num_arcs() / kArcsPerEventOfLifetime);
+  return {.event_number = log_.end(),
           .query_number = hits_ + misses_,
           .lifetime = std::min(lifetime, longest_lifetime())};
 }
@@ -62,15 +76,15 @@ std::shared_ptr<CachedVector> VectorCache::find_or_admit(Key key, const Query& q
                                                          const Workspace& space) {
   const std::scoped_lock held(lock_);
   if (const auto kept = find(key, query); kept != kept_.end()) return kept->vector;
-  const Note* note = find_note(key);
-  if (note == nullptr || !is_worth_keeping(*note)) return nullptr;
+  const Candidate* candidate = find_candidate(key);
+  if (candidate == nullptr || !is_worth_keeping(*candidate)) return nullptr;
 
   // It is listed before it is built, so that threads with the same query wait for the one that builds it.
   Query to_keep = query;
-  to_keep.options.eps = note->cost.eps;
+  to_keep.options.eps = candidate->cost.eps;
   KeptList added{{.key = key,
                   .vector = std::make_shared<CachedVector>(space, std::move(to_keep)),
-                  .asked = asked_now(note->cost.work, space.graph),
+                  .asked = asked_now(candidate->cost.work, space.graph),
                   .bytes = 0}};
   by_hash_.emplace(key.hash, added.begin());
   kept_.splice(kept_.end(), added);
@@ -79,11 +93,11 @@ std::shared_ptr<CachedVector> VectorCache::find_or_admit(Key key, const Query& q
 
 // Where it has to replace others, they must have been idle since before it was last asked. Otherwise
 // users who take turns, and are too many for the cache, would each push out the next to come.
-bool VectorCache::is_worth_keeping(const Note& note) const {
-  if (log.end() - note.asked.position > note.asked.lifetime / 2) return false;
+bool VectorCache::is_worth_keeping(const Candidate& candidate) const {
+  if (log_.end() - candidate.asked.event_number > candidate.asked.lifetime / kAdmissionMargin) return false;
   std::size_t room = budget_for_vectors() - vector_bytes_;
-  for (auto kept = kept_.begin(); room < note.cost.bytes; room += kept++->bytes) {
-    if (kept == kept_.end() || kept->asked.query_number > note.asked.query_number) return false;
+  for (auto kept = kept_.begin(); room < candidate.cost.bytes; room += kept++->bytes) {
+    if (kept == kept_.end() || kept->asked.query_number > candidate.asked.query_number) return false;
   }
   return true;
 }
@@ -98,21 +112,21 @@ void VectorCache::record_use(Key key, const std::shared_ptr<CachedVector>& used,
   Kept& kept = *found->second;
   const KeepingCost cost{
       .eps = used->state().query.options.eps, .work = used->state().baseline.work, .bytes = used->bytes()};
-  const ReplayLog::Position lag = log.end() - kept.asked.position;
+  const std::uint64_t lag = log_.end() - kept.asked.event_number;
   kept.asked = asked_now(cost.work, graph);
-  // A fresh computation takes about half the work of a live vector's, and its tables are twice as quick.
-  constexpr double kMostSaved = 32;
-  const double spent = 4 * static_cast<double>(work) / static_cast<double>(cost.work + kWorkOfAnyAsk);
-  kept.saved = std::min(kept.saved + (use == Use::kGuess ? 0 : 1) - std::min(spent, 4.0), kMostSaved);
+  const double spent =
+      kCostOfBuild * static_cast<double>(work) / static_cast<double>(cost.work + kWorkOfAnyAsk);
+  kept.saved =
+      std::min(kept.saved + (use == Use::kGuess ? 0 : 1) - std::min(spent, kCostOfBuild), kMostSaved);
   if (cost.bytes > budget_for_vectors() || kept.saved < 0) {
-    Note note{.asked = kept.asked, .cost = cost};
-    if (kept.saved < 0) note.asked.lifetime = lag;
+    Candidate candidate{.asked = kept.asked, .cost = cost};
+    if (kept.saved < 0) candidate.asked.lifetime = lag;
     erase(found->second);
-    add_note(key, note);
+    add_candidate(key, candidate);
     return;
   }
   vector_bytes_ += cost.bytes - std::exchange(kept.bytes, cost.bytes);
-  log.keep(kept.asked.lifetime);
+  log_.keep(kClient, kept.asked.lifetime);
   kept_.splice(kept_.end(), kept_, found->second);
   evict_to_fit();
 }
@@ -121,32 +135,34 @@ void VectorCache::record_fresh(Key key, KeepingCost cost, const Graph& graph) {
   const std::scoped_lock held(lock_);
   ++misses_;
   // A vector that proved too large when it was built is not tried again on a mere estimate.
-  const Note* old = find_note(key);
-  if (old != nullptr && old->cost.bytes > budget_for_vectors() && 4 * cost.bytes > old->cost.bytes)
+  const Candidate* old = find_candidate(key);
+  if (old != nullptr && old->cost.bytes > budget_for_vectors() &&
+      kConvincingShrinkage * cost.bytes > old->cost.bytes)
     cost.bytes = std::max(cost.bytes, old->cost.bytes);
   LastAsked asked = asked_now(cost.work, graph);
   if (old != nullptr)
-    asked.lifetime = std::min(asked.lifetime, old->asked.lifetime + (old->asked.lifetime / 8) + 1);
-  add_note(key, {.asked = asked, .cost = cost});
+    asked.lifetime =
+        std::min(asked.lifetime, old->asked.lifetime + (old->asked.lifetime / kRecoveryParts) + 1);
+  add_candidate(key, {.asked = asked, .cost = cost});
 }
 
-const VectorCache::Note* VectorCache::find_note(Key key) const {
-  for (const Notes& notes : notes_) {
-    if (const auto found = notes.find(key.hash); found != notes.end()) return &found->second;
+const VectorCache::Candidate* VectorCache::find_candidate(Key key) const {
+  for (const Candidates& candidates : candidates_) {
+    if (const auto found = candidates.find(key.hash); found != candidates.end()) return &found->second;
   }
   return nullptr;
 }
 
-void VectorCache::add_note(Key key, const Note& note) {
-  if (most_notes() < 2) return;
-  if (notes_[0].size() >= most_notes() / 2) notes_[1] = std::exchange(notes_[0], {});
-  notes_[0].insert_or_assign(key.hash, note);
+void VectorCache::add_candidate(Key key, const Candidate& candidate) {
+  if (most_candidates() < 2) return;
+  if (candidates_[0].size() >= most_candidates() / 2) candidates_[1] = std::exchange(candidates_[0], {});
+  candidates_[0].insert_or_assign(key.hash, candidate);
 }
 
 void VectorCache::forget(Key key) noexcept {
   const std::scoped_lock held(lock_);
   if (const auto found = by_hash_.find(key.hash); found != by_hash_.end()) erase(found->second);
-  for (Notes& notes : notes_) notes.erase(key.hash);
+  for (Candidates& candidates : candidates_) candidates.erase(key.hash);
 }
 
 void VectorCache::erase(KeptList::iterator kept) noexcept {
@@ -162,12 +178,12 @@ void VectorCache::evict_to_fit() noexcept {
 void VectorCache::set_budget(std::size_t bytes) noexcept {
   budget_ = bytes;
   evict_to_fit();
-  if (log.longest_lag() > longest_lifetime()) {
-    log.skip();
+  if (log_.longest_lag(kClient) > longest_lifetime()) {
+    log_.skip();
     while (!kept_.empty()) erase(kept_.begin());
   }
-  if (notes_[0].size() > most_notes() / 2) notes_[0] = Notes();
-  if (notes_[1].size() > most_notes() / 2) notes_[1] = Notes();
+  if (candidates_[0].size() > most_candidates() / 2) candidates_[0] = Candidates();
+  if (candidates_[1].size() > most_candidates() / 2) candidates_[1] = Candidates();
 }
 
 CacheInfo VectorCache::info() {
@@ -175,7 +191,8 @@ CacheInfo VectorCache::info() {
   return {.hits = hits_,
           .misses = misses_,
           .vectors = kept_.size(),
-          .bytes = vector_bytes_ + log.bytes() + ((notes_[0].size() + notes_[1].size()) * kBytesPerNote)};
+          .bytes = vector_bytes_ + log_.bytes(kClient) +
+                   ((candidates_[0].size() + candidates_[1].size()) * kBytesPerCandidate)};
 }
 
 }  // namespace dynppr

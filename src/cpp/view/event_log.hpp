@@ -10,7 +10,8 @@
 
 namespace dynppr {
 
-// The events that some vector has yet to apply. Each is stored once, however many vectors get it.
+// The events that some vector has yet to apply. Each is stored once, however many vectors get it. Its owner
+// decides when they are dropped: EventQueues for tracked vectors, and ReplayLog for those of rankings.
 // Events are numbered in order, and an event's *position* is the low 32 bits of its number.
 class EventLog {
  public:
@@ -21,7 +22,15 @@ class EventLog {
   // The number that the next event will get.
   [[nodiscard]] std::uint64_t end() const { return first_ + events_.size(); }
   [[nodiscard]] LogView view() const { return {events_.data(), first_}; }
+  // Whether it still has the event with this number and all later ones.
+  [[nodiscard]] bool has_since(std::uint64_t number) const { return number >= first_; }
+  [[nodiscard]] std::span<const Event> since(std::uint64_t number) const {
+    return std::span(events_).subspan(number - first_);
+  }
 
+  [[nodiscard]] std::size_t capacity() const { return events_.capacity(); }
+  [[nodiscard]] bool is_full() const { return events_.size() == events_.capacity(); }
+  void raise_capacity(std::size_t capacity) { events_.raise_capacity(capacity); }
   // Makes sure that appending so many can't fail.
   void reserve(std::size_t count) { events_.reserve(events_.size() + count); }
   // Returns the event's position.
@@ -30,6 +39,13 @@ class EventLog {
     return static_cast<std::uint32_t>(end() - 1);
   }
   void drop_last() noexcept { events_.truncate(events_.size() - 1); }
+  // Counts an event without storing it. No vector can catch up across that, so it frees all earlier ones.
+  void skip() noexcept {
+    ++first_;
+    if (events_.capacity() == 0) return;
+    first_ += events_.size();
+    events_ = {};
+  }
 
   // Call after a kRecompute for the node, whether or not any vector got it.
   void record_recompute(Direction direction, Id u) {
