@@ -17,8 +17,8 @@ import dynppr
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "src" / "dynppr"
 CPP_LAYERS = [
-    *("base", "text", "containers", "graph", "time", "vector", "bounds", "push", "solve", "read", "live"),
-    *("monte_carlo", "features", "proof", "ranking", "engine", "snapshot", "bindings"),
+    *("base", "text", "containers", "graph", "time", "vector", "view", "bounds", "push", "solve", "read"),
+    *("live", "monte_carlo", "features", "proof", "ranking", "engine", "snapshot", "bindings"),
 ]
 
 

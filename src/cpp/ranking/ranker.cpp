@@ -29,15 +29,7 @@ bool is_plainly_empty(const Query& query, const Graph& graph, const TopRequest& 
 }  // namespace
 
 void Ranker::log_arc(const Graph& graph, const ArcChange& arc) noexcept {
-  if (arc.needs_retraction(graph)) {
-    log(arc.retraction());
-    arc.for_each_old_arc(graph, [&](const Event& old) { log(old); });
-  }
-  log(arc.event());
-  if (arc.fall.degree) log({.kind = Event::Kind::kRecheck, .node = arc.u});
-  if (arc.before == 0 || arc.after == 0)
-    degree_pageranks_.log.append(
-        {.kind = Event::Kind::kSeed, .node = arc.u, .after = arc.after != 0 ? 1.0 : -1.0});
+  send_forward_events(graph, arc, log_);
   cache.release_expired();
 }
 
@@ -133,9 +125,9 @@ Sparse Ranker::top_cached(Workspace& space, VectorCache::Key key, const std::sha
   const InterruptibleMutex::Lock held(cached->mutex, space.interrupt);
   const std::uint64_t start = space.interrupt.work();
   const Query& query = cached->state().query;
-  bool is_hit = cached->catch_up(space, cache.log);
+  bool is_hit = cached->catch_up(space, log_);
   const auto scale_threshold = [&](double factor) {
-    if (cached->scale_threshold(space, cache.log, factor)) return;
+    if (cached->scale_threshold(space, log_, factor)) return;
     is_hit = false;
     cached->proof_depth = 0;
   };
@@ -167,7 +159,7 @@ Sparse Ranker::guess_top(Workspace& space, Query query, const TopRequest& reques
   if (const auto cached = cache.peek(key, query)) {
     const InterruptibleMutex::Lock held(cached->mutex, space.interrupt);
     const std::uint64_t start = space.interrupt.work();
-    cached->catch_up(space, cache.log);
+    cached->catch_up(space, log_);
     cache.record_use(key, cached, VectorCache::Use::kGuess, space.interrupt.work() - start, space.graph);
     return cached->vector().scores()->top(request);
   }

@@ -7,12 +7,14 @@
 #include "proof/evidence.hpp"
 #include "ranking/degree_pageranks.hpp"
 #include "ranking/vector_cache.hpp"
-#include "vector/forward_events.hpp"
+#include "view/event_rules.hpp"
 
 namespace dynppr {
 
 // Any number of threads may rank, each with a workspace of its own, while none changes the graph.
 class Ranker {
+  ReplayLog log_;  // It comes before the members that refer to it.
+
  public:
   // The ranking for any seeds, from the cache or from scratch. The query's eps is not used.
   Sparse top(Workspace& space, Query query, const TopRequest& request, double rtol);
@@ -35,30 +37,22 @@ class Ranker {
                std::size_t depth = 0);
   ScoreRange range_of(Workspace& space, LiveVector& vector, Id u);
 
-  VectorCache cache;
+  VectorCache cache{log_};
 
-  // The rest needs the ranker alone. Call them after each change to the graph.
+  // Call these after each change to the graph, while no other thread uses the ranker.
   void arc_changed(const Graph& graph, const ArcChange& arc) noexcept {
-    cache.log.is_wanted() || degree_pageranks_.log.is_wanted() ? log_arc(graph, arc) : forget_vectors();
+    log_.is_wanted() ? log_arc(graph, arc) : forget_vectors();
   }
-  void node_added(Id u) noexcept { log({.kind = Event::Kind::kRecompute, .node = u}); }
-  void node_removed(Id u) noexcept {
-    log(removal_of(u));
-    log({.kind = Event::Kind::kRecompute, .node = u});
-  }
+  void node_added(Id u) noexcept { send_node_added(u, log_); }
+  void node_removed(Id u) noexcept { send_node_removed(u, log_); }
   // For a change that has no events. No vector that is kept now will be used again.
   void forget_vectors() noexcept {
-    cache.log.skip();
-    degree_pageranks_.log.skip();
+    log_.skip();
     cache.release_expired();
   }
 
  private:
   void log_arc(const Graph& graph, const ArcChange& arc) noexcept;
-  void log(const Event& event) noexcept {
-    cache.log.append(event);
-    degree_pageranks_.log.append(event);
-  }
 
   template <class Gather>
   Proof prove(Workspace& space, const Query& query, TopRequest request, double rtol, std::size_t depth,
@@ -68,7 +62,7 @@ class Ranker {
   Sparse top_cached(Workspace& space, VectorCache::Key key, const std::shared_ptr<CachedVector>& cached,
                     const TopRequest& request, double rtol);
 
-  DegreePageRanks degree_pageranks_;
+  DegreePageRanks degree_pageranks_{log_};
 };
 
 // Throws InvalidParameter if the result is not accurate enough.
