@@ -69,6 +69,7 @@ endif()
 pybind11_add_module(
   _text
   src/cpp/bindings/text_module.cpp
+  src/cpp/text/columns.cpp
   src/cpp/text/numbers.cpp
   src/cpp/text/fast_path.cpp
   src/cpp/text/general_path.cpp
@@ -91,7 +92,7 @@ target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
 install(TARGETS _core DESTINATION dynppr)
 
 # The Cython modules.
-foreach(module _args/edge_rows _labels/table _state/commit _state/read_write_lock)
+foreach(module _args/edge_rows _labels/table _state/commit _state/node_attributes _state/read_write_lock)
   cmake_path(GET module PARENT_PATH folder)
   cmake_path(GET module FILENAME name)
   set(source ${CMAKE_CURRENT_SOURCE_DIR}/src/dynppr/${module}.pyx)

@@ -17,6 +17,16 @@ def with_line_feeds(text: bytes) -> bytes: ...
 def sample(
     text: bytes, separator: str, signs: bool, limit: int
 ) -> list[tuple[int, int, int, bool, bool, list[str]]]: ...
+def cut_columns(
+    text: bytes, line: int, separator: str, header: bytes, least_width: int, width: int, columns: list[int]
+) -> tuple[
+    list[tuple[NDArray[np.int64], list[str] | None]],  # each column
+    NDArray[np.int64],  # lines
+    int,  # bytes used
+    int,  # next line
+    str,  # problem
+    int,  # fields in the row that has it
+]: ...
 def number_ends(
     source_offsets: NDArray[np.int64],
     source_bytes: NDArray[np.uint8],

@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "text/columns.hpp"
 #include "text/sample.hpp"
 #include "text/scanner.hpp"
 
@@ -84,6 +85,31 @@ py::list sample(std::string_view text, const std::string& separator, bool signs,
     list.append(py::make_tuple(row.line, row.start, row.end, row.marked, row.has_sign, fields));
   }
   return list;
+}
+
+// A column as integers and None, or as positions in a list of distinct words and that list.
+py::tuple to_values(const WordList& cells) {
+  py::array_t<std::int64_t> array(static_cast<py::ssize_t>(cells.size()));
+  const std::span values(array.mutable_data(), cells.size());
+  if (read_integers(cells, values)) return py::make_tuple(array, py::none());
+  WordTable table(check_signals);
+  number_cells(cells, table, values);
+  py::list words = to_list(table.words(), 0, table.words().size());
+  if (std::cmp_equal(std::ranges::max(values), words.size())) words.append("");
+  return py::make_tuple(array, words);
+}
+
+py::tuple columns_of(std::string_view text, std::int64_t line, const std::string& separator,
+                     const std::string& header, std::size_t least_width, std::size_t width,
+                     const std::vector<std::size_t>& columns) {
+  CutColumns cut;
+  {
+    const py::gil_scoped_release released;
+    cut = cut_columns(text, line, {separator, header, least_width, width}, columns);
+  }
+  py::list values;
+  for (const WordList& cells : cut.cells) values.append(to_values(cells));
+  return py::make_tuple(values, to_array(cut.lines), cut.length, cut.next_line, cut.problem, cut.fields);
 }
 
 py::tuple take(Scanner& scanner) {
@@ -242,6 +268,8 @@ PYBIND11_MODULE(_text, module) {
   module.attr("MAX_COLUMNS") = kMaxColumns;
   module.def("with_line_feeds", &with_line_feeds, "text"_a);
   module.def("sample", &sample, "text"_a, "separator"_a, "signs"_a, "limit"_a);
+  module.def("cut_columns", &columns_of, "text"_a, "line"_a, "separator"_a, "header"_a, "least_width"_a,
+             "width"_a, "columns"_a);
   module.def("number_ends", &number_ends, "source_offsets"_a, "source_bytes"_a, "target_offsets"_a,
              "target_bytes"_a);
   bind_layout(module);
