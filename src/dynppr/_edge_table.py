@@ -27,3 +27,4 @@ class EdgeTable(NamedTuple):
     # With a span, each row may have a time. The rows count in order of time, and ties in their own order.
     times: NDArray[np.float64] | None = None
     place: Callable[[int], str] = "row {}".format  # Names a row in a message about its time.
+    sides: tuple[str, str] | None = None  # What the labels of a bipartite graph start with, such as "user:".

@@ -14,6 +14,20 @@ void bind_subsets(py::module_& module) {
   };
   py::class_<NodeSubset, Held>(module, "NodeSubset")
       .def(py::init([](const Array<Id>& nodes) { return std::make_shared<NodeSubset>(view(nodes)); }))
+      .def(py::init<>())
+      // These three are only for a subset that was made empty. `insert` needs `reserve_for` first.
+      .def("reserve_for",
+           [](NodeSubset& subset, const Array<Id>& nodes) {
+             if (nodes.size() > 0) subset.reserve_ids(std::ranges::max(view(nodes)) + 1);
+           })
+      .def("insert",
+           [](NodeSubset& subset, const Array<Id>& nodes) {
+             for (const Id u : view(nodes)) subset.insert(u);
+           })
+      .def("erase",
+           [](NodeSubset& subset, const Array<Id>& nodes) {
+             for (const Id u : view(nodes)) subset.erase(u);
+           })
       .def("intersection", combining(NodeSubset::Operation::kIntersection))
       .def("union", combining(NodeSubset::Operation::kUnion))
       .def("difference", combining(NodeSubset::Operation::kDifference))

@@ -5,6 +5,7 @@ follows from the times, and is no change of its own.
 """
 
 from dynppr._changes.change import Change, Record, kind_named
+from dynppr._changes.descriptions import NodeDescription
 from dynppr._changes.edges import BatchChange, ClockMove, EdgeChange
 from dynppr._changes.logged_ids import LabelsCoincide, LoggedIds
 from dynppr._changes.nodes import NodeExpiry, NodeMerge, NodeRemoval, NodeRenaming, Renumbering
@@ -21,6 +22,7 @@ __all__ = [
     "LabelsCoincide",
     "LoggedIds",
     "Mode",
+    "NodeDescription",
     "NodeExpiry",
     "NodeMerge",
     "NodeRemoval",

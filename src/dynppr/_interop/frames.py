@@ -68,11 +68,14 @@ def from_frame(
     )
     if labels is not None:
         _warn_of_labels(labels, frame.na, are_apart=bool(bipartite))
-    if bipartite:
-        ends, labels = _with_prefixes(ends, labels, side_prefixes(left, right))
+    prefixes = side_prefixes(left, right) if bipartite else None
+    if prefixes:
+        ends, labels = _with_prefixes(ends, labels, prefixes)
     elif bipartite is None and are_two_kinds(left, right) and np.isin(ends[:, 0], ends[:, 1]).any():
         warn(merged_sides_warning(left, right, as_keyword))
-    return EdgeTable(ends, weights, directed, labels, accumulate=True, times=times, place=cells_of(time))
+    return EdgeTable(
+        ends, weights, directed, labels, accumulate=True, times=times, place=cells_of(time), sides=prefixes
+    )
 
 
 def _numbered(

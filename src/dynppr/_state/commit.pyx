@@ -9,8 +9,11 @@ import logging
 from functools import partial
 from time import perf_counter
 
-from dynppr._changes import BatchChange, ClockMove, EdgeChange, NodeExpiry, NodeMerge, NodeRemoval, NodeRenaming
+import numpy as np
+
+from dynppr._changes import BatchChange, ClockMove, EdgeChange, Mode, NodeExpiry, NodeMerge, NodeRemoval, NodeRenaming
 from dynppr._errors import DiskError
+from dynppr._state.node_attributes import NodeAttributes
 
 
 cdef class Committer:
@@ -19,6 +22,7 @@ cdef class Committer:
     cdef object engine, labels
     cdef list listeners
     cdef readonly dict offsets
+    cdef readonly object attributes
     cdef public object log
     cdef public double seconds  # Spent on applying changes while there is a listener or a log.
     cdef public bint removes_expired  # Whether a change that can end edges is followed by `remove_expired`.
@@ -34,6 +38,7 @@ cdef class Committer:
         self.core_set_edge_at = engine.set_edge_at
         self.core_expired_nodes, self.core_remove_expired_nodes = engine.expired_nodes, engine.remove_expired_nodes
         self.offsets = {}
+        self.attributes = NodeAttributes()
 
     def set_edge(self, u, v, weight):
         self.acquire()
@@ -115,17 +120,35 @@ cdef class Committer:
                 self.offsets[name] = before
             raise
 
+    def describe_nodes(self, nodes, change_of):
+        """Adds the labels that are missing. `change_of(new ids, ids of all)` gives a `NodeDescription`."""
+        self.acquire()
+        try:
+            self.engine.require_idle()
+            self.labels.add_and_call([], nodes, None, self.apply_description, change_of)
+        finally:
+            self.release()
+
+    def apply_description(self, new_nodes, ids, change_of):
+        change, add_nodes = change_of(new_nodes, ids), _do_nothing
+        if len(new_nodes):
+            add_nodes = partial(self.engine.update, new_nodes, ids[:0], np.ones(1), Mode.SET, 0, None)
+        self.announce(change, self.attributes.apply, (change, add_nodes))
+
     # These take distinct ids, so the caller holds the lock.
 
     def remove_nodes(self, list ids):
-        self.remove(ids, self.announcing(NodeRemoval, self.engine.remove_nodes), (ids,))
+        apply = partial(self.attributes.remove, self.engine.remove_nodes)
+        self.remove(ids, self.announcing(NodeRemoval, apply), (ids,))
         self.after_edges()
 
     def expire_nodes(self, list ids):
-        self.remove(ids, self.announcing(NodeExpiry, self.core_remove_expired_nodes), (ids,))
+        apply = partial(self.attributes.remove, self.core_remove_expired_nodes)
+        self.remove(ids, self.announcing(NodeExpiry, apply), (ids,))
 
     def merge_nodes(self, keep, other):
-        self.remove([other], self.announcing(NodeMerge, self.engine.merge_nodes), (keep, other))
+        apply = partial(self.attributes.merge, self.engine.merge_nodes)
+        self.remove([other], self.announcing(NodeMerge, apply), (keep, other))
 
     def rename_node(self, node, label):
         """The core knows no labels, and has nothing to do."""

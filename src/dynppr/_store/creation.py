@@ -56,7 +56,7 @@ def create(folder: Folder, database: Database, graph: Graph) -> Header:
 
 
 def _is_blank(graph: Graph) -> bool:
-    has_contents = graph.num_nodes or graph.tracked or graph.offsets or graph.time is not None
+    has_contents = graph.num_nodes or graph.tags or graph.tracked or graph.offsets or graph.time is not None
     return not has_contents and not settings.entry_of(graph._state)
 
 

@@ -67,7 +67,7 @@ class StoredGraph(Graph):
     def checkpoint(self) -> None:
         """Replace the folder's log with a snapshot now. This also happens by itself as the log grows.
 
-        Afterwards no file in the folder holds the label of a node that was removed, merged or renamed.
+        Afterwards no file in the folder holds a removed node's label or title, nor an old one.
         If it raises, as on a full disk, the folder still has every change.
         """
         cast(DiskLog, self._state.committer.log).checkpoint()
