@@ -45,10 +45,10 @@ def choose_columns(
     weight_at: int | None = None,
 ) -> Columns:
     """`weight_at` is the weight's column according to the format."""
-    source = _resolve("source", options.source, names, report)
-    target = _resolve("target", options.target, names, report)
-    time = _resolve("time", options.time, names, report)
-    weight = None if options.weight is False else _resolve("weight", options.weight, names, report)
+    source = resolve("source", options.source, names, report)
+    target = resolve("target", options.target, names, report)
+    time = resolve("time", options.time, names, report)
+    weight = None if options.weight is False else resolve("weight", options.weight, names, report)
     given = [column for column in (source, target, weight, time) if column is not None]
     if len(set(given)) < len(given):
         twice = next(column for column in given if given.count(column) > 1)
@@ -76,7 +76,7 @@ def choose_columns(
     return Columns(source, target, weight, time, None if direction in taken else direction, operation)
 
 
-def _resolve(role: str, column: Column | None, names: Sequence[str] | None, report: Reporter) -> int | None:
+def resolve(role: str, column: Column | None, names: Sequence[str] | None, report: Reporter) -> int | None:
     if not isinstance(column, str):
         return None if column is None else int(column)
     if names is None:

@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 
 from dynppr._errors import FormatError
@@ -56,25 +56,52 @@ def open_reader(
 ) -> Reader:
     """Whatever is opened is closed with `stack`."""
     report = Reporter(name_of(path), options)
+    for content, name in _contents(path, progress, stack, updates, report):
+        if isinstance(content, Table):
+            return TableReader(content, updates, report)
+        draft = Reporter(report.name, options)  # Its warnings are dropped if more text is needed.
+        try:
+            plan = plan_matrix(content, draft) if name == "mtx" else plan_edge_list(content, updates, draft)
+        except FormatError:
+            content.raise_if_cut_short()
+            raise
+        if plan is not None:
+            plan.layout.first_line = content.line_at(plan.start)
+            return TextReader(plan, content.chunks_from(plan.start), updates, draft)
+    raise AssertionError("a text is offered until it has a plan")
+
+
+def open_table(
+    path: PathOrFile, options: ReadOptions, progress: Progress | None, stack: ExitStack
+) -> tuple[Table | Lookahead, Reporter]:
+    """A typed table, or the start of a table of text, for reading columns that need not be edges."""
+    report = Reporter(name_of(path), options)
+    return next(_contents(path, progress, stack, False, report))[0], report
+
+
+def _contents(
+    path: PathOrFile, progress: Progress | None, stack: ExitStack, updates: bool, report: Reporter
+) -> Iterator[tuple[Table | Lookahead, str]]:
+    """A typed table, or ever more of a text, with the name of its format."""
     if isinstance(path, str | bytes | os.PathLike) and os.path.isdir(folder := os.path.expanduser(path)):
-        return TableReader(
-            parquet.parse_folder(os.fsdecode(folder), progress, stack, report), updates, report
-        )
+        yield parquet.parse_folder(os.fsdecode(folder), progress, stack, report), "parquet"
+        return
     try:
         file = Input(path, stack, progress)
         content = file.content()
         if isinstance(content, Parquet):
-            return TableReader(
-                parquet.parse_file(content.file, file.limit, file.advance, report), updates, report
-            )
-        if format_named(options.format) == "parquet":
+            yield parquet.parse_file(content.file, file.limit, file.advance, report), "parquet"
+        elif format_named(report.options.format) == "parquet":
             raise report.error(None, "this is not a Parquet file")
-        return _open_text(file, content, updates, report)
+        else:
+            yield from _text_contents(file, content, updates, report)
     except Unreadable as error:
         raise report.error(1, str(error)) from None
 
 
-def _open_text(file: Input, content: Chunks, updates: bool, report: Reporter) -> Reader:
+def _text_contents(
+    file: Input, content: Chunks, updates: bool, report: Reporter
+) -> Iterator[tuple[Table | Lookahead, str]]:
     options = report.options
     chunks, is_utf8 = to_lines(content, None if file.is_text else options.encoding, report)
     ahead = Lookahead(chunks, report)
@@ -92,16 +119,9 @@ def _open_text(file: Input, content: Chunks, updates: bool, report: Reporter) ->
         name = format_named(options.format) or _detect(ahead, file.suffix, options)
         if name in _PARSERS:
             text = Text(ahead.chunks_from(0), is_utf8 or file.is_text, report)
-            return TableReader(_PARSERS[name](text), updates, report)
-        draft = Reporter(report.name, options)  # Its warnings are dropped if more text is needed.
-        try:
-            plan = plan_matrix(ahead, draft) if name == "mtx" else plan_edge_list(ahead, updates, draft)
-        except FormatError:
-            ahead.raise_if_cut_short()
-            raise
-        if plan is not None:
-            plan.layout.first_line = ahead.line_at(plan.start)
-            return TextReader(plan, ahead.chunks_from(plan.start), updates, draft)
+            yield _PARSERS[name](text), name
+            return
+        yield ahead, name
 
 
 def _detect(ahead: Lookahead, suffix: str, options: ReadOptions) -> str:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dynppr._io.reporter import Reporter, excerpt
+from dynppr._io.reporter import Reporter, Unreadable, excerpt
 from dynppr._io.whole_numbers import as_integer, as_integers
 from dynppr._tables.cells import merge_equal
 from dynppr._tables.missing import NULL_WORDS, null_label_warning
@@ -44,19 +44,11 @@ def read_words(scanner: Scanner, report: Reporter) -> Words:
         words += scanner.words(start, start + _STEP)
     changed, spaced = False, {}
     for number in scanner.unusual_words().tolist():
-        word = words[number]
-        if "\0" in word:
-            return Words(words, changed, (scanner.word_line(number), f"{excerpt(word)} holds a NUL byte"))
-        if _is_undecoded(word):
-            line, option = scanner.word_line(number), report.spell("encoding")
-            guess = word.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-            if _is_not_western(guess):
-                advice = f"name the file's encoding with {option}, such as cp1250, cp1251, gbk or cp932"
-                return Words(words, changed, (line, f"{excerpt(word)} is not UTF-8; {advice}"))
-            problem = f"a label is not UTF-8 and is read as Windows-1252, giving {excerpt(guess)}"
-            report.warn("encoding", line, f"{problem}; name the file's encoding with {option}")
-            word = guess
-        word = unicodedata.normalize("NFC", word)
+        line = scanner.word_line(number)
+        try:
+            word = decoded(words[number], line, report)
+        except Unreadable as error:
+            return Words(words, changed, (line, str(error)))
         if word != words[number]:
             words[number], changed = word, True
         if "\u00a0" in word:
@@ -65,6 +57,22 @@ def read_words(scanner: Scanner, report: Reporter) -> Words:
         problem = f"{excerpt(words[spaced[other]])} has a no-break space, so it differs from {excerpt(other)}"
         report.warn("spaces", scanner.word_line(spaced[other]), problem)
     return Words(words, changed, None)
+
+
+def decoded(word: str, line: int, report: Reporter) -> str:
+    """With its accents composed. Raises `Unreadable` unless it is UTF-8 or plainly Windows-1252."""
+    if "\0" in word:
+        raise Unreadable(f"{excerpt(word)} holds a NUL byte")
+    if _is_undecoded(word):
+        option = report.spell("encoding")
+        guess = word.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+        if _is_not_western(guess):
+            advice = f"name the file's encoding with {option}, such as cp1250, cp1251, gbk or cp932"
+            raise Unreadable(f"{excerpt(word)} is not UTF-8; {advice}")
+        problem = f"a label is not UTF-8 and is read as Windows-1252, giving {excerpt(guess)}"
+        report.warn("encoding", line, f"{problem}; name the file's encoding with {option}")
+        word = guess
+    return unicodedata.normalize("NFC", word)
 
 
 def plain_label(word: str) -> int | str:

@@ -39,7 +39,7 @@ _SEPARATOR_NAMES = {" ": "", r"\s+": "", "space": "", r"\t": "\t", "tab": "\t"}
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """The keywords of `read_graph`, and one that the command line adds."""
+    """The keywords of `read_graph`, and two that other callers add."""
 
     directed: bool | None = None
     source: Column | None = None
@@ -57,6 +57,7 @@ class ReadOptions:
     time: Column | None = None  # Positions don't count a leading `+` or `-`.
     time_format: str | None = None
     timing: TimeOptions = TimeOptions()  # noqa: RUF009
+    other_columns: tuple[str, ...] = ()  # The names of columns that are read in other roles.
     flags: bool = False  # Messages say `--weight 2`, `--no-weight` and `--no-header`, not `weight=2`.
 
     def __post_init__(self) -> None:
@@ -103,7 +104,7 @@ class ReadOptions:
     @property
     def nested_columns(self) -> list[str]:
         """The names that may be paths, such as `actor.login`."""
-        return [name for name in self.named_columns if "." in name]
+        return [name for name in (*self.named_columns, *self.other_columns) if "." in name]
 
     def without_names(self, *roles: str) -> "ReadOptions":
         """These options, less those of `roles` that give a column by name."""

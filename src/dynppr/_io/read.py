@@ -2,13 +2,16 @@
 
 from contextlib import ExitStack
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynppr._edge_table import EdgeTable
 from dynppr._io.formats import open_reader
 from dynppr._io.operations import REMOVAL
 from dynppr._io.options import PathOrFile, Progress, ReadOptions
+from dynppr._io.reporter import Reporter
 from dynppr._io.rows import Labels, Reader, RowBuffer, Rows, steps
 from dynppr._tables.cells import renumber
 from dynppr._times import TimeColumn
@@ -23,7 +26,7 @@ def read_table(path: PathOrFile, options: ReadOptions, progress: Progress | None
         rows, labels = reader.read_all()
     _check_removals(reader, rows)
     _warn_of_lost_rows(reader, rows, labels)
-    rows = _with_times(reader, rows)
+    rows = rows._replace(times=read_times(rows.times, rows.lines, reader.report))
     if options.negative == "drop" and (rows.weights < 0).any():
         rows, labels = _drop_negative(rows, labels)
 
@@ -37,21 +40,22 @@ def read_table(path: PathOrFile, options: ReadOptions, progress: Progress | None
         rows = RowBuffer().collect(reader.as_directed(rows.select(step)) for step in steps(rows.ends))
     reader.report.flush()
     weights = rows.weights if reader.is_weighted else None
-    table = EdgeTable(rows.ends, weights, directed, labels, reader.adds_repeats)
+    table = EdgeTable(rows.ends, weights, directed, labels, reader.adds_repeats, sides=reader.sides)
     if options.time is None:
         return table
     report, lines = reader.report, rows.lines
     return table._replace(times=rows.times, place=lambda row: f"{report.name}, {report.unit} {lines[row]}")
 
 
-def _with_times(reader: Reader, rows: Rows) -> Rows:
-    report, options = reader.report, reader.report.options
+def read_times(raw: NDArray[Any], lines: NDArray[np.int64], report: Reporter) -> NDArray[np.float64]:
+    """A file's whole column of times."""
+    options = report.options
     timing, warn = options.timing, partial(report.warn, "times", None)
     column = TimeColumn(options.time_format, timing.span_in_seconds, warn, options.spell, timing.time_unit)
-    times, problem = column.read(rows.times)
+    times, problem = column.read(raw)
     if problem is not None:
-        raise report.error(int(rows.lines[len(times)]), problem)
-    return rows._replace(times=times)
+        raise report.error(int(lines[len(times)]), problem)
+    return times
 
 
 def _check_removals(reader: Reader, rows: Rows) -> None:

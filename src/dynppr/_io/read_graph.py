@@ -49,7 +49,7 @@ def read_graph(
         repeats: Whether a repeated edge adds up (`"sum"`, the default with weights) or the last one counts
             (`"last"`, the default without).
         bipartite: Keep the two columns apart, as `"userId:1"` and `"movieId:1"`, or as `"left:1"` and
-            `"right:1"` without a header. By default as the format says.
+            `"right:1"` without a header, and tag each side with its name. By default as the format says.
         sep: The text between fields; `" "` is any run of blanks. By default found from the first rows.
         header: Whether the first row names the columns. By default found from the first rows.
         encoding: By default that of the byte-order mark, else UTF-8.

@@ -52,6 +52,7 @@ class Reader(ABC):
     directed: bool | None = None  # What the format says.
     zero_is_a_rating = False
     has_two_sides = False  # The sources are one kind of node, and the targets another.
+    sides: tuple[str, str] | None = None  # What the labels start with, if the two kinds are kept apart.
     removals_are_signs = False  # They are `-`, which could also be the sign of an edge.
 
     @abstractmethod

@@ -44,15 +44,21 @@ _is_count = re.compile(r"[0-9]{1,18}").fullmatch
 _is_clock = re.compile(r"\d\d?:\d\d(:[\d.]+)?").fullmatch
 
 
+def find_dialect(ahead: Lookahead, updates: bool, report: Reporter) -> tuple[str, int]:
+    """The separator, and where the table starts: past a hint for Excel or KONECT's banner."""
+    hint = _EXCEL_HINT.match(ahead.text)
+    preamble = hint or _KONECT.match(ahead.text)
+    separator = report.options.separator
+    if separator is None:
+        separator = hint[1].decode().strip(" ") if hint else find_separator(ahead, updates, report)
+    return separator, preamble.end() if preamble else 0
+
+
 def plan_edge_list(ahead: Lookahead, updates: bool, report: Reporter) -> Plan | None:
     """The plan, or None if it takes more of the file to tell."""
     options = report.options
-    hint, konect = _EXCEL_HINT.match(ahead.text), _KONECT.match(ahead.text)
-    preamble = hint or konect
-    separator = options.separator
-    if separator is None:
-        separator = hint[1].decode().strip(" ") if hint else find_separator(ahead, updates, report)
-    start = preamble.end() if preamble else 0
+    konect = _KONECT.match(ahead.text)
+    separator, start = find_dialect(ahead, updates, report)
     rows = _without_na(ahead.rows(separator, updates, start), options.na)
     header = HeaderFinder(ahead, separator, rows, start, report).find()
     if not ahead.ended and not _shows_a_row(header, ahead):
@@ -60,7 +66,7 @@ def plan_edge_list(ahead: Lookahead, updates: bool, report: Reporter) -> Plan | 
     if not konect and not options.gives_an_end and options.format is None:
         refuse_other_shapes(header, ahead, updates, report)
 
-    names, has_sign_column = _align_names(header, ahead)
+    names, has_sign_column = align_names(header, ahead)
     plain = [row for row in data_rows(header.rows) if has_sign_column or not row.signed]
     if not names and not plain:
         # Signed lines, or none at all, need no header. The names may be meant for the graph that they update.
@@ -179,7 +185,7 @@ def _shows_a_row(header: Header, ahead: Lookahead) -> bool:
     return len(rows) >= 3 or len(header.rows) > 40 or (bool(header.rows) and len(ahead.text) > 1 << 22)
 
 
-def _align_names(header: Header, ahead: Lookahead) -> tuple[list[str] | None, bool]:
+def align_names(header: Header, ahead: Lookahead) -> tuple[list[str] | None, bool]:
     """The names, each over its column, and whether the header also named a column of signs."""
     names, rows = header.names, data_rows(header.rows)
     if not names or not rows:

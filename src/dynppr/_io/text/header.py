@@ -33,7 +33,7 @@ class Header(NamedTuple):
     )
 
 
-def _names(row: SampleRow) -> list[str]:
+def names_in(row: SampleRow) -> list[str]:
     """A row as column names. One that is not UTF-8 is most often in the Western Windows code page."""
     names = []
     for field in row.fields:
@@ -80,7 +80,7 @@ class HeaderFinder:
                 above, below = self._rows[:i], self._rows[i + 2 :]
                 is_first = all(title.marked or title.filled < 2 for title in above)
                 if is_first and len(row.fields) == (usual_width(below) or len(row.fields)):
-                    return Header(_names(row), below, rule.end)
+                    return Header(names_in(row), below, rule.end)
         return None
 
     def _is_named(self, names: Sequence[str]) -> bool:
@@ -94,7 +94,7 @@ class HeaderFinder:
         for i, row in enumerate(self._rows[:MAX_TITLE_ROWS]):
             if row.signed or (row.starts_with_integers and not row.marked and not self._is_named(row.fields)):
                 return None
-            names, below = _names(row), self._rows[i + 1 :]
+            names, below = names_in(row), self._rows[i + 1 :]
             if not self._is_named(names) or self._is_sentence(row, below):
                 continue
             ends = column_names.usual_ends(names)
@@ -163,7 +163,7 @@ class HeaderFinder:
         if self._options.header is not None or width == 0:
             return None
         row, *below = (row for row in self._rows if not row.marked or len(row.fields) == width)
-        names = _names(row)[: row.filled]
+        names = names_in(row)[: row.filled]
         could_name = bool(names) and all(map(_is_wordlike, names))
         return row if could_name and not self._shares_a_stem(names[:2], below) else None
 
@@ -174,7 +174,7 @@ class HeaderFinder:
         return row.filled < 2 or (len(row.fields) != width and not column_names.likely_ends(row.fields))
 
     def _looks_like_header(self, row: SampleRow, below: Sequence[SampleRow]) -> bool:
-        names = _names(row)[: row.filled]
+        names = names_in(row)[: row.filled]
         if len(names) < 2 or _is_percent_encoded(row.fields[0]):
             return False
         plain = [row for row in data_rows(below) if not row.signed]
@@ -251,7 +251,7 @@ class HeaderFinder:
 
     def _take(self, index: int, repeat: bytes = b"") -> Header:
         row = self._rows[index]
-        return Header(_names(row), self._rows[index + 1 :], row.end, repeat)
+        return Header(names_in(row), self._rows[index + 1 :], row.end, repeat)
 
     def _warn_of_guess(self, row: SampleRow) -> bool:
         if self._options.header is None:

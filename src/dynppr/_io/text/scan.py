@@ -34,6 +34,8 @@ class TextReader(Reader):
         self._layout.drop_missing = report.options.missing == "drop" and not self._layout.matrix
         self._layout.na = [] if self._layout.matrix else list(report.options.na)
         self._prefixes = self._layout.source_prefix, self._layout.target_prefix
+        if plan.bipartite_matrix or self._prefixes[0]:
+            self.sides = ("left:", "right:") if plan.bipartite_matrix else self._prefixes
         self.has_two_sides = plan.has_two_sides
         self._scanner = Scanner(self._layout)
         # By `#` and `%`: the line and text of a comment that would be a row if that mark were a label.

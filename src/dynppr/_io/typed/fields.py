@@ -42,7 +42,7 @@ class Fields:
                 error = self._report.error(int(self._batch.lines[stop]), explain(stop))
         return np.flatnonzero(self._kept[:stop]), error
 
-    def _read(self, column: int) -> Values:
+    def read(self, column: int) -> Values:
         values = self._batch.column(column)
         if values.distinct and Nested in set(map(type, values.distinct)):
             name = excerpt(self._batch.names[column])
@@ -87,15 +87,15 @@ class Fields:
         advice = f"pass {self._report.spell('missing', 'drop')} to leave such rows out"
         self._checks.append((empty, lambda _: f"{problem}, {place}; {advice}"))
 
-    def ends(self, column: int) -> Values:
-        values = self._read(column)
-        self._require(self._empty(values), "the source or the target is empty or null", column)
+    def ends(self, column: int, role: str = "the source or the target") -> Values:
+        values = self.read(column)
+        self._require(self._empty(values), f"{role} is empty or null", column)
         return values
 
     def operations(self, column: int | None) -> NDArray[np.uint8]:
         if column is None:
             return np.zeros(self._size, np.uint8)
-        values, mark_of = self._read(column), vocabulary_for(self._batch.names[column]).mark_of
+        values, mark_of = self.read(column), vocabulary_for(self._batch.names[column]).mark_of
         marks = values.map(
             lambda value: _UNKNOWN if (mark := mark_of(as_text(value))) is None else mark, np.uint8
         )
@@ -110,7 +110,7 @@ class Fields:
         """If `is_optional`, a row without the key weighs 1."""
         if column is None:
             return np.where(is_removal & self._updates, 0.0, 1.0)
-        values = self._read(column)
+        values = self.read(column)
         is_plain = values.distinct is None and values.data.dtype.kind != "M"
         weights = values.data.astype(np.float64) if is_plain else values.map(_to_weight, np.float64)
         weights[is_removal & (self._updates | np.isnan(weights))] = 0
@@ -128,7 +128,7 @@ class Fields:
         if column is None:
             is_asked = self._report.options.directed is not False
             return np.array(self._batch.undirected if is_asked else (), np.uint8)
-        values = self._read(column)
+        values = self.read(column)
         kinds = values.map(lambda value: _DIRECTIONS.get(as_text(value).strip().lower(), _UNKNOWN), np.uint8)
         self._check(kinds == _UNKNOWN, "bad direction", values)
         return kinds
@@ -136,7 +136,7 @@ class Fields:
     def times(self, column: int | None) -> NDArray[Any]:
         if column is None:
             return np.empty(0)
-        values = self._read(column)
+        values = self.read(column)
         if values.distinct is None:
             times = values.data
         else:

@@ -53,6 +53,7 @@ class TableReader(Reader):
             ends = f"{report.spell('source')} and {report.spell('target')}"
             raise report.error(None, f"this is a table of nodes; pass {ends} to read two columns as edges")
         self._prefixes = choose_prefixes(names, columns, False, report)
+        self.sides = self._prefixes if self._prefixes[0] else None
         self.has_two_sides = has_two_sides(names, sample, columns, self._prefixes, self._options)
         warn_of_guesses(names, sample, columns, self._updates, report)
         if columns.direction is not None:
@@ -153,7 +154,7 @@ class TableReader(Reader):
                 raise error
 
     def _with_ends(self, rows: Rows, ends: list[Values]) -> tuple[Rows, list[Any] | None]:
-        if not self._prefixes[0] and all(end.distinct is None and _are_integers(end.data) for end in ends):
+        if not self._prefixes[0] and all(end.distinct is None and are_integers(end.data) for end in ends):
             return rows._replace(ends=np.column_stack([end.data.astype(np.int64) for end in ends])), None
         positions, words = self._number_words(ends)
         if not self._table.labels_are_typed:
@@ -185,18 +186,19 @@ class TableReader(Reader):
     def _words(self, values: list[Any]) -> list[Any]:
         if are_all_text(values) and all(map(str.isascii, values)):
             return values
-        return list(map(self._word, values))
-
-    def _word(self, value: Any) -> Any:
-        if type(value) is str:
-            return value if value.isascii() else unicodedata.normalize("NFC", value)
-        if isinstance(value, float) and abs(value) >= _EXACT:
-            problem = f"the label {value!r} is stored as a float, which may have rounded it"
-            self.report.warn("rounded label", None, f"{problem}; store labels as integers or as text")
-        return value if self._table.labels_are_typed else as_text(value)
+        return [word_of(value, self._table.labels_are_typed, self.report) for value in values]
 
 
-def _are_integers(data: NDArray[Any]) -> bool:
+def word_of(value: Any, keeps_type: bool, report: Reporter) -> Any:
+    if type(value) is str:
+        return value if value.isascii() else unicodedata.normalize("NFC", value)
+    if isinstance(value, float) and abs(value) >= _EXACT:
+        problem = f"the label {value!r} is stored as a float, which may have rounded it"
+        report.warn("rounded label", None, f"{problem}; store labels as integers or as text")
+    return value if keeps_type else as_text(value)
+
+
+def are_integers(data: NDArray[Any]) -> bool:
     if data.dtype.kind == "f":
         return bool((np.abs(data) < _EXACT).all() and (data % 1 == 0).all())
     return data.dtype.kind == "i" or (data.dtype.kind == "u" and data.max() < 2**63)
