@@ -83,6 +83,7 @@ LAYERS = [
     {"_args"},
     {"_changes"},
     {"_state"},
+    {"_tags"},
     {"_results"},
     {"_interop", "_snapshot"},
     {"_graph"},

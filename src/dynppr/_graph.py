@@ -1,11 +1,11 @@
 """Everything that a `Graph` can do. The work is done by `GraphState` and `ResultFactory`."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping, Sequence, Set
 from typing import Any, Literal, cast
 
 from numpy.typing import ArrayLike
 
-from dynppr import _interop, _snapshot
+from dynppr import _interop, _snapshot, _tags
 from dynppr._args import checks
 from dynppr._args.edges import batch_from, batch_of_nodes, checked_time, checked_weight
 from dynppr._args.features import Norm, feature_settings
@@ -363,6 +363,44 @@ class Graph:
     def settle(self) -> None:
         """Do all deferred pushes now. A right answer never needs it: every read settles what it reads."""
         self._state.settle()
+
+    # Tags and titles.
+
+    def tag(self, nodes: Iterable[Node] | Node, name: str) -> None:
+        """Give the tag `name` to one node or to many, as one change. Missing nodes are added.
+
+        >>> import dynppr
+        >>> g = dynppr.Graph([("ada", "Up"), ("ada", "Jaws")], directed=False)
+        >>> g.tag(["Up", "Jaws"], "film")
+        >>> g.tag("Jaws", "scary")
+        >>> list(g.tagged("film") - g.tagged("scary"))
+        ['Up']
+        """
+        _tags.tag(self._state, nodes, name)
+
+    def untag(self, nodes: Iterable[Node] | Node, name: str) -> None:
+        """Take the tag `name` from those of the nodes that have it. The tag stays in `tags`."""
+        _tags.untag(self._state, nodes, name)
+
+    @property
+    def tags(self) -> list[str]:
+        """The names of the tags, oldest first. It is a copy."""
+        return _tags.tag_names(self._state)
+
+    def tagged(self, name: str) -> Set[Any]:
+        """The nodes with this tag, as a live, read-only set. `&`, `|` and `-` between two give live sets.
+
+        Raises `ParameterError` if the name is not in `tags`.
+        """
+        return _tags.tagged(self._state, name)
+
+    @property
+    def titles(self) -> MutableMapping[Any, str]:
+        """A mapping from node to the text that is shown for it. Setting a missing node's adds the node.
+
+        Its `update` is one change, however many titles it sets.
+        """
+        return _tags.Titles(self._state)
 
     # Proved rankings.
 
@@ -751,7 +789,8 @@ class Graph:
         `source`, `target` and `weight` name columns. Repeated edges add up, as do both orders of an
         undirected pair. `negative="drop"` leaves out rows of negative weight, and keeps their nodes.
         `missing="drop"` leaves out rows with a null for an end, weight or time, and `na` names words that
-        count as null. `bipartite=True` keeps the two columns apart, as `"userId:1"` and `"movieId:1"`.
+        count as null. `bipartite=True` keeps the two columns apart, as `"userId:1"` and `"movieId:1"`, and
+        tags each side with its column's name.
 
         With `half_life` or `window`, `time` names a column of numbers, dates or text, in any order, which is
         read as by `read_graph`. `time_format` is a `strptime` pattern for text that could be read in two
@@ -789,6 +828,8 @@ class Graph:
         graph = cls(directed=table.directed)
         graph._state.configure_time(options or TimeOptions())
         graph._state.add_table(table, caller._replace(place=table.place))
+        if table.sides:
+            _tags.tag_sides(graph._state, table.sides)
         return graph
 
     def _to_table(self) -> EdgeTable:

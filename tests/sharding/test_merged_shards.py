@@ -23,3 +23,14 @@ def test_keys_and_scores_follow(cluster, spans):
             for key, vector in vectors.items():
                 assert vector.to_numpy() == pytest.approx(Model.of(g).forward({key: 1}), abs=1e-7)
         assert dict(vectors[0].explain(3)) == pytest.approx(dict(g.ppr(0, eps=1e-9).explain(3)), abs=1e-7)
+
+
+@pytest.mark.parametrize("spans", [{}, {"window": 10, "times": 0}], ids=str)
+def test_workers_get_the_nodes_that_tags_and_titles_add(cluster, spans):
+    g = dynppr.Graph([(0, 1), (1, 0)], directed=True, **spans)
+    with dynppr.dask.track_sources(cluster.client, g, [0], eps=1e-9) as vectors:
+        g.tag([1, "a"], "t")
+        g.titles["b"] = "B"
+        g.untag([1], "t")
+        g.add_edge(1, "b")
+        assert vectors[0].to_numpy() == pytest.approx(Model.of(g).forward({0: 1}), abs=1e-7)
