@@ -224,7 +224,7 @@ def test_the_flags_are_pinned_and_documented(cli):
     common = "--help --format --undirected"
     reading = """--directed --source-column --target-column --weight --weight-column --no-weight --header
         --no-header --repeats --bipartite --no-bipartite --sep --encoding
-        --input-format --negative --missing --na"""
+        --input-format --negative --missing --na --nodes"""
     ranking = "--source --target -k --exclude-neighbors --plot --teleport --eps --rtol --dangling --threads"
     times = (
         "--half-life --window --time-column --time-format --time-unit --max-jump --keep-nodes --no-keep-nodes"

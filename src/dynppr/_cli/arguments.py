@@ -255,6 +255,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         (["--no-header"], off, "the first row is an edge"),
     )
     add = group.add_argument
+    add("--nodes", metavar="FILE", help="a table of nodes, with columns such as id, title and tags")
     add("--repeats", choices=["sum", "last"], help="repeated edges add up, or the last one counts")
     add("--bipartite", action=argparse.BooleanOptionalAction, help="keep the two columns' nodes apart")
     add(

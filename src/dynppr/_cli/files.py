@@ -138,6 +138,9 @@ def _with_spans(graph: Graph, args: Namespace) -> Graph:
 def _without_times(graph: Graph, options: TimeOptions) -> Graph:
     """A copy with these settings, whose edges have no times. Its collections are computed anew."""
     copy = Graph._from_table(graph._to_table(), options)
+    for name in graph.tags:
+        copy.tag(set(graph.tagged(name)), name)
+    copy.titles.update(graph.titles)
     for name, collection in graph.tracked.items():
         copy._results.track_each(list(collection), collection._settings, name)
     return copy

@@ -5,11 +5,13 @@ from argparse import Namespace
 import numpy as np
 
 from dynppr._cli.files import load_graph
+from dynppr._cli.node_file import apply_node_file
 from dynppr._cli.output import Printer
 
 
 def run(args: Namespace) -> None:
     graph = load_graph(args)
+    apply_node_file(graph, args)
     table = graph._to_table()
     tails, heads = table.ends.T
     loops = tails == heads
@@ -30,6 +32,10 @@ def run(args: Namespace) -> None:
     facts |= graph._state.timing.changed()
     if graph.time is not None:
         facts["time"] = graph.time
+    if graph.tags:
+        facts["tags"] = len(graph.tags)
+    if graph.titles:
+        facts["titles"] = len(graph.titles)
     if graph.tracked:
         facts["tracked"] = list(graph.tracked)
     Printer(args.format).record(facts)

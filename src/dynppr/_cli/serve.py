@@ -6,6 +6,7 @@ from argparse import Namespace
 import dynppr
 from dynppr._args.sizes import byte_count
 from dynppr._cli import console, files
+from dynppr._cli.node_file import apply_node_file
 from dynppr._errors import ParameterError
 from dynppr._extras import MissingExtra
 from dynppr._store.creation import fill, holds_graph
@@ -29,6 +30,7 @@ def run(args: Namespace) -> None:
     logging.basicConfig(format="dynppr: %(message)s", level=logging.WARNING)
     with bound, _open(args) as graph:
         _check_labels(args, graph._state.label_kind)
+        apply_node_file(graph, args)
         if graph._state.timing.has_span and graph.max_jump is None:
             console.note("without --max-jump, one write with a time far ahead can expire every edge for good")
         kind = files.direction(graph.directed)

@@ -11,6 +11,7 @@ from dynppr._cli import console, files, plots
 from dynppr._cli.bookmark import Bookmark
 from dynppr._cli.history import DEPTH, History
 from dynppr._cli.live_rankings import LiveRankings
+from dynppr._cli.node_file import apply_node_file
 from dynppr._cli.node_names import NodeNames, did_you_mean
 from dynppr._cli.output import Printer
 from dynppr._cli.rankings import requested_nodes
@@ -31,6 +32,7 @@ def run(args: Namespace) -> None:
             graph: Graph = stack.enter_context(_open_store(args, args.directed))
         else:
             graph = files.load_graph(args) if args.graph else _empty_graph(args.directed is not False, args)
+        apply_node_file(graph, args)
         state = _StreamState(graph, args)
         del graph  # A new store takes its place.
         _follow_and_report(state, args, stack)
@@ -108,7 +110,8 @@ class _StreamState:
                     f"{stream.name} is {files.direction(stream.directed)} but {origin} is not: "
                     "settle it with --directed or --undirected"
                 )
-            self._use(_empty_graph(stream.directed, args))
+            apply_node_file(graph := _empty_graph(stream.directed, args), args)
+            self._use(graph)
         if args.time_column is None and (self._graph.half_life or self._graph.window):
             span = "window" if self._graph.window else "half-life"
             console.warn(f"the graph has a {span}, but without --time-column every row has its latest time")

@@ -7,6 +7,7 @@ from typing import Any
 from dynppr import Graph, ParameterError, Vector
 from dynppr._cli import console, plots
 from dynppr._cli.files import check_time_flags, is_snapshot, load_graph
+from dynppr._cli.node_file import apply_node_file
 from dynppr._cli.node_names import NodeNames
 from dynppr._cli.output import Printer
 from dynppr._cli.rankings import Ranking, Role, given_settings, requested_nodes
@@ -23,6 +24,7 @@ def run(args: Namespace) -> None:
     if args.plot:
         plots.check(args.plot, len(words) or 1, [args.graph])
     graph = load_graph(args)
+    apply_node_file(graph, args)
     if args.threads:
         graph.threads = args.threads
     names = NodeNames(graph)
