@@ -52,6 +52,7 @@ def g(request):
 
 CALLS = {
     "top": lambda g: g.top(0, SIZE, teleport=1e-5, rtol=1e-6),
+    "top_many": lambda g: g.top_many(range(SIZE), teleport=1e-5, rtol=1e-6),
     "ppr": lambda g: g.ppr(0, **ENDLESS),
     "ppr_to": lambda g: g.ppr_to(0, **ENDLESS),
     "ppr_pair": lambda g: g.ppr_pair(0, 1, teleport=1e-4, relative_error=1e-3),

@@ -59,15 +59,15 @@ class Rankings(Sequence[Ranking]):
         cls, queries: Labels | None, offsets: NDArray[np.int64], ids: Ids, scores: Values, table: LabelTable
     ) -> "Rankings":
         """It keeps only the labels that it lists. The caller holds the lock."""
-        positions: NDArray[np.integer]
         if _NODES_PER_SORTED_ID * len(ids) < table.id_limit:
-            distinct, positions = np.unique(ids, return_inverse=True)
+            distinct = np.unique(ids)
+            positions = np.searchsorted(distinct, ids).astype(np.uint32)
         else:
             is_listed = np.zeros(table.id_limit, bool)
             is_listed[ids] = True
-            distinct, positions = np.flatnonzero(is_listed), (np.cumsum(is_listed) - 1).astype(np.uint32)[ids]
-        labels = table.packed_labels_of(distinct.astype(np.uint32))
-        return cls._of(queries, offsets, positions.astype(np.uint32, copy=False), scores, labels)
+            distinct = np.flatnonzero(is_listed).astype(np.uint32)
+            positions = (np.cumsum(is_listed) - 1).astype(np.uint32)[ids]
+        return cls._of(queries, offsets, positions, scores, table.packed_labels_of(distinct))
 
     def __len__(self) -> int:
         return len(self._offsets) - 1
