@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from dynppr._types import Ids, Node, Values
 
 _SECONDS_BEFORE_BAR = 0.5
 _ROUNDS_WITHOUT_LOCK = 3
+_shows_progress = ContextVar("shows_progress", default=True)
 
 
 def top_many(state: GraphState, queries: Queries, chosen: Settings, request: TopRequest) -> Rankings:
@@ -77,13 +79,23 @@ def csr_array(offsets: NDArray[np.int64], positions: NDArray[np.integer], scores
 
 
 @contextmanager
+def without_progress() -> Iterator[None]:
+    """For a server, whose terminal is not that of the person who waits."""
+    token = _shows_progress.set(False)
+    try:
+        yield
+    finally:
+        _shows_progress.reset(token)
+
+
+@contextmanager
 def progress(title: str, total: int) -> Iterator[Callable[[int], object] | None]:
     """On a terminal, yields a function that shows how many rows are finished."""
     try:
         is_terminal = sys.stderr.isatty()
     except (AttributeError, ValueError):  # There is no such stream, or it is closed.
         is_terminal = False
-    if not is_terminal:
+    if not is_terminal or not _shows_progress.get():
         yield None
         return
 
