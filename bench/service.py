@@ -2,6 +2,7 @@
 
 `python -m bench.service [GRAPH]` fails if rankings come at under half of the empty route's rate. With
 `--minutes`, it asks at a modest rate instead, and fails if the server's memory grows in the second half.
+With `--tags`, it fails if a filter of 200,000 tagged items makes a request much slower than none.
 """
 
 import argparse
@@ -34,6 +35,8 @@ MODEST_RATE = 200
 NEWCOMER_EVERY = 100  # At the modest rate, one request in so many is for any node.
 LEAST_RATIO = 0.5
 MOST_GROWTH = 1.05
+ITEMS = 200_000
+MOST_FILTER_COST = 1.5
 
 
 def request(path: str, body: object = None) -> bytes:
@@ -145,6 +148,31 @@ async def compare(traffic: Traffic) -> bool:
     return len(ranked) >= LEAST_RATIO * len(empty)
 
 
+async def compare_filters(traffic: Traffic) -> bool:
+    """One request at a time. The filters take turns, so that a busy machine slows them alike."""
+    items = np.random.default_rng(3).permutation(traffic.work.size)[:ITEMS].tolist()
+    filters = {"None": None, "A tag": {"tags": ["item"]}, "Two tags": {"tags": ["item", "sold"]}}
+    latencies: dict[str, list[float]] = {name: [] for name in [*filters, "A list"]}
+    async with connection(traffic.port) as ask:
+
+        async def time_one(name: str, user: int, among: object) -> None:
+            message = request("/top", {"seeds": user, "among": among})
+            sent = time.perf_counter()
+            await ask(message)
+            latencies[name].append(time.perf_counter() - sent)
+
+        await ask(request("/nodes", {"nodes": items, "tag": ["item", "sold"]}))
+        for user, name in itertools.product(traffic.users[:20] * 50, filters):
+            await time_one(name, user, filters[name])
+        for user in traffic.users[:20]:
+            await time_one("A list", user, items)
+    medians = {name: float(np.median(times)) for name, times in latencies.items()}
+    print_table(
+        [f"`among`, of {len(items):,}", "Median"], ([name, show_time(t)] for name, t in medians.items())
+    )
+    return max(medians["A tag"], medians["Two tags"]) <= MOST_FILTER_COST * medians["None"]
+
+
 async def endure(traffic: Traffic, minutes: int) -> bool:
     rng, sizes = np.random.default_rng(2), []
     requests = (
@@ -209,11 +237,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.service", description=__doc__)
     parser.add_argument("graph", nargs="?", help="an undirected graph's file (default: a generated graph)")
     parser.add_argument("--minutes", type=int, help="watch the server's memory for so long")
+    parser.add_argument("--tags", action="store_true", help="time filters by tags and by a list")
     args = parser.parse_args()
     print(work := Workload.load(args.graph))
     with server(work) as port:
         traffic = Traffic(work, port)
-        has_passed = uvloop.run(endure(traffic, args.minutes) if args.minutes else compare(traffic))
+        measure = compare_filters if args.tags else compare
+        has_passed = uvloop.run(endure(traffic, args.minutes) if args.minutes else measure(traffic))
         uvloop.run(traffic.verify())
     if not has_passed:
         raise SystemExit("the target is missed")

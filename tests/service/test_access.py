@@ -67,7 +67,11 @@ def test_writes_from_other_sites_are_refused(client):
         {"origin": origin} for origin in ("http://example.com", "null", "http://127.0.0.1:1", f"{own}0")
     ]
     for headers in [*foreign, {"sec-fetch-site": "cross-site"}, {"sec-fetch-site": "same-site"}]:
-        for path, body in ("/edges", {"edges": [[1, 2]]}), ("/nodes/remove", {"nodes": ["ada"]}):
+        for path, body in [
+            ("/edges", {"edges": [[1, 2]]}),
+            ("/nodes", {"nodes": [1]}),
+            ("/nodes/remove", {"nodes": ["ada"]}),
+        ]:
             assert "cross-site" in refusal(client.post(path, json=body, headers=headers), 403)
     refusal(client.get("/snapshot", headers={"sec-fetch-site": "cross-site"}), 403)
     as_a_form = client.post("/edges", content='{"edges": [[1, 2]]}', headers={"content-type": "text/plain"})

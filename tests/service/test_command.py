@@ -41,7 +41,7 @@ def test_the_manual_from_a_csv_file_to_a_consumer_that_resumes():
         exec(block("python").replace("http://127.0.0.1:8000", url), {})
 
     with command(*arguments) as (_, url), connect(url) as client:
-        for line, shown in re.findall(r"\$ (.*)\n(.*)", block("console")):
+        for line, shown in re.findall(r"\$ (curl .*)\n(.*)", MANUAL):
             *_, address, _, body = shlex.split(line)
             reply = client.post(address.removeprefix("localhost:8000"), json=json.loads(body))
             assert json.loads(reply.text, parse_float=lambda text: round(float(text), 2)) == json.loads(shown)

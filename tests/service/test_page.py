@@ -159,3 +159,24 @@ def test_it_asks_for_the_token(browser):
         page.change_edge("a", "b")
         page.shows("#ranking a", "b", "a")
         assert "sesame" not in browser.current_url
+
+
+def test_titles_are_shown_as_text_and_tags_filter(browser):
+    markup, tag = "<img src=x onerror=alert(1)>", '"><script>alert(1)</script>'
+    graph = dynppr.Graph([(1, 2, 3), (1, 3, 2), (1, "ada", 1)], directed=True)
+    graph.titles.update({1: "<b>Up</b>", 2: "Heat", 3: markup})
+    graph.tag([3, "ada"], tag)
+    with visit(browser, graph) as (page, client):
+        page.shows("#nodes", "4")
+        page.press("/", "up")
+        page.shows("#matches bdi", "<b>Up</b>", "1")
+        page.press(Keys.ENTER)
+        page.shows("#title, #ranking a", "Closest to <b>Up</b>", "Heat", markup, "ada")
+        assert "<b>Up</b>" in page.texts("#labels text")
+        page.tab_to("#tag")
+        page.press(Keys.DOWN)
+        page.shows("#ranking a", markup, "ada")
+        ok(client.post("/nodes", json={"nodes": [2], "tag": ["#", tag], "titles": ["Jaws"]}))
+        page.shows("#ranking a", "Jaws", markup, "ada")
+        assert page.texts("#tag") == [f"All nodes{tag} (3)# (1)"]
+        assert page.texts("main :is(b, img, script), #find b") == []

@@ -25,4 +25,4 @@ def test_no_request_fails_and_every_reply_is_as_described(tmp_path):
             direct = os.environ | {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
             done = subprocess.run(line, cwd=tmp_path, env=direct, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "Tested: 10" in done.stdout, done.stdout
+    assert "Tested: 12" in done.stdout, done.stdout

@@ -30,7 +30,6 @@ def run(args: Namespace) -> None:
     logging.basicConfig(format="dynppr: %(message)s", level=logging.WARNING)
     with bound, _open(args) as graph:
         _check_labels(args, graph._state.label_kind)
-        apply_node_file(graph, args)
         if graph._state.timing.has_span and graph.max_jump is None:
             console.note("without --max-jump, one write with a time far ahead can expire every edge for good")
         kind = files.direction(graph.directed)
@@ -48,14 +47,17 @@ def _open(args: Namespace) -> StoredGraph:
     is_new = not holds_graph(args.folder)
     if args.graph is None and (args.time_column is not None or args.time_format is not None):
         raise ParameterError("--time-column and --time-format say how to read --graph, which is not given")
-    if args.graph is not None and is_new:
+    if not is_new:  # The files would undo what has been written since.
+        if given := [flag for flag, file in [("--graph", args.graph), ("--nodes", args.nodes)] if file]:
+            flags = " and ".join(given) + (" are" if len(given) > 1 else " is")
+            advice = "; POST /nodes changes tags and titles" if args.nodes else ""
+            console.note(f"{args.folder} has a graph already, so {flags} passed over{advice}")
+    elif args.graph is not None:
         files.check_time_flags(args)
         _fill(args, files.load_graph(args))
-    elif args.graph is not None:
-        console.note(f"{args.folder} has a graph already, so --graph is passed over")
-    elif is_new:
+    else:
         directed = directed is not False
-        if args.labels is not None:  # Only a snapshot holds it.
+        if args.labels is not None or args.nodes is not None:  # Only a snapshot holds them.
             _fill(args, dynppr.Graph(directed=directed, **files.time_options(args)._asdict()))
     return files.open_folder(args.folder, args, directed, cache=args.cache)
 
@@ -63,9 +65,12 @@ def _open(args: Namespace) -> StoredGraph:
 def _fill(args: Namespace, graph: dynppr.Graph) -> None:
     from dynppr._service.labels import set_kind
 
-    if args.labels is not None and (merged := set_kind(graph, args.labels)):
+    apply_node_file(graph, args)
+    # A snapshot may have a kind of label, which the file's nodes must take too.
+    kind = args.labels or (args.nodes and graph._state.label_kind)
+    if kind and (merged := set_kind(graph, kind)):
         console.warn(
-            f"{args.graph} has nodes that --labels {args.labels} gives one name, such as 7 and '7', so "
+            f"{args.graph} has nodes that --labels {kind} gives one name, such as 7 and '7', so "
             f"{merged:,} were merged: their edges add up, and those between them are dropped"
         )
     fill(args.folder, graph)

@@ -13,8 +13,8 @@ from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
-from dynppr import DynPPRError, Graph, NodeNotFound
-from dynppr._service import backup, bodies, labels, search
+from dynppr import DynPPRError, Graph
+from dynppr._service import backup, bodies, labels, rankings, search
 from dynppr._service.front import BodyHash, Front, Post
 from dynppr._service.guard import OPEN_PATHS, PAGE_FILES, Guard
 from dynppr._service.intake import Intake
@@ -57,27 +57,15 @@ class Service:
 
     async def top(self, body: bodies.Top, key: BodyHash) -> Response:
         """The best `k` nodes for the seeds, best first, proved to within `rtol`."""
+        return await self._rank(rankings.top, body, key)
 
-        def rank() -> Response:
-            graph = self._graph
-            with graph._state.reading:
-                try:
-                    ranking = graph.top(
-                        body.weighted_seeds(),
-                        body.k,
-                        among=body.among and labels.or_twins(graph, body.among),
-                        exclude=labels.or_twins(graph, body.exclude) if body.exclude else (),
-                        exclude_neighbors=body.exclude_neighbors,
-                        rtol=body.rtol,
-                        teleport=body.teleport,
-                        dangling=body.dangling,
-                    )
-                except NodeNotFound:
-                    labels.require(graph, body.listed_seeds())  # Its message can say more.
-                    raise
-            return json_reply({"top": json_ranking(ranking)})
+    async def top_many(self, body: bodies.TopMany, key: BodyHash) -> Response:
+        """A ranking for each query, as from `/top`, all on one state of the graph."""
+        return await self._rank(rankings.top_many, body, key)
 
-        return await self.scheduler.read(rank, key)
+    async def describe_nodes(self, body: bodies.Nodes, key: BodyHash) -> Response:
+        """Change the tags and titles of nodes. The reply comes once the change is on disk."""
+        return json_reply(await self.scheduler.write(body))
 
     async def update_edges(self, body: bodies.Edges, key: BodyHash) -> Response:
         """Add, reweigh or remove edges. The reply comes once the change is on disk."""
@@ -93,43 +81,50 @@ class Service:
         def reasons() -> Response:
             graph = self._graph
             with graph._state.reading:
-                labels.require(graph, [*body.listed_seeds(), body.node])
-                scores = graph.ppr(body.weighted_seeds(), teleport=body.teleport, dangling=body.dangling)
+                labels.require(graph, [*bodies.listed_nodes(body.seeds), body.node])
+                seeds = rankings.seeds_from(graph, body.seeds, body.weights)
+                scores = graph.ppr(seeds, teleport=body.teleport, dangling=body.dangling)
                 neighbors = json_ranking(scores.explain(body.node, body.k))
                 return json_reply({"score": scores[body.node], "neighbors": neighbors})
 
         return await self.scheduler.read(reasons, key)
 
     async def find_nodes(self, body: bodies.Search, key: BodyHash) -> Response:
-        """Nodes whose labels hold some text."""
-        graph = self._graph
-        exact, nodes = await self.scheduler.read(
-            lambda: (search.exact_matches(graph, body.text), graph.nodes), key
+        """Nodes whose labels or titles hold some text."""
+        graph, text, k = self._graph, body.text, body.k
+        exact, nodes, titles = await self.scheduler.read(
+            lambda: (search.exact_matches(graph, text), graph.nodes, search.titles_by_id(graph)), key
         )
-        found = (
-            exact if len(exact) >= body.k else exact + await search.partial_matches(nodes, body.text, body.k)
-        )
-        return json_reply({"nodes": list(dict.fromkeys(found))[: body.k]})
+        by_title = await search.title_matches(titles, text, k) if len(exact) < k else {}
+        by_label = await search.partial_matches(nodes, text, k) if max(len(exact), len(by_title)) < k else []
+
+        def matches() -> Response:
+            with graph._state.reading:
+                found = list(dict.fromkeys(exact + search.nodes_titled(graph, by_title) + by_label))[:k]
+                return json_reply({"nodes": found, **search.titles_field(graph, found)})
+
+        return await self.scheduler.read(matches, hash((key, "matches")))
 
     async def subgraph(self, body: bodies.Subgraph, key: BodyHash) -> Response:
-        """The edges among some nodes, with their weights. An undirected edge comes once."""
+        """The titles of some nodes, and the weighted edges among them. An undirected edge comes once."""
 
         def edges() -> Response:
             graph = self._graph
             with graph._state.reading:
-                nodes = list(dict.fromkeys(labels.or_twins(graph, body.nodes)))
+                meant = labels.or_twins(graph, body.nodes)
+                nodes = list(dict.fromkeys(meant))
                 rows = [
                     (u, v, graph.weight(u, v))
                     for index, u in enumerate(nodes)
                     for v in nodes[0 if graph.directed else index :]
                     if graph.has_edge(u, v)
                 ]
-            return json_reply({"edges": rows})
+                return json_reply({"edges": rows, **search.titles_field(graph, meant)})
 
         return await self.scheduler.read(edges, key)
 
     async def status(self) -> Response:
-        """The graph's size, its offsets and its settings."""
+        """The graph's size, its tags, its offsets and its settings."""
         return json_reply(await self.scheduler.read(self._status, 0))
 
     async def prometheus(self) -> Response:
@@ -145,6 +140,13 @@ class Service:
         """Answers as long as the process does. It never waits for the graph."""
         return Response(b'{"status":"ok"}', media_type="application/json")
 
+    async def _rank(self, answer: Callable[[Graph, bodies.B], bytes], body: bodies.B, key: int) -> Response:
+        def rank() -> bytes:
+            with self._graph._state.reading:
+                return answer(self._graph, body)
+
+        return json_reply(await self.scheduler.read(rank, key))
+
     def _status(self) -> dict[str, Any]:
         graph = self._graph
         with graph._state.reading:
@@ -152,6 +154,7 @@ class Service:
                 "nodes": graph.num_nodes,
                 "edges": graph.num_edges,
                 "offsets": graph.offsets,
+                "tags": {name: len(graph.tagged(name)) for name in graph.tags},
                 "directed": graph.directed,
                 "labels": graph._state.label_kind,
                 **graph._state.timing._asdict(),
@@ -212,7 +215,9 @@ def _add_routes(app: FastAPI, service: Service) -> dict[str, Post]:
 
     get("/health", service.health, responses=refusals(403))
     post("/top", service.top, bodies.Ranking, 404)
+    post("/top/many", service.top_many, bodies.Rankings, 404)
     post("/edges", service.update_edges, bodies.Written, 415, 507)
+    post("/nodes", service.describe_nodes, bodies.Written, 415, 507)
     post("/nodes/remove", service.remove_nodes, bodies.Written, 404, 415, 507)
     post("/explain", service.explain, bodies.Explanation, 404)
     post("/nodes/find", service.find_nodes, bodies.Matches)

@@ -35,6 +35,7 @@ _Row: TypeAlias = Annotated[
 ]
 _Time: TypeAlias = float | Annotated[str, Field(max_length=64)]
 _OffsetName: TypeAlias = Annotated[str, Field(max_length=limits.MAX_OFFSET_NAME_LENGTH)]
+_Title: TypeAlias = Annotated[str, Field(max_length=limits.MAX_TITLE_LENGTH)]
 _NODES = "nodes, which are strings or integers"
 
 
@@ -42,16 +43,53 @@ def _at_most(items: int) -> Any:
     return Field(max_length=items, fail_fast=True)
 
 
+_STRICT = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)
+
+
+class Tagged(BaseModel):
+    """The nodes that have all of these tags."""
+
+    model_config = _STRICT
+    tags: Annotated[list[str], Field(min_length=1), _at_most(limits.MAX_TAGS)]
+
+
+Seeds: TypeAlias = Node | Annotated[list[Node], _at_most(limits.MAX_SEEDS)] | Tagged | None
+_Weights: TypeAlias = Annotated[list[Annotated[float, Field(ge=0)]], _at_most(limits.MAX_SEEDS)] | None
+_Filter: TypeAlias = Annotated[list[Node], _at_most(limits.MAX_FILTER_NODES)] | Tagged | None
+_NewTags: TypeAlias = Annotated[
+    list[Annotated[str, Field(min_length=1, max_length=limits.MAX_TAG_LENGTH)]], _at_most(limits.MAX_TAGS)
+]
+_OR_TAGS = f'or {{"tags": [...]}} with 1 to {limits.MAX_TAGS} names'
+_SEEDS_RULE = f"null, or one node, or a list of at most {limits.MAX_SEEDS:,} {_NODES}, {_OR_TAGS}"
+_WEIGHTS_RULE = "a list with a finite number for each seed, none of them negative"
+_FILTER_RULE = f"a list of at most {limits.MAX_FILTER_NODES:,} {_NODES}, {_OR_TAGS}"
+_NEW_NODES = f"nodes: integers, or strings of up to {limits.MAX_LABEL_LENGTH:,} characters"
+_TAGS_RULE = f"a list of at most {limits.MAX_TAGS} names, of 1 to {limits.MAX_TAG_LENGTH} characters each"
+
+
+def listed_nodes(seeds: Seeds) -> list[Node]:
+    """Those that are named one by one."""
+    if isinstance(seeds, list):
+        return seeds
+    return [] if seeds is None or isinstance(seeds, Tagged) else [seeds]
+
+
+def _converted(nodes: Seeds, convert: Convert) -> Seeds:
+    if isinstance(nodes, list):
+        return list(map(convert, nodes))
+    return nodes if nodes is None or isinstance(nodes, Tagged) else convert(nodes)
+
+
 class Body(BaseModel):
     """A field's description is its rule, worded to follow "must be"."""
 
-    model_config = ConfigDict(strict=True, extra="forbid", allow_inf_nan=False)
-    node_fields: ClassVar[tuple[str, ...]] = ()  # Each holds a node, a list of nodes or None.
+    model_config = _STRICT
+    most_keys: ClassVar[int] = limits.MAX_KEYS
+    node_fields: ClassVar[tuple[str, ...]] = ()  # Each holds one of the forms of `Seeds`.
 
     def convert_labels(self, convert: Convert) -> None:
         for name in self.node_fields:
-            if (value := getattr(self, name)) is not None:
-                setattr(self, name, list(map(convert, value)) if isinstance(value, list) else convert(value))
+            setattr(self, name, _converted(getattr(self, name), convert))
 
 
 class Edges(Body):
@@ -59,7 +97,7 @@ class Edges(Body):
 
     edges: Annotated[list[_Row], _at_most(limits.MAX_ROWS)] = Field(
         description=f"a list of at most {limits.MAX_ROWS:,} rows, each [u, v] or [u, v, weight], with a "
-        f"finite weight, and nodes: integers, or strings of up to {limits.MAX_LABEL_LENGTH:,} characters",
+        f"finite weight, and {_NEW_NODES}",
         examples=[[["ada", "bob"], ["ada", 7, 2.5]]],
     )
     accumulate: bool = Field(False, description="true, to add to the weights, or false, to set them")
@@ -77,6 +115,22 @@ class Edges(Body):
         self.edges = [(convert(row[0]), convert(row[1]), *row[2:]) for row in self.edges]  # type: ignore[misc]
 
 
+class Nodes(Body):
+    """Tags and titles for nodes, as one change. Missing nodes are added, unless it only takes tags away."""
+
+    node_fields = ("nodes",)
+    nodes: Annotated[list[_NewNode], _at_most(limits.MAX_ROWS)] = Field(
+        description=f"a list of at most {limits.MAX_ROWS:,} {_NEW_NODES}", examples=[["ada", 7]]
+    )
+    tag: _NewTags = Field([], description=_TAGS_RULE, examples=[["person"]])
+    untag: _NewTags = Field([], description=_TAGS_RULE)
+    titles: Annotated[list[_Title | None], _at_most(limits.MAX_ROWS)] | None = Field(
+        None,
+        description=f"a list with, for each node, a string of up to {limits.MAX_TITLE_LENGTH:,} characters, "
+        "or null to leave its title as it is",
+    )
+
+
 class Removal(Body):
     """Nodes to remove with their edges. If one is absent, none is removed."""
 
@@ -87,17 +141,8 @@ class Removal(Body):
 
 
 class Walk(Body):
-    """Where walks start and how they end. No seeds means global PageRank."""
+    """How walks end, and how many nodes to list."""
 
-    node_fields: ClassVar[tuple[str, ...]] = ("seeds",)
-    seeds: Node | Annotated[list[Node], _at_most(limits.MAX_SEEDS)] | None = Field(
-        None,
-        description=f"null, or one node, or a list of at most {limits.MAX_SEEDS:,} {_NODES}",
-        examples=["ada"],
-    )
-    weights: Annotated[list[Annotated[float, Field(ge=0)]], _at_most(limits.MAX_SEEDS)] | None = Field(
-        None, description="a list with a finite number for each seed, none of them negative"
-    )
     k: Annotated[int, Field(ge=0, le=limits.MAX_K), _WHOLE] = Field(
         10, description=f"an integer from 0 to {limits.MAX_K:,}"
     )
@@ -106,37 +151,48 @@ class Walk(Body):
     )
     dangling: Literal["restart", "sink"] = Field("restart", description='"restart" or "sink"')
 
-    def listed_seeds(self) -> list[Node]:
-        return [] if self.seeds is None else self.seeds if isinstance(self.seeds, list) else [self.seeds]
 
-    def weighted_seeds(self) -> Any:
-        """As `Graph.top` takes them. The weights of a repeated seed add up."""
-        if self.weights is None:
-            return self.seeds
-        seeds = self.listed_seeds()
-        if len(seeds) != len(self.weights):
-            raise ParameterError(f"there are {len(seeds)} seeds but {len(self.weights)} weights")
-        weighted = dict.fromkeys(seeds, 0.0)
-        for seed, weight in zip(seeds, self.weights, strict=True):
-            weighted[seed] += weight
-        return weighted
+class OneQuery(Body):
+    """Where walks start. No seeds means global PageRank."""
+
+    seeds: Seeds = Field(None, description=_SEEDS_RULE, examples=["ada"])
+    weights: _Weights = Field(None, description=_WEIGHTS_RULE)
 
 
-_Filter: TypeAlias = Annotated[list[Node], _at_most(limits.MAX_FILTER_NODES)] | None
-_FILTER_RULE = f"a list of at most {limits.MAX_FILTER_NODES:,} {_NODES}"
-
-
-class Top(Walk):
-    """The arguments of `Graph.top`. No seeds means global PageRank."""
-
-    node_fields = ("seeds", "among", "exclude")
+class RankingOptions(Walk):
     among: _Filter = Field(None, description=_FILTER_RULE)
     exclude: _Filter = Field(None, description=_FILTER_RULE)
     exclude_neighbors: bool = Field(False, description="true or false")
     rtol: float = Field(0.01, ge=limits.MIN_RTOL, le=1, description=f"a number from {limits.MIN_RTOL:g} to 1")
+    degree_penalty: float = Field(0, ge=-1, le=1, description="a number from -1 to 1")
+    missing: Literal["error", "ignore"] = Field("error", description='"error" or "ignore"')
 
 
-class Explain(Walk):
+class Top(RankingOptions, OneQuery):
+    """The arguments of `Graph.top`. No seeds means global PageRank."""
+
+    node_fields = ("seeds", "among", "exclude")
+
+
+class TopMany(RankingOptions):
+    """The seeds of each ranking, and the options of `Graph.top` for all of them."""
+
+    node_fields = ("among", "exclude")
+    most_keys = limits.MAX_KEYS + limits.MAX_QUERIES  # A query that is given by tags has one.
+    queries: Annotated[list[Seeds], _at_most(limits.MAX_QUERIES)] = Field(
+        description=f"a list of at most {limits.MAX_QUERIES:,} queries, each {_SEEDS_RULE}",
+        examples=[["ada", ["bob", 7]]],
+    )
+    weights: Annotated[list[_Weights], _at_most(limits.MAX_QUERIES)] | None = Field(
+        None, description=f"null, or a list that has for each query null or {_WEIGHTS_RULE}"
+    )
+
+    def convert_labels(self, convert: Convert) -> None:
+        super().convert_labels(convert)
+        self.queries = [_converted(seeds, convert) for seeds in self.queries]
+
+
+class Explain(Walk, OneQuery):
     """The node whose score is to be explained, and the walks that give it."""
 
     node_fields = ("seeds", "node")
@@ -144,7 +200,7 @@ class Explain(Walk):
 
 
 class Search(Body):
-    """Text to look for in the labels, in either case."""
+    """Text to look for in the labels and titles, in either case."""
 
     text: str = Field(
         max_length=limits.MAX_LABEL_LENGTH, description=f"at most {limits.MAX_LABEL_LENGTH:,} characters"
@@ -165,7 +221,7 @@ B = TypeVar("B", bound=Body)
 
 
 def parse(kind: type[B], convert: Convert | None, text: bytes) -> B:
-    check_shape(text)
+    check_shape(text, kind.most_keys)
     try:
         body = kind.model_validate_json(text)
     except ValidationError as error:
@@ -194,7 +250,9 @@ def _describe(kind: type[Body], problems: list[ErrorDetails]) -> str:
         (each for each in problems if each["loc"][:1] == (name,)), key=lambda each: len(each["loc"])
     )
     index = next((f"[{step}]" for step in deepest["loc"] if isinstance(step, int)), "")
-    return f"{name}{index} has {_brief(deepest['input'])}, but {name} must be {rule}"
+    is_key = deepest["type"] == "extra_forbidden"
+    found = f"the key {show(deepest['loc'][-1])}" if is_key else _brief(deepest["input"])
+    return f"{name}{index} has {found}, but {name} must be {rule}"
 
 
 def _brief(value: object) -> str:
@@ -232,6 +290,7 @@ class CacheCounts(BaseModel):
 
 class Status(Size):
     offsets: dict[str, int]
+    tags: dict[str, int] = Field(description="how many nodes have each")
     directed: bool
     labels: Literal["integer", "text"] | None
     half_life: float | None
@@ -246,8 +305,16 @@ class Status(Size):
     version: str
 
 
-class Ranking(BaseModel):
+class _MayWarn(BaseModel):
+    warning: str = Field("", description="there only if a seed that was passed over looks like a mistake")
+
+
+class Ranking(_MayWarn):
     top: list[_Scored]
+
+
+class Rankings(_MayWarn):
+    tops: list[list[_Scored]] = Field(description="one for each query")
 
 
 class Explanation(BaseModel):
@@ -255,11 +322,15 @@ class Explanation(BaseModel):
     neighbors: list[_Scored] = Field(description="in-neighbours, with the score that each passes on")
 
 
-class Matches(BaseModel):
+class _MayHaveTitles(BaseModel):
+    titles: list[str | None] = Field([], description="one for each node; there only if some node has one")
+
+
+class Matches(_MayHaveTitles):
     nodes: list[Node] = Field(description="exact matches first")
 
 
-class EdgeList(BaseModel):
+class EdgeList(_MayHaveTitles):
     edges: list[_Edge]
 
 

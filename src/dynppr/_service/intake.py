@@ -101,7 +101,7 @@ class Intake:
         return message
 
 
-def check_shape(body: bytes) -> None:
+def check_shape(body: bytes, most_keys: int) -> None:
     """Refuses JSON that would take much memory to parse, by counting its punctuation."""
     if len(body) <= SMALL_BODY and body.count(b"[") + body.count(b"{") <= MAX_NESTING:
         return
@@ -114,8 +114,8 @@ def check_shape(body: bytes) -> None:
     depths = np.frombuffer(marks.translate(_DEPTH_STEPS), np.int8).cumsum(dtype=np.int8)
     if depths.max(initial=0) > MAX_NESTING:
         raise Refusal(422, f"the body's nesting is over the limit of {MAX_NESTING} levels")
-    if marks.count(b":") > MAX_KEYS:
-        raise Refusal(422, f"the body has more keys than the limit of {MAX_KEYS}")
+    if marks.count(b":") > most_keys:
+        raise Refusal(422, f"the body has more keys than the limit of {most_keys:,}")
     rows, values = marks.count(b"[") + marks.count(b"{"), marks.count(b",")
     if values >= MAX_ROWS and (start := marks.find(b"," * MAX_ROWS)) >= 0:
         if (key := _key(body, marks.count(b":", 0, start))) in ("among", "exclude"):

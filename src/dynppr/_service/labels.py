@@ -55,30 +55,49 @@ def set_kind(graph: Graph, kind: str) -> int:
 def or_twins(graph: Graph, labels: list[int | str]) -> list[int | str]:
     """Each label that names no node is replaced by its twin. The caller holds the graph's lock."""
     meant = list(labels)
-    for index in np.flatnonzero(graph._state.labels.find_all(list(labels)) < 0).tolist():
+    for index in _absent(graph, labels):
         if (twin := twin_of(labels[index])) is not None:
             meant[index] = twin
     return meant
 
 
-def require(graph: Graph, labels: Iterable[int | str], effect: str = "") -> None:
+def require(graph: Graph, labels: Sequence[int | str], effect: str = "") -> None:
     """Raises for the first label that names no node, and says so if its twin does."""
-    for label in labels:
-        if label not in graph:
-            problem = f"node {show(label)} is not in the graph{effect}"
-            if (twin := twin_of(label)) is not None and twin in graph:
-                problem += f"; {_named(twin)} is: {_advice(twin)}"
-            raise NodeNotFound(problem)
+    with graph._state.reading:
+        absent = _absent(graph, labels)
+    if absent:
+        label = labels[absent[0]]
+        problem = f"node {show(label)} is not in the graph{effect}"
+        if (twin := twin_of(label)) is not None and twin in graph:
+            problem += f"; {_named(twin)} is: {_advice(twin)}"
+        raise NodeNotFound(problem)
 
 
-def new_twins(graph: Graph, rows: Iterable[Sequence[Any]], arrivals: int) -> set[Any]:
-    """Of the rows' nodes that came after the first `arrivals`, those whose twin was there before them."""
+def passed_over_warnings(graph: Graph, labels: Sequence[int | str]) -> list[str]:
+    """One, if a label names no node but its twin does. The caller holds the graph's lock."""
+    twins = [twin for index in _absent(graph, labels) if (twin := twin_of(labels[index])) is not None]
+    present = np.flatnonzero(graph._state.labels.find_all(list(twins)) >= 0)
+    if not len(present):
+        return []
+    twin = twins[present[0]]
+    return [
+        f"{_named(twin_of(twin))} is no node, and was passed over; {_named(twin)} is one: {_advice(twin)}"
+    ]
+
+
+def _absent(graph: Graph, labels: Sequence[int | str]) -> list[int]:
+    """The positions of the labels that name no node."""
+    return np.flatnonzero(graph._state.labels.find_all(list(labels)) < 0).tolist()
+
+
+def new_twins(graph: Graph, nodes: Iterable[Any], arrivals: int) -> set[Any]:
+    """Of the nodes that came after the first `arrivals`, those whose twin was there before them."""
     table = graph._state.labels
     if graph._state.label_kind is not None or table.arrivals == arrivals:
         return set()
     with graph._state.reading:
-        ends = table.find_all([node for row in rows for node in row[:2]])
-        ids = ends[ends >= 0].astype(np.uint32)
+        named = table.find_all(list(nodes))
+        ids = named[named >= 0].astype(np.uint32)
         ids = np.sort(ids[table.arrivals_of(ids) > arrivals])
         ids = ids[np.diff(ids, prepend=-1) > 0]  # Each once. `np.unique` takes many times as long.
         twins = list(map(twin_of, table.labels_of(ids)))

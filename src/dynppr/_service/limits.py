@@ -5,14 +5,22 @@ from typing import NamedTuple
 
 MB = 10**6
 
-MAX_NESTING = 3  # An object, its list of edges, and one edge.
+MAX_NESTING = 4  # An object, its list of queries, one that is given by tags, and their list.
 MAX_KEYS = 32
 MAX_ROWS = 1_000_000
 MAX_REMOVALS = 10_000
 MAX_LABEL_LENGTH = 4096
 MAX_OFFSET_NAME_LENGTH = 256
 MAX_K = 10_000
-MAX_SEEDS = 10_000
+MAX_SEEDS = 1_000_000  # Of all the queries of a request together.
+MAX_QUERIES = 100_000
+MAX_TAGGED_QUERIES = 1000  # Each reads a bit for each node, before the query's time is checked.
+MAX_LISTED = 1_000_000  # Nodes in all the rankings of a batch.
+MAX_REPLY_BYTES = 128 * MB  # Of a batch.
+MAX_TAGS = 100  # In one list.
+MAX_TAG_LENGTH = 256  # Of a new one.
+MAX_TAG_CHANGES = 10_000_000  # A write's nodes times its tags. The log takes an id for each.
+MAX_TITLE_LENGTH = 4096
 MAX_FILTER_NODES = 1_000_000
 MAX_SUBGRAPH_NODES = 100
 MAX_DOWNLOADS = 4  # Each takes a snapshot's worth of the temporary folder.

@@ -47,7 +47,12 @@ class _GraphMetrics:
         yield CounterMetricFamily("dynppr_cache_misses", "Rankings computed afresh", cached["misses"])
         yield GaugeMetricFamily("dynppr_cache_vectors", "Vectors kept live", cached["vectors"])
         yield GaugeMetricFamily("dynppr_cache_bytes", "Their memory", cached["bytes"])
-        offsets = GaugeMetricFamily("dynppr_offset", "The last offset recorded", labels=["name"])
-        for name, number in status["offsets"].items():
-            offsets.add_metric([name.encode(errors="replace").decode()], number)
-        yield offsets
+        yield _by_name("dynppr_offset", "The last offset recorded", status["offsets"])
+        yield _by_name("dynppr_tagged_nodes", "Nodes that have a tag", status["tags"])
+
+
+def _by_name(metric: str, meaning: str, numbers: dict[str, int]) -> Metric:
+    family = GaugeMetricFamily(metric, meaning, labels=["name"])
+    for name, number in numbers.items():
+        family.add_metric([name.encode(errors="backslashreplace").decode()], number)
+    return family

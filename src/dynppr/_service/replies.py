@@ -15,11 +15,16 @@ from dynppr._service.limits import Refusal, overloaded
 _log = logging.getLogger("dynppr.serve")
 
 
-def json_reply(content: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+def json_bytes(content: object) -> bytes:
     try:
-        text = to_json(content)
+        return to_json(content)
     except ValueError:  # A lone surrogate, which only an escape can spell.
-        text = json.dumps(content).encode()
+        return json.dumps(content).encode()
+
+
+def json_reply(content: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    """Bytes are JSON already."""
+    text = content if isinstance(content, bytes) else json_bytes(content)
     return Response(text, status, headers, "application/json")
 
 

@@ -92,7 +92,8 @@ class Scheduler(Generic[W]):
                     return outcome
         limit = f"the limit of {self._query_seconds:g} s for a query"
         if had_time:
-            raise Refusal(422, f"this takes longer than {limit}: raise rtol or teleport, or lower k")
+            advice = "raise rtol or teleport, lower k, or split a batch"
+            raise Refusal(422, f"this takes longer than {limit}: {advice}")
         raise overloaded(f"this waited for other queries, and passed {limit}")
 
     async def _attempt(self, call: Callable[[], T], end: float) -> tuple[T, float] | None:

@@ -1,12 +1,15 @@
 """Applies the writes that have queued up, with as few syncs as their meaning allows."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any, TypeAlias
 
 from dynppr import Graph
-from dynppr._service import backup, labels
-from dynppr._service.bodies import Edges, Removal
+from dynppr._errors import ParameterError
+from dynppr._service import backup, labels, limits
+from dynppr._service.bodies import Edges, Node, Nodes, Removal
+from dynppr._tags import describe_nodes
 from dynppr._times import Caller
 from dynppr._times.caller import as_flag
 from dynppr._times.values import unquoted
@@ -19,7 +22,7 @@ class Backup:
     """Asks for a file with a snapshot, taken between the writes around it."""
 
 
-Write: TypeAlias = Edges | Removal | Backup
+Write: TypeAlias = Edges | Nodes | Removal | Backup
 
 
 @dataclass
@@ -64,36 +67,60 @@ def _apply_joined(graph: Graph, run: list[Edges], accumulate: bool) -> list[dict
         graph.update(rows, accumulate=accumulate)
     except Exception:
         return None
-    twins = labels.new_twins(graph, rows, arrivals)
-    return [Report(warnings=_twin_warnings(write, twins)).reply(graph) for write in run]
+    twins = labels.new_twins(graph, _ends(rows), arrivals)
+    return [Report(warnings=_twin_warnings(_ends(write.edges), twins)).reply(graph) for write in run]
 
 
 def _apply(graph: Graph, write: Write) -> Any:
     if isinstance(write, Backup):
         return backup.snapshot_file(graph)
-    report = Report()
+    report, arrivals = Report(), graph._state.labels.arrivals
     if isinstance(write, Edges):
-        arrivals = graph._state.labels.arrivals
         caller = Caller(spell=as_flag, warn=report.warnings.append, how_to_jump=_HOW_TO_JUMP)
         times = unquoted(write.times, graph.time)
         if expired := graph._update(write.edges, None, write.accumulate, None, times, write.offset, caller):
             report.fields["expired"] = expired
-        report.warnings += _twin_warnings(write, labels.new_twins(graph, write.edges, arrivals))
+        twins = labels.new_twins(graph, _ends(write.edges), arrivals)
+        report.warnings += _twin_warnings(_ends(write.edges), twins)
+    elif isinstance(write, Nodes):
+        report.warnings += _describe(graph, write)
+        report.warnings += _twin_warnings(write.nodes, labels.new_twins(graph, write.nodes, arrivals))
     else:
         _remove(graph, write)
     return report.reply(graph)
 
 
-def _twin_warnings(write: Edges, twins: set[Any]) -> list[str]:
-    """Takes the nodes that this write names out of `twins`, since a later one did not make them."""
+def _ends(rows: Iterable[tuple[Any, ...]]) -> Iterator[Node]:
+    return (node for row in rows for node in row[:2])
+
+
+def _twin_warnings(nodes: Iterable[Node], twins: set[Any]) -> list[str]:
+    """Takes the nodes that a write names out of `twins`, since a later one did not make them."""
     if not twins:
         return []
-    made = list(dict.fromkeys(node for row in write.edges for node in row[:2] if node in twins))
+    made = list(dict.fromkeys(node for node in nodes if node in twins))
     twins.difference_update(made)
     return [labels.twin_warning(made)] if made else []
 
 
+def _describe(graph: Graph, write: Nodes) -> list[str]:
+    """Returns warnings. Like `Graph.untag`, a write that only takes tags away adds no node."""
+    if len(write.nodes) * (names := len(write.tag) + len(write.untag)) > limits.MAX_TAG_CHANGES:
+        raise ParameterError(
+            f"{len(write.nodes):,} nodes times {names} tags is over the limit of "
+            f"{limits.MAX_TAG_CHANGES:,}: send fewer at once"
+        )
+    nodes: list[Any] = write.nodes
+    warnings = []
+    if write.untag and not write.tag and write.titles is None:
+        with graph._state.reading:
+            warnings = labels.passed_over_warnings(graph, nodes)
+            nodes = list(compress(nodes, graph._state.labels.find_all(nodes) >= 0))
+    describe_nodes(graph._state, nodes, tag=write.tag, untag=write.untag, titles=write.titles)
+    return warnings
+
+
 def _remove(graph: Graph, write: Removal) -> None:
     nodes = dict.fromkeys(write.nodes)
-    labels.require(graph, nodes, ", so none was removed")
+    labels.require(graph, write.nodes, ", so none was removed")
     graph._remove_nodes(nodes)

@@ -58,7 +58,7 @@ function join(group, tag, items, update) {
   for (const child of old.values()) child.remove();
 }
 
-// A node is {key, score, classes}, and an edge is {from, to, weight, isReason} with keys for ends.
+// A node is {key, name, score, classes}, and an edge is {from, to, weight, isReason} with keys for ends.
 export function draw(svg, nodes, edges, directed, choose) {
   const names = nodes.map(({ key }) => key);
   const links = edges.map((edge) => ({ ...edge, key: JSON.stringify(directed ? [edge.from, edge.to] : [edge.from, edge.to].sort()) }));
@@ -80,18 +80,18 @@ export function draw(svg, nodes, edges, directed, choose) {
     path.setAttribute("stroke-width", (isWeighted ? 0.5 + 2.5 * weight / heaviest : 1) + (isReason ? 1 : 0));
     path.classList.toggle("reason", isReason);
   });
-  join(svg.querySelector("#dots"), "circle", nodes, (circle, { key, score, classes }) => {
+  join(svg.querySelector("#dots"), "circle", nodes, (circle, { key, name, score, classes }) => {
     circle.style.transform = `translate(${x(key)}px, ${y(key)}px)`;
     circle.setAttribute("r", radii.get(key));
     circle.setAttribute("class", classes);
     circle.onclick = () => choose(key);
     const tip = circle.firstChild ?? circle.appendChild(document.createElementNS(svg.namespaceURI, "title"));
-    tip.textContent = `${key}: ${score.toPrecision(3)}`;
+    tip.textContent = `${name}: ${score.toPrecision(3)}`;
   });
-  join(svg.querySelector("#labels"), "text", nodes, (text, { key, classes }) => {
-    const letters = [...key], half = LONGEST_LABEL / 2;
+  join(svg.querySelector("#labels"), "text", nodes, (text, { key, name, classes }) => {
+    const letters = [...name], half = LONGEST_LABEL / 2;
     text.style.transform = `translate(${x(key)}px, ${y(key) + radii.get(key) + 11}px)`;
     text.setAttribute("class", classes);
-    text.textContent = letters.length > LONGEST_LABEL + 2 ? [...letters.slice(0, half), "…", ...letters.slice(-half)].join("") : key;
+    text.textContent = letters.length > LONGEST_LABEL + 2 ? [...letters.slice(0, half), "…", ...letters.slice(-half)].join("") : name;
   });
 }

@@ -1,4 +1,4 @@
-// Keeps the page in step with the service. Labels only ever become text nodes, never markup.
+// Keeps the page in step with the service. Labels, titles and tags only ever become text nodes, never markup.
 
 import { call, meant, spell, token, unspell } from "./api.js";
 import { draw } from "./drawing.js";
@@ -13,6 +13,7 @@ let seed = null;       // Null ranks the whole graph.
 let explained = null;  // The node whose reasons are shown.
 let revision = null;   // Of the graph that is shown. Null asks for a refresh.
 let ranks = null;      // By spelling: {rank, move}, as last shown for the same question.
+let titles = new Map();  // Of the nodes that are shown.
 let wake = () => {};
 
 function element(tag, properties, ...children) {
@@ -21,9 +22,11 @@ function element(tag, properties, ...children) {
   return made;
 }
 
-const label = (node) => element("bdi", {}, spell(node));
+const nameOf = (node) => (titles.get(node)?.trim() ? titles.get(node) : spell(node));
+const fullName = (node) => (nameOf(node) === spell(node) ? spell(node) : `${nameOf(node)} (${spell(node)})`);
+const label = (node) => element("bdi", {}, nameOf(node));
 const address = (node) => `#node=${encodeURIComponent(spell(node))}`;
-const link = (node) => element("a", { href: address(node), title: spell(node) }, label(node));
+const link = (node) => element("a", { href: address(node), title: fullName(node) }, label(node));
 const row = (...cells) => element("tr", {}, ...cells.map((cell) => element("td", {}, cell)));
 
 function amount(text, share) {
@@ -67,6 +70,22 @@ async function attempt(task) {
 
 // Showing the graph.
 
+function showHeading() {
+  $("title").replaceChildren(...(seed === null ? ["PageRank of the whole graph"] : ["Closest to ", label(seed)]));
+}
+
+// The options are changed in place, so that a write does not disturb a person who is choosing one.
+function showTags(sizes) {
+  const menu = $("tag"), chosen = menu.value, names = ["", ...Object.keys(sizes)];
+  menu.length = names.length;
+  names.forEach((name, index) => {
+    const text = name ? `${name} (${sizes[name].toLocaleString("en")})` : "All nodes";
+    if (menu[index].textContent !== text) Object.assign(menu[index], { value: name, textContent: text });
+  });
+  if (menu.value !== chosen || menu.selectedIndex < 0) menu.value = names.includes(chosen) ? chosen : "";
+  $("filter").hidden = names.length === 1;
+}
+
 function showRanking(top) {
   const hasMoved = top.some(([node], index) => ranks?.get(spell(node))?.rank !== index);
   const before = ranks;
@@ -77,12 +96,13 @@ function showRanking(top) {
     const { move } = ranks.get(spell(node));
     const arrow = Number.isNaN(move) ? "new" : move > 0 ? `▲ ${move}` : move < 0 ? `▼ ${-move}` : "";
     const why = element("button", { onclick: () => explain(node === explained ? null : node) }, "Why?");
-    why.setAttribute("aria-label", `Why ${spell(node)}?`);
+    why.setAttribute("aria-label", `Why ${fullName(node)}?`);
     why.setAttribute("aria-pressed", node === explained);
     const shown = score < 1e-4 ? score.toExponential(1) : score.toFixed(score < 0.01 ? 5 : 4);
     return row(String(index + 1), link(node), amount(shown, score / top[0][1]), element("span", { className: move < 0 ? "down" : "up" }, arrow), why);
   }));
-  say("empty", top.length ? "" : seed === null ? "The graph is empty. Add an edge to begin." : "No other node has a score.");
+  say("empty", top.length ? "" : $("tag").value ? "No node with this tag is left to list."
+    : seed === null ? "The graph is empty. Add an edge to begin." : "No other node has a score.");
 }
 
 function showReasons(reasons) {
@@ -99,7 +119,8 @@ function showReasons(reasons) {
 
 async function refresh(status) {
   const seeds = seed, own = seed === null ? [] : [seed];
-  const ranking = await call("top", { seeds, k: LISTED, exclude: own, exclude_neighbors: seed !== null && $("strangers").checked });
+  const among = $("tag").value ? { tags: [$("tag").value] } : null;
+  const ranking = await call("top", { seeds, among, k: LISTED, exclude: own, exclude_neighbors: seed !== null && $("strangers").checked });
   if (!ranking.top.some(([node]) => node === explained)) explained = null;
   const [nearby, reasons] = await Promise.all([
     call("top", { seeds, k: DRAWN, rtol: 0.1 }),
@@ -107,17 +128,20 @@ async function refresh(status) {
   ]);
   const through = reasons ? reasons.neighbors.map(([node]) => node) : [];
   const scores = new Map([...[...own, ...through].map((node) => [node, 0]), ...nearby.top, ...ranking.top]);
-  const { edges } = await call("subgraph", { nodes: [...scores.keys()] });
+  const nodes = [...scores.keys()];
+  const { edges, titles: texts } = await call("subgraph", { nodes });
   if (revision === null) return;  // The question has changed meanwhile.
 
   $("took").textContent = `${ranking.milliseconds.toFixed(ranking.milliseconds < 10 ? 2 : 0)} ms`;
+  titles = new Map(nodes.map((node, index) => [node, texts?.[index]]));
+  showHeading();
   showRanking(ranking.top);
   showReasons(reasons);
   const passes = (u, v) => v === explained && through.includes(u);
   const classesOf = (node) => [node === seed && "seed", ranking.top.some(([other]) => other === node) && "ranked", node === explained && "explained"];
   draw(
     $("drawing"),
-    [...scores].map(([node, score]) => ({ key: spell(node), score, classes: classesOf(node).filter(Boolean).join(" ") })),
+    [...scores].map(([node, score]) => ({ key: spell(node), name: nameOf(node), score, classes: classesOf(node).filter(Boolean).join(" ") })),
     edges.map(([u, v, weight]) => ({ from: spell(u), to: spell(v), weight, isReason: passes(u, v) || (!status.directed && passes(v, u)) })),
     status.directed,
     (key) => choose(unspell(key)),
@@ -149,6 +173,7 @@ async function poll() {
   $("edges").textContent = status.edges.toLocaleString("en");
   if (status.revision === revision) return;
   revision = status.revision;
+  showTags(status.tags);
   await refresh(status);
   say("offline", "");
 }
@@ -180,8 +205,8 @@ function explain(node) {
 function readAddress() {
   const text = new URLSearchParams(location.hash.slice(1)).get("node");
   [seed, ranks] = [text === null ? null : unspell(text), null];
-  $("title").replaceChildren(...(seed === null ? ["PageRank of the whole graph"] : ["Closest to ", label(seed)]));
-  $("options").hidden = seed === null;
+  showHeading();
+  for (const control of document.querySelectorAll(".for-seed")) control.hidden = seed === null;
   if (seed !== null) $("from").value = spell(seed);
   say("error", "");
   explain(null);
@@ -207,7 +232,7 @@ async function changeEdge(isRemoval) {
 
 setUpPicker($("find"), attempt, choose);
 window.onhashchange = readAddress;
-$("strangers").onchange = () => {
+$("strangers").onchange = $("tag").onchange = () => {
   ranks = null;
   askAgain();
 };

@@ -9,18 +9,20 @@ export function setUpPicker(form, attempt, choose) {
   const input = form.querySelector("input"), list = form.querySelector("ul");
   let matches = [], active = -1, timer, searches = 0;
 
-  function offer(nodes, selected = -1) {
-    [matches, active] = [nodes, selected];
-    list.replaceChildren(...nodes.map((node, index) => {
+  // Each is {node, title}.
+  function offer(found, selected = -1) {
+    [matches, active] = [found, selected];
+    list.replaceChildren(...found.map(({ node, title }, index) => {
       const item = document.createElement("li");
       item.id = `match-${index}`;
       item.setAttribute("role", "option");
       item.setAttribute("aria-selected", index === active);
+      if (title) item.appendChild(document.createElement("bdi")).textContent = title;
       item.appendChild(document.createElement("bdi")).textContent = spell(node);
       item.onmousedown = () => pick(node);
       return item;
     }));
-    list.hidden = !nodes.length;
+    list.hidden = !found.length;
     input.setAttribute("aria-expanded", !list.hidden);
     input.setAttribute("aria-activedescendant", active < 0 ? "" : `match-${active}`);
   }
@@ -39,8 +41,9 @@ export function setUpPicker(form, attempt, choose) {
 
   async function search() {
     const wanted = unspell(input.value.trim());
-    const { nodes } = await call("nodes/find", { text: String(wanted) });
-    return nodes.includes(wanted) ? [wanted, ...nodes.filter((node) => node !== wanted)] : nodes;
+    const { nodes, titles } = await call("nodes/find", { text: String(wanted) });
+    const found = nodes.map((node, index) => ({ node, title: titles?.[index] }));
+    return found.sort((a, b) => (b.node === wanted) - (a.node === wanted));
   }
 
   input.oninput = () => {
@@ -48,8 +51,8 @@ export function setUpPicker(form, attempt, choose) {
     const mine = searches;
     if (!input.value.trim()) return;
     timer = setTimeout(() => attempt(async () => {
-      const nodes = await search();
-      if (mine === searches) offer(nodes);
+      const found = await search();
+      if (mine === searches) offer(found);
     }), PAUSE_MS);
   };
   input.onblur = close;
@@ -61,12 +64,12 @@ export function setUpPicker(form, attempt, choose) {
   };
   form.onsubmit = (event) => {
     event.preventDefault();
-    if (active >= 0) return pick(matches[active]);
+    if (active >= 0) return pick(matches[active].node);
     const text = input.value.trim();
     if (text) attempt(async () => {
-      const nodes = await search();
-      if (!nodes.length) throw new Error(`No node matches ${text}`);
-      pick(nodes[0]);
+      const found = await search();
+      if (!found.length) throw new Error(`No node matches ${text}`);
+      pick(found[0].node);
     });
   };
   document.addEventListener("keydown", (event) => {
