@@ -1,6 +1,6 @@
 // The nearby graph. Nodes keep their places from one drawing to the next, so that a change shows as motion.
 
-const HALF_WIDTH = 295, HALF_HEIGHT = 205;
+const HALF_WIDTH = 272, HALF_HEIGHT = 205;
 const STEPS = 300;
 const LONGEST_LABEL = 18;
 
