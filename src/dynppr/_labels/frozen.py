@@ -115,6 +115,9 @@ class FrozenLabels:
                 labels[at] = node.label
         return labels
 
+    def packed_labels_of(self, ids: Ids) -> Labels:
+        return self.labels_of(ids) if self.removals_since() else self._table.packed_labels_of(ids)
+
     def arrival_of(self, node_id: int) -> int:
         """0 for an id that was free."""
         if 0 < (arrival := self._table.arrival_of(node_id)) <= self.arrivals:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr._extras import require
+from dynppr._labels.frozen import FrozenLabels
 from dynppr._labels.table import LabelTable
 from dynppr._types import Ids, Labels, Ranking, Values
 
@@ -56,9 +57,15 @@ class Rankings(Sequence[Ranking]):
 
     @classmethod
     def _of_ids(
-        cls, queries: Labels | None, offsets: NDArray[np.int64], ids: Ids, scores: Values, table: LabelTable
+        cls,
+        queries: Labels | None,
+        offsets: NDArray[np.int64],
+        ids: Ids,
+        scores: Values,
+        table: LabelTable | FrozenLabels,
     ) -> "Rankings":
         """It keeps only the labels that it lists. The caller holds the lock."""
+        distinct: NDArray[np.integer]
         positions: NDArray[np.integer]
         if _NODES_PER_SORTED_ID * len(ids) < table.id_limit:
             distinct, positions = np.unique(ids, return_inverse=True)
