@@ -57,6 +57,7 @@ class UpdateStream:
     unit: str  # What `lines` count: a line, a row or an edge.
     declares_direction: bool  # The format says, or the caller did.
     batches: Iterator[UpdateBatch]
+    sides: tuple[str, str] | None  # What the labels start with, if the two columns are kept apart.
 
     def __iter__(self) -> Iterator[UpdateBatch]:
         return self.batches
@@ -78,7 +79,8 @@ def open_updates(
         reader = open_reader(path, options, progress, stack, updates=True)
         said = reader.directed if options.directed is None else bool(options.directed)
         directed, report = said is not False, reader.report
-        yield UpdateStream(report.name, directed, report.unit, said is not None, _batches(reader, directed))
+        batches = _batches(reader, directed)
+        yield UpdateStream(report.name, directed, report.unit, said is not None, batches, reader.sides)
 
 
 def _batches(reader: Reader, directed: bool) -> Iterator[UpdateBatch]:

@@ -63,9 +63,9 @@ def take_away(state: GraphState, change: NodeDescription) -> None:
     state.committer.describe_nodes([], lambda *_: change)
 
 
-def tag_sides(state: GraphState, prefixes: Sequence[str]) -> None:
-    """For a new bipartite graph, each of whose labels starts with one of two names and a colon."""
-    nodes: list[Any] = state.labels.labels_of(state.labels.order())
+def tag_sides(state: GraphState, prefixes: Sequence[str], only: list[Any] | None = None) -> None:
+    """Tags all nodes, or `only` these. Each label starts with one of two names and a colon."""
+    nodes: list[Any] = state.labels.labels_of(state.labels.order()) if only is None else only
     longer = max(prefixes, key=len)  # One may start with the other.
     has_longer = np.fromiter((node.startswith(longer) for node in nodes), bool, len(nodes))
     sides = {prefix[:-1]: np.flatnonzero(has_longer == (prefix == longer)) for prefix in prefixes}
