@@ -31,8 +31,12 @@ def feeds(cluster, g):
         yield feeds
 
 
-def test_only_two_names_are_public():
-    assert [name for name in dir(dynppr.dask) if name[0] != "_"] == ["track_sources", "track_targets"]
+def test_only_three_names_are_public():
+    assert [name for name in dir(dynppr.dask) if name[0] != "_"] == [
+        "top_many",
+        "track_sources",
+        "track_targets",
+    ]
 
 
 def test_bad_arguments(cluster, g):

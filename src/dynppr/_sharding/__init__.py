@@ -1,4 +1,4 @@
-"""Collections whose vectors live on Dask workers.
+"""Collections whose vectors live on Dask workers. `batch`, for `top_many`, stands apart from the rest.
 
     memory      how much a worker can take
     activity    shows the scheduler that a worker is in use
