@@ -226,13 +226,14 @@ def test_the_flags_are_pinned_and_documented(cli):
         --no-header --repeats --bipartite --no-bipartite --sep --encoding
         --input-format --negative --missing --na --nodes"""
     ranking = "--source --target -k --exclude-neighbors --plot --teleport --eps --rtol --dangling --threads"
+    ranking += " --among --exclude --degree-penalty"
     times = (
         "--half-life --window --time-column --time-format --time-unit --max-jump --keep-nodes --no-keep-nodes"
     )
     expected = {
         "demo": f"{common} -k --seed --teleport --eps",
         "info": f"{common} {reading}",
-        "top": f"{common} {reading} {ranking} {times}",
+        "top": f"{common} {reading} {ranking} {times} --each --output",
         "stream": f"{common} {reading} {ranking} {times} --graph --every --save --store",
         "serve": f"{common} {reading} {times} --graph --labels --host --port --token-file --cache",
     }

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from dynppr._errors import ParameterError
 from dynppr._io.options import FORMATS, format_named
-from dynppr._ranking.request import checked_rtol
+from dynppr._ranking.request import checked_penalty, checked_rtol
 from dynppr._times import TimeOptions
 from dynppr._times.units import PER_SECOND, SPAN_RULE, length_from
 
@@ -15,7 +15,7 @@ from dynppr._times.units import PER_SECOND, SPAN_RULE, length_from
 _USAGE = {
     "demo": "dynppr demo [options]",
     "info": "dynppr info GRAPH [options]",
-    "top": "dynppr top GRAPH [--source NODE... | --target NODE...] [options]",
+    "top": "dynppr top GRAPH [--source NODE... | --target NODE...] [--each [TAG]] [options]",
     "stream": "dynppr stream UPDATES [--graph GRAPH] (--source NODE... | --target NODE...) [options]",
     "serve": "dynppr serve FOLDER [--graph GRAPH] [options]",
 }
@@ -26,6 +26,7 @@ _EXAMPLES = {
         "dynppr top friends.csv --undirected --source ada --exclude-neighbors",
         "dynppr top messages.csv --source ada --half-life 3d --time-column sent",
         "dynppr top links.txt.gz --target 42 -k 20 --plot top.png",
+        "dynppr top ratings.csv --bipartite --undirected --each userId --among movieId --output feeds.csv",
     ],
     "stream": [
         "tail -f changes.log | dynppr stream - --graph friends.csv --source ada --every 1",
@@ -136,6 +137,7 @@ def _parser() -> argparse.ArgumentParser:
     top = command("top", "rank nodes from a source, for a target, or by global PageRank")
     top.add_argument("graph", metavar="GRAPH", help=_GRAPH_HELP)
     _add_ranking(top, "draw the top nodes and the edges among them", "0.01, unless --eps is given")
+    _add_each(top)
     _add_times(top)
     _add_reading(top)
 
@@ -154,6 +156,18 @@ def _parser() -> argparse.ArgumentParser:
 
 def _examples(lines: list[str]) -> str:
     return "examples:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+def _add_each(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("many rankings", "One table: query, rank, node and score.").add_argument
+    add(
+        "--each",
+        nargs="?",
+        const=True,
+        metavar="TAG",
+        help="rank from each --source, or each node with this tag, or else every node",
+    )
+    add("--output", type=_file, metavar="FILE", help="a .csv or .parquet (default: CSV on standard output)")
 
 
 def _add_streaming(parser: argparse.ArgumentParser) -> None:
@@ -206,6 +220,16 @@ def _add_ranking(parser: argparse.ArgumentParser, plot_help: str, default_rtol: 
     add = parser.add_argument
     add("-k", type=_count(1), default=10, metavar="N", help="nodes per ranking (default: 10)")
     add("--exclude-neighbors", action="store_true", help="leave out the node itself and its neighbours")
+    tags: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "TAG"}
+    add("--among", help="list only nodes that have all of these tags", **tags)
+    add("--exclude", help="leave out nodes that have any of these tags", **tags)
+    add(
+        "--degree-penalty",
+        type=_penalty,
+        default=0,
+        metavar="P",
+        help="divide each score by the node's in-degree to this power, from -1 to 1 (default: 0)",
+    )
     add("--plot", type=_file, metavar="FILE", help=f"{plot_help}, as .png, .svg or .pdf")
     add("--rtol", type=_rtol, help=f"prove each ranking to this relative error (default: {default_rtol})")
     _add_accuracy(parser, default_eps="1e-6")
@@ -303,6 +327,13 @@ def _rtol(word: str) -> float:
         return checked_rtol(float(word))
     except ValueError:
         raise argparse.ArgumentTypeError(f"must be a number from 1e-6 to 1, not {word!r}") from None
+
+
+def _penalty(word: str) -> float:
+    try:
+        return checked_penalty(float(word))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be a number from -1 to 1, not {word!r}") from None
 
 
 def _file(word: str) -> str:

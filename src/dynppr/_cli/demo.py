@@ -12,14 +12,13 @@ from numpy.typing import NDArray
 from dynppr import Graph
 from dynppr._cli import console
 from dynppr._cli.output import Printer, table
-from dynppr._cli.rankings import Ranking, given_settings
+from dynppr._cli.rankings import DEFAULT_RTOL, Ranking, given_settings
 from dynppr._generate import social_graph
 
 _MEMBERS = 20_000
 _FRIENDSHIPS = 100_000
 _CHURN = 1_000  # Friendships that begin, and as many that end.
 _FRIENDS = 5  # Of the member whom we follow.
-_RTOL = 0.01  # The default of `Graph.top`.
 _REFERENCE_ERROR = 1e-9
 _ROUNDING = 1e-14  # A step of power iteration may never move the scores by less.
 _TIMINGS = {
@@ -93,7 +92,7 @@ class _Demo:
     def show(self, step: str, update_seconds: float | None = None) -> None:
         top = self.suggest()
         total = sum(score for _, score in top)
-        bound = _RTOL / (1 - _RTOL) * total if self._feed is None else self._feed.error_bound
+        bound = DEFAULT_RTOL / (1 - DEFAULT_RTOL) * total if self._feed is None else self._feed.error_bound
         teleport = self._settings.get("teleport", 0.15)
         ends = self._graph._to_table().ends
         start = perf_counter()

@@ -19,7 +19,7 @@ def run(args: Namespace) -> None:
     degrees = out_degrees + np.bincount(heads[~loops], minlength=graph.num_nodes)
     if not graph.directed:
         out_degrees = degrees
-    facts: dict[str, int | float | str | list[str]] = {
+    facts: dict[str, int | float | str | list[str] | dict[str, int]] = {
         "nodes": graph.num_nodes,
         "edges": graph.num_edges,
         "directed": graph.directed,
@@ -33,7 +33,7 @@ def run(args: Namespace) -> None:
     if graph.time is not None:
         facts["time"] = graph.time
     if graph.tags:
-        facts["tags"] = len(graph.tags)
+        facts["tags"] = {name: len(graph.tagged(name)) for name in graph.tags}
     if graph.titles:
         facts["titles"] = len(graph.titles)
     if graph.tracked:

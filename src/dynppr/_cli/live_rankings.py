@@ -6,7 +6,7 @@ from typing import Any
 
 from dynppr import Collection, Graph, ParameterError
 from dynppr._cli.node_names import NodeNames
-from dynppr._cli.rankings import Ranking, Role, given_settings, requested_nodes
+from dynppr._cli.rankings import Ranking, Role, given_filters, given_settings, requested_nodes
 
 # The names of the collections in a snapshot.
 _NAMES: dict[Role, str] = {"source": "stream sources", "target": "stream targets"}
@@ -27,19 +27,22 @@ class LiveRankings:
         self.vectors = _track(graph, self.role, self.nodes, given_settings(args))
         self._k: int = args.k
         self._rtol: float | None = args.rtol
-        self._exclude_neighbors: bool = args.exclude_neighbors
+        self._filters: dict[str, Any] = {}
+        self._titles = graph.titles or None
         self._places = {node: place for place, node in enumerate(self.nodes)}
         self._orders: dict[Hashable, list[Hashable]] = {}
+
+    def start(self, args: Namespace) -> None:
+        """Call it before the first update, once the graph has all its tags."""
+        self._filters = given_filters(self._graph, args)
         if args.every:
             self._orders = {ranking.node: _order(ranking) for ranking in self.rankings()}
 
     def ranking(self, node: Hashable, k: int | None = None) -> Ranking:
         """A ranking with a `k` of its own is for a plot, and needs no proof."""
         vector = self.vectors[node]
-        top = vector.top(
-            k or self._k, exclude_neighbors=self._exclude_neighbors, rtol=None if k else self._rtol
-        )
-        return Ranking(self.role, node, top, vector.error_bound)
+        top = vector.top(k or self._k, rtol=None if k else self._rtol, **self._filters)
+        return Ranking(self.role, node, top, vector.error_bound, self._titles)
 
     def rankings(self) -> Iterator[Ranking]:
         self._graph.settle()  # Together, the vectors use all threads.
@@ -49,7 +52,8 @@ class LiveRankings:
         """Those whose nodes, or their order, changed since the last call or else the start."""
         self._graph.settle()
         nodes = self.nodes
-        if self.role == "source":
+        # Under a penalty, a change of degree can reorder a vector that no update has reached.
+        if self.role == "source" and not self._filters["degree_penalty"]:
             nodes = sorted(self._places.keys() & self.vectors.changed(), key=self._places.__getitem__)
         for ranking in map(self.ranking, nodes):
             if (order := _order(ranking)) != self._orders[ranking.node]:

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -37,11 +37,14 @@ _TAGS = {
 _NO_TAG = {"", "(no genres listed)"}  # MovieLens writes the second.
 
 
-def apply_node_file(graph: Graph, args: Namespace) -> None:
-    """Adds the file's nodes that are missing, with all titles and tags, as one change."""
+def apply_node_file(graph: Graph, args: Namespace, prefixes: Sequence[str] | None = None) -> None:
+    """Adds the file's nodes that are missing, with all titles and tags, as one change.
+
+    `prefixes`, such as `user:`, name the sides of a bipartite graph that has no nodes yet.
+    """
     if args.nodes is None:
         return
-    sides = _sides(graph)
+    sides = [prefix[:-1] for prefix in prefixes] if prefixes else _sides(graph)
     wanted: dict[str, Wanted] = {}
 
     def choose(names: list[str]) -> Mapping[str, Wanted]:
@@ -55,6 +58,11 @@ def apply_node_file(graph: Graph, args: Namespace) -> None:
         columns, place = read_columns(args.nodes, choose, options, advance)
     side = _side_named(wanted["id"].column, sides)
     nodes = _nodes(graph, columns["id"], side)
+    if prefixes and side is None and not all(str(node).startswith(tuple(prefixes)) for node in nodes):
+        names = " or ".join(map(repr, sides))
+        raise ParameterError(
+            f"{args.nodes} does not say which side it is about: name its column of ids {names}"
+        )
     if nodes and graph.num_nodes and not any(map(graph.__contains__, nodes)):
         problem = f"no node of {args.nodes} is in the graph, whose nodes are like {graph.nodes[0]!r}"
         if sides and side is None:

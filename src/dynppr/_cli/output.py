@@ -1,9 +1,8 @@
 """Results as tables, CSV or JSON lines. Whatever a label holds, it stays text."""
 
-import csv
-import io
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from dynppr._cli import console
@@ -11,6 +10,7 @@ from dynppr._cli.console import printable
 from dynppr._cli.rankings import Ranking
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_NEEDS_QUOTES = re.compile('[,"\n]')
 
 
 class Printer:
@@ -20,34 +20,54 @@ class Printer:
 
     def ranking(self, ranking: Ranking, **context: int | float | str) -> None:
         """Print one ranking. `context`, such as the number of updates, has the same keys in every call."""
-        role, node, top, bound = ranking
+        role, node, top, bound, _ = ranking
+        has_titles = ranking.titles is not None
+        titles = [ranking.title_of(label) for label, _ in top]
         rows = [(rank, label, score) for rank, (label, score) in enumerate(top, 1)]
         if self.style == "json":
             pairs = [[_json_label(label), score] for label, score in top]
-            text = json.dumps({role: _json_label(node), "top": pairs, "error_bound": bound, **context}) + "\n"
+            fields = {role: _json_label(node), "top": pairs, "error_bound": bound, **context}
+            text = json.dumps(fields | {"titles": titles} if has_titles else fields) + "\n"
         elif self.style == "csv":
-            header = [] if self._started else [[role, "rank", "node", "score", "error_bound", *context]]
-            text = _csv([*header, *([node, *row, bound, *context.values()] for row in rows)])
+            lines: list[list[object]] = [[role, "rank", "node", "score", "error_bound", *context]]
+            lines += ([node, *row, bound, *context.values()] for row in rows)
+            if has_titles:
+                lines = [[*line, title] for line, title in zip(lines, ["title", *titles], strict=True)]
+            text = _csv(lines[1:] if self._started else lines)
         else:
             notes = [f"{key} {value:,}" for key, value in context.items()] + [f"error bound {bound:.2g}"]
             subject = "Global PageRank" if node is None else f"{role.capitalize()} {printable(node)}"
-            title = f"{subject} ({', '.join(notes)})"
-            cells = [(rank, label, f"{score:#.4g}") for rank, label, score in rows]
-            body = table(cells, ["Rank", "Node", "Score"], ["right", "left", "left"])
-            text = ("\n" if self._started else "") + f"{title}\n{body}\n"
+            if own_title := ranking.title_of(node):
+                subject += f", {printable(own_title)}"
+            heading = f"{subject} ({', '.join(notes)})"
+            cells = [[rank, label, f"{score:#.4g}"] for rank, label, score in rows]
+            headers = ["Rank", "Node", "Score"]
+            if has_titles:
+                cells = [[*row, title or ""] for row, title in zip(cells, titles, strict=True)]
+                headers.append("Title")
+            body = table(cells, headers, ["right"] + ["left"] * (len(headers) - 1))
+            text = ("\n" if self._started else "") + f"{heading}\n{body}\n"
         self._started = True
         console.write(text)
 
-    def record(self, facts: Mapping[str, int | float | str | list[str]]) -> None:
-        """Print one set of named values."""
+    def record(self, facts: Mapping[str, int | float | str | list[str] | dict[str, int]]) -> None:
+        """Print one set of named values. Of a dict of counts, CSV has only the names."""
         if self.style == "json":
             console.write(json.dumps(facts) + "\n")
             return
-        flat = {key: ", ".join(value) if isinstance(value, list) else value for key, value in facts.items()}
+        flat = {
+            key: ", ".join(value) if isinstance(value, list | dict) else value for key, value in facts.items()
+        }
         if self.style == "csv":
             console.write(_csv([list(flat), list(flat.values())]))
         else:
-            rows = [(key.replace("_", " ").capitalize(), _readable(value)) for key, value in flat.items()]
+            rows = []
+            for key, value in facts.items():
+                name = key.replace("_", " ").capitalize()
+                if isinstance(value, dict):
+                    rows += [(f"{name}: {part}", _readable(count)) for part, count in value.items()]
+                else:
+                    rows.append((name, _readable(flat[key])))
             console.write(table(rows, [], ["left", "right"]) + "\n")
 
 
@@ -77,17 +97,17 @@ def _json_label(label: object) -> object:
 
 
 def _csv(rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([_csv_cell(cell) for cell in row] for row in rows)
-    return text.getvalue()
+    return "".join(",".join(map(csv_field, row)) + "\n" for row in rows)
 
 
-def _csv_cell(value: object) -> object:
+def csv_field(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
-        return value
+        return str(value)
     text = printable(value, keep="\n\t")
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    if text.lstrip().startswith(_FORMULA_STARTS):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -77,7 +77,9 @@ def draw_history(path: str, rankings: list[Ranking], samples: list[Sample], axis
             legend = axes.legend(lines, ["node"] * len(lines), loc="upper left", bbox_to_anchor=(1, 1))
             legend.set_frame_on(False)
             for text, node in zip(legend.get_texts(), leaders, strict=True):
-                text.set_text(_short(node))  # Given to `legend`, a label like "_x" would be left out.
+                text.set_text(
+                    _short(ranking, node)
+                )  # Given to `legend`, a label like "_x" would be left out.
             axes.set(title=_title(ranking), xlabel=axis, ylabel="Score", ylim=(0, None))
             axes.spines[["top", "right"]].set_visible(False)
             axes.grid(alpha=0.25)
@@ -120,14 +122,14 @@ def _draw_neighborhood(axes: Any, graph: Graph, ranking: Ranking) -> None:
     """The node sits in the middle, and the others around it, clockwise from the best. Area shows score."""
     scores = dict([pair for pair in ranking.top if pair[0] != ranking.node][:_MAX_NODES])
     crowded = len(scores) > 16
-    longest = max((len(_short(node)) for node in scores), default=0)
+    longest = max((len(_short(ranking, node)) for node in scores), default=0)
     reach = 1 / (0.78 - 0.015 * longest) if crowded else 1.45  # Leaves room for the labels.
     widest = min(34.0, 1100 / reach / max(1, len(scores)))
     best = max(scores.values(), default=1.0)
 
     spots = {}
     if ranking.node is not None:
-        name = _short(ranking.node)
+        name = _short(ranking, ranking.node)
         box = {"boxstyle": "round,pad=0.5", "facecolor": "moccasin", "edgecolor": "tab:orange"}
         axes.text(0, 0, name, ha="center", va="center", bbox=box, zorder=4)
         spots[ranking.node] = _Spot(0, 0, 3 * len(name) + 6)
@@ -136,7 +138,7 @@ def _draw_neighborhood(axes: Any, graph: Graph, ranking: Ranking) -> None:
         radius = max(2.0, widest / 2 * math.sqrt(score / best))
         spot = spots[node] = _Spot(math.cos(angle), math.sin(angle), radius)
         axes.scatter(spot.x, spot.y, s=(2 * radius) ** 2, color="tab:blue", zorder=3)
-        _label(axes, _short(node), f"{score:#.3g}", spot, crowded)
+        _label(axes, _short(ranking, node), f"{score:#.3g}", spot, crowded)
 
     pairs = permutations(spots, 2) if graph.directed else combinations(spots, 2)
     weights = {pair: graph.weight(*pair) for pair in pairs if graph.has_edge(*pair)}
@@ -189,9 +191,10 @@ def _label(axes: Any, name: str, score: str, spot: _Spot, crowded: bool) -> None
 def _title(ranking: Ranking) -> str:
     if ranking.node is None:
         return "Top nodes by global PageRank"
-    return f"Top nodes {'from source' if ranking.role == 'source' else 'for target'} {_short(ranking.node)}"
+    relation = "from source" if ranking.role == "source" else "for target"
+    return f"Top nodes {relation} {_short(ranking, ranking.node)}"
 
 
-def _short(node: Hashable) -> str:
-    text = console.printable(node)
+def _short(ranking: Ranking, node: Hashable) -> str:
+    text = console.printable(ranking.title_of(node) or node)
     return text if len(text) <= _MAX_LABEL else text[: _MAX_LABEL - 1] + "…"

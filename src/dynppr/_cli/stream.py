@@ -14,7 +14,8 @@ from dynppr._cli.live_rankings import LiveRankings
 from dynppr._cli.node_file import apply_node_file
 from dynppr._cli.node_names import NodeNames, did_you_mean
 from dynppr._cli.output import Printer
-from dynppr._cli.rankings import requested_nodes
+from dynppr._cli.rankings import given_filters, requested_nodes
+from dynppr._cli.sides import tag_untagged
 from dynppr._cli.signals import stoppable
 from dynppr._cli.updater import Updater
 from dynppr._io.updates import UpdateStream, open_updates
@@ -32,7 +33,8 @@ def run(args: Namespace) -> None:
             graph: Graph = stack.enter_context(_open_store(args, args.directed))
         else:
             graph = files.load_graph(args) if args.graph else _empty_graph(args.directed is not False, args)
-        apply_node_file(graph, args)
+        if has_store or args.graph or not args.bipartite:  # Otherwise only the updates name the sides.
+            apply_node_file(graph, args)
         state = _StreamState(graph, args)
         del graph  # A new store takes its place.
         _follow_and_report(state, args, stack)
@@ -99,25 +101,40 @@ class _StreamState:
         self._args = args
         self._printer = Printer(args.format)
         self._history = History() if args.plot else None
+        self._sides: tuple[str, str] | None = None
         self._use(graph)
 
     def begin(self, stream: UpdateStream, stack: ExitStack) -> None:
-        """Takes the direction that the stream declares, and only then makes a new store."""
+        """Takes the direction and the sides that the stream declares, and only then makes a new store."""
         args, is_stored = self._args, isinstance(self._graph, StoredGraph)
-        if stream.declares_direction and stream.directed != self._graph.directed:
-            if origin := args.store if is_stored else args.graph:
-                raise ParameterError(
-                    f"{stream.name} is {files.direction(stream.directed)} but {origin} is not: "
-                    "settle it with --directed or --undirected"
-                )
-            apply_node_file(graph := _empty_graph(stream.directed, args), args)
+        origin = args.store if is_stored else args.graph
+        is_other_direction = stream.declares_direction and stream.directed != self._graph.directed
+        if origin and is_other_direction:
+            raise ParameterError(
+                f"{stream.name} is {files.direction(stream.directed)} but {origin} is not: "
+                "settle it with --directed or --undirected"
+            )
+        if not origin and (is_other_direction or stream.sides or args.bipartite):
+            graph = _empty_graph(stream.directed, args)
+            if stream.sides:
+                tag_untagged(graph, stream.sides, [])  # The sides are a graph's first two tags.
+            apply_node_file(graph, args, stream.sides)
             self._use(graph)
+        self._sides = stream.sides
+        self._tag_sides()
+        given_filters(self._graph, args)  # An unknown tag is refused before a store is made.
         if args.time_column is None and (self._graph.half_life or self._graph.window):
             span = "window" if self._graph.window else "half-life"
             console.warn(f"the graph has a {span}, but without --time-column every row has its latest time")
         if args.store and not is_stored:
             fill(args.store, self._graph)
             self._use(stack.enter_context(_open_store(args)), self._live.added)
+        self._live.start(args)
+
+    def _tag_sides(self) -> None:
+        """Tags follow their rows as a change of their own, so a stream can be stopped between the two."""
+        if self._sides:
+            tag_untagged(self._graph, self._sides, self._graph.nodes)
 
     def _use(self, graph: Graph, added: Sequence[Hashable] = ()) -> None:
         """`added` are ranked nodes that were not in the graph at first."""
@@ -177,6 +194,7 @@ class _StreamState:
             console.warn(f"{len(unseen)} {role}s never appeared, such as {unseen[0]!r}")
 
     def write_files(self) -> None:
+        self._tag_sides()
         if self._args.save:
             self._graph.save(self._args.save)
         if self._history:

@@ -12,6 +12,7 @@ from dynppr import FormatError, Graph
 from dynppr._cli import files
 from dynppr._cli.bookmark import Bookmark
 from dynppr._cli.node_names import NodeNames
+from dynppr._cli.sides import tag_untagged
 from dynppr._io.updates import ADD, UpdateBatch, UpdateStream
 from dynppr._times.stream import StreamTimes
 
@@ -59,6 +60,8 @@ class Updater:
                 rows = slice(start, stop)
                 place = partial(_place, stream, batch.lines[rows])
                 self._apply(edges[rows], batch.weights[rows], batch.kinds[rows], times[rows], place)
+                if stream.sides:
+                    tag_untagged(self._graph, stream.sides, edges[rows].ravel().tolist())
                 start = stop
                 yield
             if bad_time:
