@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr._extras import require
+from dynppr._labels.frozen import FrozenLabels
 from dynppr._labels.table import LabelTable
 from dynppr._types import Ids, Labels, Ranking, Values
 
@@ -56,7 +57,12 @@ class Rankings(Sequence[Ranking]):
 
     @classmethod
     def _of_ids(
-        cls, queries: Labels | None, offsets: NDArray[np.int64], ids: Ids, scores: Values, table: LabelTable
+        cls,
+        queries: Labels | None,
+        offsets: NDArray[np.int64],
+        ids: Ids,
+        scores: Values,
+        table: LabelTable | FrozenLabels,
     ) -> "Rankings":
         """It keeps only the labels that it lists. The caller holds the lock."""
         if _NODES_PER_SORTED_ID * len(ids) < table.id_limit:
