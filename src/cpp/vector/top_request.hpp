@@ -1,5 +1,5 @@
 // What a ranking asks for. Graphs, batches, vectors and collections all take this one request, and
-// read/selection.hpp and proof/top_proof.cpp are the two places that act on its options.
+// read/selection.hpp, proof/top_proof.cpp and proof/contenders.cpp act on its options.
 #pragma once
 
 #include <algorithm>

@@ -58,6 +58,7 @@ struct Workspace {
 
   DenseTable estimate;
   DenseTable residual;
+  Buffer<double> node_weights;  // For solve/window_push.hpp.
 };
 
 }  // namespace dynppr
