@@ -99,6 +99,13 @@ class RangePush {
     return cuts;
   }
 
+  // Returns the sum of the new residuals' sizes, which bounds the rounding of the additions.
+  DYNPPR_INLINE static double send(const Adjacency& arcs, double share, double* residuals) {
+    const double* const weights = arcs.weights();
+    if (weights == nullptr) return add_each(arcs.ids(), residuals, [=](std::size_t /*i*/) { return share; });
+    return add_each(arcs.ids(), residuals, [=](std::size_t i) { return share * weights[i]; });
+  }
+
  private:
   static constexpr bool kIsForward = Push::kDirection == Direction::kForward;
   // Nodes are prefetched this many pushes ahead, and their arcs half as many, once their address is known.
@@ -167,13 +174,6 @@ class RangePush {
       }
     }
     return totals;
-  }
-
-  // Returns the sum of the new residuals' sizes, which bounds the rounding of the additions.
-  DYNPPR_INLINE static double send(const Adjacency& arcs, double share, double* residuals) {
-    const double* const weights = arcs.weights();
-    if (weights == nullptr) return add_each(arcs.ids(), residuals, [=](std::size_t /*i*/) { return share; });
-    return add_each(arcs.ids(), residuals, [=](std::size_t i) { return share * weights[i]; });
   }
 
   // The nodes are distinct, so four residuals can be loaded before any is stored.
