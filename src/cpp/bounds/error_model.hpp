@@ -137,6 +137,14 @@ class ErrorModel {
   // No score is more.
   [[nodiscard]] double highest() const { return highest_; }
 
+  // The true divisor under "restart", where no walk reaches a dead end unless it starts there.
+  static double undirected_divisor(const Query& query, const Graph& graph) {
+    ExactSum divisor{};
+    for (const Seeds::Seed& seed : query.seeds.listed())
+      divisor.add(graph.out(seed.node).empty() ? query.options.teleport * seed.share : seed.share);
+    return divisor.value;
+  }
+
  private:
   static constexpr double kUp = 1 + (rounding::kScoreRange * kRounding);
   static constexpr double kDown = 1 - (rounding::kScoreRange * kRounding);
@@ -153,14 +161,6 @@ class ErrorModel {
   };
 
   ErrorModel(Side below, Side above) : below_(below), above_(above) {}
-
-  // No walk reaches a dead end unless it starts there.
-  static double undirected_divisor(const Query& query, const Graph& graph) {
-    ExactSum divisor{};
-    for (const Seeds::Seed& seed : query.seeds.listed())
-      divisor.add(graph.out(seed.node).empty() ? query.options.teleport * seed.share : seed.share);
-    return divisor.value;
-  }
 
   Side below_;
   Side above_;

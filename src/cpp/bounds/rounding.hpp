@@ -53,6 +53,11 @@ constexpr double kUnpushed = 8;
 // and sums that put them together (8).
 constexpr double kScoreRange = kForwardRead + 16;
 
+// A step of a window's range: the two weights and their quotient (3), 1 - a (1), three products and two sums
+// (5). Without a step: the window's end, which is a quotient by W (2), 1 - a and W with their products (4),
+// and four sums (4). The rest is for errors of second order.
+constexpr double kWindow = 16;
+
 // Under a degree penalty: the power, which libraries round to within two, and the product with it and
 // the quotient that undoes that (2), on either side of the range.
 constexpr double kPenalty = 8;

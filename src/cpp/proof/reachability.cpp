@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "containers/node_table.hpp"
+#include "read/score_view.hpp"
 
 namespace dynppr {
 namespace {
@@ -30,21 +31,26 @@ std::optional<std::vector<Id>> search(const Graph& graph, std::vector<Id> found,
 }  // namespace
 
 std::optional<std::vector<Id>> narrow_to_reachable(const Graph& graph, const Query& query,
-                                                   const Evidence& evidence, const TopRequest& request,
-                                                   std::uint64_t budget, InterruptCheck& interrupt) {
+                                                   const std::function<bool(Id)>& is_sure,
+                                                   const TopRequest& request, std::uint64_t budget,
+                                                   InterruptCheck& interrupt) {
   if (query.seeds.is_global()) return std::nullopt;
   const bool is_forward = !query.options.is_reverse();
+  const auto is_near_seed = [&](Id u) {
+    return is_forward ? is_seed_or_neighbor<ForwardPush>(graph, query.seeds, u)
+                      : is_seed_or_neighbor<ReversePush>(graph, query.seeds, u);
+  };
 
   // Back from the candidates that may score 0. That is quick if they are in small parts of the graph.
   if (request.among != nullptr && request.among->size() <= budget) {
     std::vector<Id> positive;
     std::vector<Id> doubtful;
     request.among->for_each([&](Id u) {
-      if (!request.allows(u) || (request.exclude_neighbors && evidence.is_seed_or_neighbor(u))) return;
-      (evidence.range(u).low > 0 ? positive : doubtful).push_back(u);
+      if (!request.allows(u) || (request.exclude_neighbors && is_near_seed(u))) return;
+      (is_sure(u) ? positive : doubtful).push_back(u);
     });
     if (doubtful.empty()) return std::nullopt;
-    const auto is_reached = [&](Id u) { return query.seeds.find(u) != nullptr || evidence.range(u).low > 0; };
+    const auto is_reached = [&](Id u) { return query.seeds.find(u) != nullptr || is_sure(u); };
     if (search(graph, std::move(doubtful), !is_forward, is_reached, budget, interrupt)) return positive;
   }
 

@@ -3,19 +3,22 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
 #include "graph/graph.hpp"
-#include "proof/top_proof.hpp"
 #include "vector/query.hpp"
+#include "vector/top_request.hpp"
 
 namespace dynppr {
 
 // Some nodes, among which is each node of `request.among`, or of the graph, that scores above 0.
-// Nothing, if searches of at most `budget` steps can rule out no node.
+// Nothing, if searches of at most `budget` steps can rule out no node. `is_sure` tells which nodes are known
+// to score. It only saves work, so it may be a guess.
 std::optional<std::vector<Id>> narrow_to_reachable(const Graph& graph, const Query& query,
-                                                   const Evidence& evidence, const TopRequest& request,
-                                                   std::uint64_t budget, InterruptCheck& interrupt);
+                                                   const std::function<bool(Id)>& is_sure,
+                                                   const TopRequest& request, std::uint64_t budget,
+                                                   InterruptCheck& interrupt);
 
 }  // namespace dynppr

@@ -44,6 +44,10 @@ class Listing {
     std::ranges::sort(ascending_);
   }
 
+  [[nodiscard]] bool clears(ScoreRange listed, ScoreRange rival) const {
+    return ((1 + rtol_) * listed.low) + kAbsoluteSlack >= rival.high;
+  }
+
   // How safely a node is left out: the gap between the scores, over how much of it the ranges take up.
   [[nodiscard]] double margin_over(ScoreRange rival) const {
     const double left = ((1 + rtol_) * least_low_) + kAbsoluteSlack - rival.high;
@@ -180,6 +184,31 @@ bool can_look_at_all_allowed(const Evidence& evidence, const TopRequest& request
 }
 
 }  // namespace
+
+Proof prove_among(std::span<NodeRange> nodes, const TopRequest& request) {
+  Listing listing(request);
+  std::vector<NodeRange*> listed;
+  std::vector<NodeRange*> rivals;
+  for (NodeRange& node : nodes) {
+    const bool is_listed = node.range.low > 0 && !listing.is_full();
+    if (is_listed) node.margin = listing.add(node.node, node.range, node.highest);
+    (is_listed ? listed : rivals).push_back(&node);
+  }
+  listing.close();
+  NodeRange* closest = nullptr;
+  for (NodeRange* rival : rivals) {
+    rival->margin = listing.margin_over(rival->range);
+    if (closest == nullptr || rival->range.high > closest->range.high) closest = rival;
+  }
+  double margin = kUnbounded;
+  for (const NodeRange& node : nodes) margin = std::min(margin, node.margin);
+  // A listed node shares the blame for a rival that comes too close to it.
+  for (NodeRange* node : listed) {
+    if (closest != nullptr && !listing.clears(node->range, closest->range))
+      node->margin = std::min(node->margin, closest->margin);
+  }
+  return {.ranking = listing.ranking(), .margin = margin, .depth = nodes.size()};
+}
 
 Proof prove_top(const Evidence& evidence, const TopRequest& request, std::size_t depth, std::size_t entries) {
   if (request.k == 0) return {.ranking = {}, .margin = kUnbounded, .depth = depth};

@@ -43,6 +43,18 @@ struct Proof {
   [[nodiscard]] bool holds() const { return margin >= 1; }
 };
 
+// An allowed node, with the range of its value.
+struct NodeRange {
+  Id node = kNoId;
+  ScoreRange range = {};
+  double highest = 0;  // No value that is listed for it may be more.
+  double margin = 0;   // As in Proof, for this node alone.
+  int steps = 0;       // Of the walk from it that the range has followed: see window_ranges.hpp.
+};
+
+// Proves the ranking as if no other node were allowed, and sets each one's margin. They come best first.
+Proof prove_among(std::span<NodeRange> nodes, const TopRequest& request);
+
 // The request has an `rtol`. It first looks at the best `depth` nodes, and goes deeper, up to all the
 // vector's `entries`, if that may prove it.
 Proof prove_top(const Evidence& evidence, const TopRequest& request, std::size_t depth, std::size_t entries);

@@ -8,6 +8,7 @@
 #include "read/dense_scores.hpp"
 #include "read/selection.hpp"
 #include "solve/solve.hpp"
+#include "solve/window_push.hpp"
 
 namespace dynppr {
 namespace {
@@ -23,6 +24,14 @@ double first_eps(const Query& query, const Graph& graph, const TopRequest& reque
   if (query.seeds.is_global()) return 2 * rtol / static_cast<double>(graph.num_nodes() + graph.num_arcs());
   return std::clamp(tuning::kFirstEpsPerRtol * rtol / static_cast<double>(request.k), tuning::kFinestFirstEps,
                     tuning::kCoarsestFirstEps);
+}
+
+// About how many residual updates a vector takes from scratch. At most they are (1 - a) / (a eps).
+double expected_updates(const Query& query, const Graph& graph) {
+  const double teleport = query.options.teleport;
+  double updates = tuning::kShareOfMostUpdates * (1 - teleport) / (teleport * query.options.eps);
+  for (const Seeds::Seed& seed : query.seeds.listed()) updates += graph.out(seed.node).size();
+  return updates;
 }
 
 bool is_plainly_empty(const Query& query, const Graph& graph, const TopRequest& request) {
@@ -50,7 +59,10 @@ Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, st
   std::optional<NodeSubset> reachable;
 
   for (double tightened = 1;;) {
-    const auto [evidence, entries] = gather(degrees.bound);
+    const std::optional<Gathered> gathered = gather(degrees.bound);
+    if (!gathered) return {};
+    const Evidence& evidence = gathered->evidence;
+    const std::size_t entries = gathered->entries;
     Proof proof = prove_top(evidence, request, depth, entries);
     if (proof.holds()) return proof;
 
@@ -59,8 +71,9 @@ Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, st
         std::max<std::uint64_t>(space.interrupt.work() - start, tuning::kWorkPerEntry * entries) +
         tuning::kWorkOfAnyStep;
     if (!reachable && proof.ranking.nodes.size() < request.k) {
+      const auto is_sure = [&](Id u) { return evidence.range(u).low > 0; };
       if (auto narrowed =
-              narrow_to_reachable(space.graph, query, evidence, request, work / 2, space.interrupt)) {
+              narrow_to_reachable(space.graph, query, is_sure, request, work / 2, space.interrupt)) {
         request.among = &reachable.emplace(*narrowed);
         continue;
       }
@@ -96,34 +109,77 @@ Sparse Ranker::top(Workspace& space, Query query, const TopRequest& request) {
   }
 }
 
-Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
-                          const TopRequest& request) {
-  Totals totals;
+FreshProof Ranker::prove_by_threshold(Workspace& space, Query query, const TopRequest& request,
+                                      Totals& totals, double most_updates) {
+  query.options.eps = first_eps(query, space.graph, request);
+  if (expected_updates(query, space.graph) > most_updates) {
+    place_seeds(space, query, totals);
+    return {};
+  }
   std::uint64_t work = 0;
   const auto count_work = [&](auto step) {
     const std::uint64_t before = space.interrupt.work();
     step(space, query, totals);
     work += space.interrupt.work() - before;
   };
+  bool is_too_large = false;
   // Getting the degree PageRank midway may have taken the dense tables, so the vector then starts over.
   std::optional<bool> knew_degrees;
-  const auto gather = [&](const DegreeBound& degrees) {
+  const auto gather = [&](const DegreeBound& degrees) -> std::optional<Gathered> {
+    if (is_too_large) return std::nullopt;
     if (std::exchange(knew_degrees, degrees.is_known()) != degrees.is_known()) count_work(solve<ForwardPush>);
     return Gathered{evidence_in(space, query, totals, degrees), space.residual.size()};
   };
   const auto tighten = [&](double factor) {
     query.options.eps *= factor;
-    count_work(refine<ForwardPush>);
+    is_too_large = static_cast<double>(totals.residual_updates) > factor * most_updates;
+    if (!is_too_large) count_work(refine<ForwardPush>);
   };
-  query.options.eps = first_eps(query, space.graph, request);
   Proof proof = prove(space, query, request, (2 * request.k) + tuning::kSpareFreshDepth, gather, tighten);
+  const double eps = query.options.eps * std::min(proof.margin, tuning::kMostTrustedMargin);
+  return {.proof = std::move(proof), .eps = eps, .entries = space.residual.size(), .work = work};
+}
 
-  const KeepingCost cost{
-      .eps = query.options.eps * std::min(proof.margin, tuning::kMostTrustedMargin) / tuning::kLiveEpsDivisor,
-      .work = tuning::kLiveWorkFactor * work,
-      .bytes = tuning::kLiveBytesPerEntry * space.residual.size()};
+std::optional<FreshProof> Ranker::prove_with_window(Workspace& space, const Query& query,
+                                                    const TopRequest& request, double most_updates,
+                                                    double least_evenness) {
+  Totals totals;
+  FreshProof local = prove_by_threshold(space, query, request, totals, most_updates);
+  if (local.proof.holds()) return local;
+  std::optional<FreshProof> wide = prove_by_window(space, query, totals, request, least_evenness);
+  if (!wide) return std::nullopt;
+  // A small vector came here for want of the degree PageRank, so its scans count towards getting that.
+  if (totals.residual_updates < space.graph.id_limit())
+    degree_pageranks_.get(space, query.options.teleport, wide->work);
+  wide->eps = std::min(wide->eps, tuning::kMostTrustedMargin * first_eps(query, space.graph, request));
+  wide->work += local.work;
+  return wide;
+}
+
+FreshProof Ranker::prove_afresh(Workspace& space, const Query& query, const TopRequest& request) {
+  const Graph& graph = space.graph;
+  if (has_window(graph, query) && !is_plainly_empty(query, graph, request)) {
+    const double large = tuning::kUpdatesPerNodeForWindow * graph.id_limit();
+    std::optional<FreshProof> fresh = prove_with_window(space, query, request, large, tuning::kLeastEvenness);
+    if (!fresh && space.scales.weighted()) {
+      const double covering =
+          large + (tuning::kUpdatesPerArcIfCovering * static_cast<double>(graph.num_arcs()));
+      fresh = prove_with_window(space, query, request, covering, tuning::kLeastEvennessIfCovering);
+    }
+    if (fresh) return std::move(*fresh);
+  }
+  Totals totals;
+  return prove_by_threshold(space, query, request, totals, kUnbounded);
+}
+
+Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
+                          const TopRequest& request) {
+  FreshProof fresh = prove_afresh(space, query, request);
+  const KeepingCost cost{.eps = fresh.eps / tuning::kLiveEpsDivisor,
+                         .work = tuning::kLiveWorkFactor * fresh.work,
+                         .bytes = tuning::kLiveBytesPerEntry * fresh.entries};
   if (key) cache.record_fresh(*key, cost, space.graph);
-  return std::move(proof.ranking);
+  return std::move(fresh.proof.ranking);
 }
 
 Sparse Ranker::top_cached(Workspace& space, VectorCache::Key key, const std::shared_ptr<CachedVector>& cached,

@@ -7,6 +7,7 @@
 #include "proof/evidence.hpp"
 #include "ranking/degree_pageranks.hpp"
 #include "ranking/vector_cache.hpp"
+#include "ranking/window_ranking.hpp"
 #include "view/event_rules.hpp"
 
 namespace dynppr {
@@ -60,6 +61,14 @@ class Ranker {
   template <class Gather>
   Proof prove(Workspace& space, const Query& query, TopRequest request, std::size_t depth, Gather gather,
               const Tighten& tighten);
+  // If the next pushes may take over `most_updates` residual updates in all, it stops with a proof that does
+  // not hold, and leaves the vector in the workspace's dense tables.
+  FreshProof prove_by_threshold(Workspace& space, Query query, const TopRequest& request, Totals& totals,
+                                double most_updates);
+  // The same, and then it goes on with a window. Nothing, if that can't prove it.
+  std::optional<FreshProof> prove_with_window(Workspace& space, const Query& query, const TopRequest& request,
+                                              double most_updates, double least_evenness);
+  FreshProof prove_afresh(Workspace& space, const Query& query, const TopRequest& request);
   Sparse top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
                     const TopRequest& request);
   Sparse top_cached(Workspace& space, VectorCache::Key key, const std::shared_ptr<CachedVector>& cached,

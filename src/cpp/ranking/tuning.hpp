@@ -42,6 +42,56 @@ constexpr double kMostTrustedMargin = 2;
 constexpr std::uint64_t kLiveWorkFactor = 2;
 constexpr std::size_t kLiveBytesPerEntry = 48;
 
+// A window's scans of all nodes pay once a vector takes so many residual updates for each node.
+constexpr double kUpdatesPerNodeForWindow = 3;
+// Pushes from scratch make about this share of the residual updates that their threshold allows.
+constexpr double kShareOfMostUpdates = 0.25;
+// With uneven weights a few heavy nodes set the window's width, and many light ones push for nothing. That
+// costs less once a vector covers the graph anyway, which it does with so many residual updates for each arc.
+constexpr double kLeastEvenness = 0.6;
+constexpr double kLeastEvennessIfCovering = 0.2;
+constexpr double kUpdatesPerArcIfCovering = 2;
+
+// The first sweep's width, as a share of what the residuals suggest.
+constexpr double kFirstWidthShare = 0.5;
+// From sweep to sweep the width falls by the first factor, so slowly that residuals gather and cancel before
+// they move on. A sweep with fewer updates per node than kLightSweep or kIdleSweep is mostly a scan, and the
+// width then falls faster.
+constexpr double kWidthFall = 0.65;
+constexpr double kLightSweep = 2;
+constexpr double kWidthFallAfterLight = 0.3;
+constexpr double kIdleSweep = 0.25;
+constexpr double kWidthFallAfterIdle = 0.125;
+// The last sweeps aim at this share of the width that the proof needs, as a few nodes always stray. A width
+// within the second factor of that aim is not worth a sweep of its own.
+constexpr double kAimedShareOfWidth = 0.9;
+constexpr double kNearAim = 1.2;
+// A proof is cheap and forecasts are rough, so it is tried on a window that is this much too wide.
+constexpr double kWidthWorthTrying = 1.1;
+// One forecast moves the needed width by at most this factor.
+constexpr double kLargestForecastMove = 64;
+// A sweep shrinks the error by e^-teleport or more. Once that makes e^-50, whatever is left is rounding. The
+// spare sweeps are for those in which the width only falls.
+constexpr double kMostEFoldings = 50;
+constexpr double kSpareSweeps = 200;
+
+// The leaders are the best 2 k nodes and so many more.
+constexpr std::size_t kSpareLeaders = 8;
+// They are chosen anew once the width has fallen by this factor, and sweeps have cost more than choosing
+// does: a residual update for each node, or so many scans.
+constexpr double kWidthFallForNewLeaders = 8;
+constexpr std::uint64_t kSweepsForNewLeaders = 4;
+
+// A search for unreachable nodes may take one step for so much work of the sweeps. Its steps are several
+// times dearer, and it mostly finds nothing.
+constexpr std::uint64_t kWorkPerSearchStep = 32;
+
+// One more step from the doubtful nodes is taken if it reads at most this many arcs, times the teleport, for
+// each unit of the last sweep's work. It saves narrowing by a factor 1 - teleport. Few graphs are sparse
+// enough for the limit to matter.
+constexpr double kArcsWorthAStep = 2;
+constexpr int kMostSteps = 4;
+
 // About what one proof costs, in the units of InterruptCheck.
 constexpr std::uint64_t kWorkPerProof = 1U << 16U;
 
