@@ -34,11 +34,17 @@ add_library(dynppr_core STATIC ${core_sources})
 target_link_libraries(dynppr_core PUBLIC dynppr_options Threads::Threads)
 # Parsing the same headers again is most of the build's time, so all but the hot loops are one unit.
 file(GLOB hot_sources CONFIGURE_DEPENDS src/cpp/live/push_vector.cpp src/cpp/solve/*.cpp src/cpp/features/*.cpp
-     src/cpp/engine/engine.cpp src/cpp/engine/event_queues.cpp src/cpp/engine/scheduler.cpp)
+     src/cpp/lanes/sweep.cpp src/cpp/engine/engine.cpp src/cpp/engine/event_queues.cpp src/cpp/engine/scheduler.cpp)
 if(NOT CMAKE_UNITY_BUILD)
   set_source_files_properties(${hot_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
 set_target_properties(dynppr_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+# Lanes have a file for each wider set of instructions, and choose among them when they run.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$" AND NOT MSVC AND NOT CMAKE_OSX_ARCHITECTURES MATCHES arm64)
+  target_compile_definitions(dynppr_core PRIVATE DYNPPR_WIDE_LANES)
+  set_source_files_properties(src/cpp/lanes/sweep_avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(src/cpp/lanes/sweep_avx512.cpp PROPERTIES COMPILE_OPTIONS -mavx512f)
+endif()
 # Fused multiply-adds would make results differ between processors, and break the exact sums.
 target_compile_options(dynppr_core PUBLIC -ffp-contract=off)
 if(DYNPPR_TESTS OR DYNPPR_SANITIZE)

@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "src" / "dynppr"
 CPP_LAYERS = [
     *("base", "text", "containers", "graph", "time", "vector", "view", "bounds", "push", "solve", "read"),
-    *("live", "monte_carlo", "features", "proof", "ranking", "engine", "snapshot", "bindings"),
+    *("live", "monte_carlo", "features", "proof", "lanes", "ranking", "engine", "snapshot", "bindings"),
 ]
 
 

@@ -10,7 +10,7 @@ _Values: TypeAlias = NDArray[np.float64]
 _Sparse: TypeAlias = tuple[_Ids, _Values]
 _ScoreMatrix: TypeAlias = tuple[_Ids, NDArray[np.int64], _Ids, _Values]  # Keys, offsets, nodes, scores.
 _Filter: TypeAlias = _Ids | NodeSubset | None
-_Request: TypeAlias = tuple[int, _Filter, _Filter, bool, float, float | None]
+_Request: TypeAlias = tuple[int, _Filter, _Filter, bool, float, float | None, float]
 
 class Method(Enum):
     LAZY = 0
@@ -158,12 +158,15 @@ def graph_top(
 ) -> _Sparse: ...
 def is_cached(engine: Engine, options: Options, nodes: _Ids, weights: _Values, /) -> bool: ...
 def track_features(engine: Engine, options: Options, inputs: NDArray[np.floating], /) -> Features: ...
+def force_lanes(kernels: str, /) -> bool: ...
+def proved_in_lanes() -> int: ...
 def top_many(
     engine: Engine,
     options: Options,
     offsets: NDArray[np.int64],
     nodes: _Ids,
     weights: _Values,
+    excluded: tuple[NDArray[np.int64], _Ids] | None,
     request: _Request,
     threads: int,
     on_progress: Callable[[int], object] | None,

@@ -111,7 +111,10 @@ def test_one_ranking(family, directed):
 @hard_graph
 @both_ways
 def test_batches(family, directed):
-    world = World(family, directed, 1)
+    check_batches(World(family, directed, 1))
+
+
+def check_batches(world):
     for turn in range(8):
         settings = {"teleport": world.pick(0.15, 0.15, 0.02, 0.8), "dangling": world.pick("restart", "sink")}
         all_seeds = [{u: world.pick(1, 1e-4) for u in world.some(world.pick(1, 1, 4))} for _ in range(37)]

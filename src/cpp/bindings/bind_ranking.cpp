@@ -8,10 +8,21 @@
 #include "bindings/top_request.hpp"
 #include "engine/group_reads.hpp"
 #include "engine/proved_reads.hpp"
+#include "lanes/sweep.hpp"
 #include "ranking/batch.hpp"
 
 namespace dynppr::bindings {
 namespace {
+
+// For tests, which run one batch at a time.
+bool prefers_lanes = false;
+std::atomic<std::size_t> proved_in_lanes = 0;
+
+// With the name of some kernels, every batch uses those, whatever they cost. With "" all is as usual.
+bool force_lanes(const std::string& kernels) {
+  prefers_lanes = !kernels.empty();
+  return use_lane_kernels(kernels);
+}
 
 py::tuple graph_top(SharedEngine& shared, const Options& options, const Array<Id>& nodes,
                     const Array<double>& weights, const py::tuple& fields) {
@@ -30,16 +41,25 @@ bool is_cached(SharedEngine& shared, const Options& options, const Array<Id>& no
   return call->ranker().is_cached(call.graph(), query);
 }
 
+using ExcludedRows = std::pair<Array<std::int64_t>, Array<Id>>;
+
 // `on_progress` is None or takes the number of finished rows. Like a signal handler, it can't use the graph.
 py::tuple top_many(SharedEngine& shared, const Options& options, const Array<std::int64_t>& offsets,
-                   const Array<Id>& nodes, const Array<double>& weights, const py::tuple& fields,
-                   std::size_t threads, const py::object& on_progress) {
+                   const Array<Id>& nodes, const Array<double>& weights,
+                   const std::optional<ExcludedRows>& excluded, const py::tuple& fields, std::size_t threads,
+                   const py::object& on_progress) {
   using Clock = std::chrono::steady_clock;
   const HeldRequest request(fields);
   BatchRequest batch{.options = options,
                      .seeds = {.offsets = view(offsets), .nodes = view(nodes), .weights = view(weights)},
                      .top = {},
-                     .threads = threads};
+                     .threads = threads,
+                     .prefers_lanes = prefers_lanes,
+                     .proved_in_lanes = &proved_in_lanes};
+  if (excluded) {
+    batch.excluded_offsets = view(excluded->first);
+    batch.excluded = view(excluded->second);
+  }
   if (!on_progress.is_none()) {
     batch.on_progress = [&on_progress, due = Clock::time_point()](std::size_t finished) mutable {
       if (Clock::now() < due) return;
@@ -113,6 +133,8 @@ py::tuple cache_info(SharedEngine& shared) {
 void bind_ranking(py::module_& module) {
   module.def("graph_top", graph_top);
   module.def("is_cached", is_cached);
+  module.def("force_lanes", force_lanes);
+  module.def("proved_in_lanes", [] { return proved_in_lanes.load(); });
   module.def("top_many", top_many);
   py::reinterpret_borrow<py::class_<VectorHandle>>(module.attr("Vector"))
       .def("top", vector_top)

@@ -14,18 +14,19 @@ class HeldRequest {
       : among_(subset_of(fields[1])),
         exclude_(subset_of(fields[2])),
         degree_penalty_(fields[4].cast<double>()),
+        popularity_(fields[6].cast<double>()),
         request_{.k = fields[0].cast<std::size_t>(),
                  .among = among_.get(),
                  .exclude = exclude_.get(),
                  .exclude_neighbors = fields[3].cast<bool>(),
                  .rtol = fields[5].is_none() ? std::nullopt : std::optional(fields[5].cast<double>())} {}
 
-  [[nodiscard]] bool needs_graph() const { return degree_penalty_ != 0; }
+  [[nodiscard]] bool needs_graph() const { return degree_penalty_ != 0 || popularity_ != 0; }
 
   // `graph` may be null unless it is needed.
   [[nodiscard]] TopRequest on(const Graph* graph, InterruptCheck& interrupt, bool repeats) const {
     TopRequest request = request_;
-    if (needs_graph()) request.penalty = DegreePenalty(*graph, degree_penalty_);
+    if (needs_graph()) request.penalty = DegreePenalty(*graph, degree_penalty_, popularity_);
     request.interrupt = &interrupt;
     request.repeats = repeats;
     return request;
@@ -43,6 +44,7 @@ class HeldRequest {
   NodeSubset::Shared among_;
   NodeSubset::Shared exclude_;
   double degree_penalty_;
+  double popularity_;
   TopRequest request_;
 };
 

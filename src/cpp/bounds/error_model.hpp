@@ -36,6 +36,8 @@ struct DegreeBound {
   double others = kUnbounded;   // At any node but the hubs.
   double dropped = kUnbounded;  // The sum over u of d(u) times the chance that a walk from u is dropped.
   std::uint32_t degree_of_others = 0;  // In closed form, the degree that gives `others`.
+  double penalized_others =
+      kUnbounded;  // `others` for its product with the request's penalty, if that is known.
 
   [[nodiscard]] bool is_known() const { return others < kUnbounded; }
 
@@ -120,6 +122,20 @@ class ErrorModel {
     model.below_ = model.above_ = {.per_degree = 0, .most = 0, .fixed = own / (1 - relative)};
     model.low_factor_ = 1 - relative;
     model.high_factor_ = 1 + relative;
+    return model;
+  }
+
+  // For a lane, whose errors lanes/lane_bounds.hpp gives for each unit of reach, in sum, and at any node.
+  // Its scores have been divided by `divisor`, which is within `divisor_error` of the true one.
+  static ErrorModel of_lane(double below, double above, double sum, double fixed, double divisor,
+                            double divisor_error) {
+    if (!(divisor > divisor_error)) return {};
+    const auto side = [&](double per_reach) {
+      return Side{.per_degree = per_reach / divisor, .most = sum / divisor, .fixed = fixed / divisor};
+    };
+    ErrorModel model(side(below), side(above));
+    model.low_factor_ = divisor / (divisor + divisor_error);
+    model.high_factor_ = divisor / (divisor - divisor_error);
     return model;
   }
 

@@ -59,8 +59,8 @@ constexpr double kScoreRange = kForwardRead + 16;
 constexpr double kWindow = 16;
 
 // Under a degree penalty: the power, which libraries round to within two, and the product with it and
-// the quotient that undoes that (2), on either side of the range.
-constexpr double kPenalty = 8;
+// the quotient that undoes that (2), and the offset with its difference and sum (4), twice over.
+constexpr double kPenalty = 16;
 
 // A reverse threshold is this many times kRounding / a under eps, to leave room for the rest. A
 // recomputed residual's terms sum to at most 3 / a, which gives 3 kRecompute = 24, and its threshold

@@ -9,7 +9,6 @@
 namespace dynppr {
 namespace {
 
-constexpr double kPenaltyRounding = rounding::kPenalty * kRounding;
 // A scan runs through memory in order, so this many nodes count as one unit of work for InterruptCheck.
 constexpr Id kRangesPerTick = 2;
 
@@ -83,9 +82,7 @@ void Contenders::add(Id u) { nodes_.push_back({.node = u, .highest = request_.pe
 void Contenders::find_range(NodeRange& node, const WindowRanges& ranges, int steps) {
   std::uint64_t arcs = 0;
   const ScoreRange range = ranges.range(node.node, steps, arcs);
-  node.range = {.low = range.low * node.highest * (1 - kPenaltyRounding),
-                .score = range.score * node.highest,
-                .high = range.high * node.highest * (1 + kPenaltyRounding)};
+  node.range = penalized(range, request_.penalty.offset(node.node), node.highest);
   node.steps = steps;
   space_.interrupt.tick(arcs + 1);
 }
@@ -128,7 +125,7 @@ bool Contenders::add_rivals(const WindowRanges& ranges, double value, std::size_
   const std::size_t known = nodes_.size();
   const double least = value * (1 - kPenaltyRounding);
   const auto consider = [&](Id u, double high) {
-    if (!request_.allows(u) || high * request_.penalty.factor(u) < least) return;
+    if (!request_.allows(u) || request_.penalty.value(u, high * (1 + kPenaltyRounding)) < least) return;
     if (std::ranges::binary_search(std::span(nodes_).first(known), u, {}, &NodeRange::node)) return;
     if (request_.exclude_neighbors && is_seed_or_neighbor<ForwardPush>(graph, query_.seeds, u)) return;
     add(u);

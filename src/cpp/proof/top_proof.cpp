@@ -86,31 +86,38 @@ class ValueRanges {
 
   // If the vector gives the node this value. `high` grows with it.
   [[nodiscard]] ScoreRange of(Id u, double value) const {
-    return scaled(value, evidence_.degrees.at(u), penalty_.factor(u));
+    return from_value(value, evidence_.degrees.at(u), penalty_.offset(u), penalty_.factor(u));
   }
-  [[nodiscard]] ScoreRange of(Id u) const { return of(u, evidence_.score(u) * penalty_.factor(u)); }
+  [[nodiscard]] ScoreRange of(Id u) const { return of(u, penalty_.value(u, evidence_.score(u))); }
   // Its `high` holds for any node but the hubs, if the vector gives that at most this value.
   [[nodiscard]] ScoreRange of_others(double value) const {
     const DegreeBound& degrees = evidence_.degrees;
     const double factor = penalty_.largest_factor();
-    // In closed form the degree PageRank grows with the degree at least as fast as the penalty's factor
-    // falls.
+    // In closed form the degree PageRank grows with the degree at least as fast as the factor falls.
     const double share =
         degrees.degree_of_others != 0 ? penalty_.factor_at(degrees.degree_of_others) / factor : 1;
-    return scaled(value, degrees.others * share, factor);
+    const double degree_pagerank = std::min(degrees.others * share, degrees.penalized_others / factor);
+    ScoreRange range = from_value(value, degree_pagerank, 0, factor);
+    // An offset raises the score that gives the value, and so its relative error.
+    if (const double offset = penalty_.largest_offset(); offset != 0)
+      range.high = std::max(range.high, from_value(value, degree_pagerank, offset, factor).high);
+    return range;
   }
   [[nodiscard]] double highest(Id u) const { return evidence_.model.highest() * penalty_.factor(u); }
 
  private:
-  [[nodiscard]] ScoreRange scaled(double value, double degree_pagerank, double factor) const {
+  [[nodiscard]] ScoreRange from_value(double value, double degree_pagerank, double offset,
+                                      double factor) const {
     if (!penalty_.is_on()) return evidence_.model.range(value, degree_pagerank);
-    constexpr double kWider = rounding::kPenalty * kRounding;
-    const ScoreRange low =
-        evidence_.model.range(value / factor * (1 - kWider), degree_pagerank * (1 + kWider));
-    const ScoreRange high =
-        evidence_.model.range(value / factor * (1 + kWider), degree_pagerank * (1 + kWider));
-    return {
-        .low = low.low * factor * (1 - kWider), .score = value, .high = high.high * factor * (1 + kWider)};
+    const double score = (value / factor) + offset;
+    const double rounding = kPenaltyRounding * (std::abs(score) + offset);
+    const double widened = degree_pagerank * (1 + kPenaltyRounding);
+    ScoreRange range = penalized({.low = evidence_.model.range(score - rounding, widened).low,
+                                  .score = score,
+                                  .high = evidence_.model.range(score + rounding, widened).high},
+                                 offset, factor);
+    range.score = value;
+    return range;
   }
 
   const Evidence& evidence_;

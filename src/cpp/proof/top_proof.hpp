@@ -21,6 +21,16 @@ namespace dynppr {
 // It lets ties and zeros end the search. Users are promised 1e-10, which leaves room for our arithmetic.
 constexpr double kAbsoluteSlack = 0.9e-10;
 
+constexpr double kPenaltyRounding = rounding::kPenalty * kRounding;
+
+// From the range of a node's score to that of its value, as DegreePenalty defines it.
+inline ScoreRange penalized(ScoreRange score, double offset, double factor) {
+  const auto rounding = [&](double end) { return kPenaltyRounding * (std::abs(end) + offset); };
+  return {.low = (score.low - offset - rounding(score.low)) * factor,
+          .score = (score.score - offset) * factor,
+          .high = (score.high - offset + rounding(score.high)) * factor};
+}
+
 // What a proof reads of a vector.
 struct Evidence {
   std::function<double(Id)> score;

@@ -1,6 +1,10 @@
 // Many rankings in one call, on one state of the graph. No vector is kept.
+//
+// Proofs that cover much of the graph go 16 at a time, in lanes. A sample of the batch, ranked one by one,
+// tells whether they do.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -27,9 +31,15 @@ struct BatchRequest {
   Options options;  // Its eps is used only if the rankings are not proved.
   SeedRows seeds;
   TopRequest top;
+  // If there are any: for each query, more nodes to exclude, in rows as the seeds are.
+  std::span<const std::int64_t> excluded_offsets = {};
+  std::span<const Id> excluded = {};
   std::size_t threads = 1;
   // Gets the number of finished rows, often and on the calling thread. It may throw.
   std::function<void(std::size_t)> on_progress = nullptr;
+  // For tests: to use lanes whatever they cost, and a count of the rows that they prove.
+  bool prefers_lanes = false;
+  std::atomic<std::size_t>* proved_in_lanes = nullptr;
 };
 
 // Rows are best first, and have no keys. They depend neither on the number of threads nor on what the graph

@@ -26,10 +26,11 @@ class Selection {
 
   // Whether a node with this score could still be among the best.
   [[nodiscard]] bool wants(double score) const { return best_.wants(score * largest_factor_); }
+  [[nodiscard]] bool wants_value(double value) const { return best_.wants(value); }
 
   void offer(Id u, double score) {
     if (!wants(score) || !request_.allows(u)) return;
-    const double value = score * request_.penalty.factor(u);
+    const double value = request_.penalty.value(u, score);
     if (!best_.wants(value) || (request_.exclude_neighbors && source_.is_seed_or_neighbor(u))) return;
     best_.offer({.score = value, .arrival = source_.arrival(u), .node = u});
   }

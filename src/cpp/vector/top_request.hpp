@@ -14,14 +14,26 @@
 
 namespace dynppr {
 
-// Nodes are ranked by their *value*: the score times max(1, in-degree) to the power of minus the exponent.
+// Nodes are ranked by their *value*, which is (score - offset) * factor. The factor is max(1, in-degree) to
+// the power of minus the exponent, and the offset is `popularity` times the node's share of all arcs.
 class DegreePenalty {
  public:
   DegreePenalty() = default;
   // It lasts until the graph changes.
-  DegreePenalty(const Graph& graph, double exponent) : graph_(&graph), exponent_(exponent) {}
+  DegreePenalty(const Graph& graph, double exponent, double popularity = 0)
+      : graph_(&graph),
+        exponent_(exponent),
+        offset_per_arc_(popularity / static_cast<double>(std::max<std::size_t>(graph.num_arcs(), 1))) {}
 
-  [[nodiscard]] bool is_on() const { return exponent_ != 0; }
+  [[nodiscard]] bool is_on() const { return exponent_ != 0 || offset_per_arc_ != 0; }
+  [[nodiscard]] double value(Id u, double score) const {
+    return is_on() ? (score - offset(u)) * factor(u) : score;
+  }
+
+  [[nodiscard]] double offset(Id u) const { return is_on() ? offset_per_arc_ * graph_->in(u).size() : 0; }
+  [[nodiscard]] double largest_offset() const {
+    return is_on() ? offset_per_arc_ * graph_->in_degree_limit() : 0;
+  }
   [[nodiscard]] double factor(Id u) const { return is_on() ? factor_at(graph_->in(u).size()) : 1; }
   [[nodiscard]] double largest_factor() const {
     return exponent_ < 0 ? factor_at(graph_->in_degree_limit()) : 1;
@@ -34,7 +46,7 @@ class DegreePenalty {
       double factor = 1;
     };
     thread_local std::array<Known, 512> known;
-    if (degree <= 1 || !is_on()) return 1;
+    if (degree <= 1 || exponent_ == 0) return 1;
     Known computed;
     Known& entry = degree < known.size() ? known[degree] : computed;
     if (entry.exponent != exponent_) entry = {.exponent = exponent_, .factor = std::pow(degree, -exponent_)};
@@ -44,6 +56,7 @@ class DegreePenalty {
  private:
   const Graph* graph_ = nullptr;
   double exponent_ = 0;
+  double offset_per_arc_ = 0;  // Not negative.
 };
 
 struct TopRequest {

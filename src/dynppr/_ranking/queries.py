@@ -25,15 +25,19 @@ class SeedRows(NamedTuple):
     offsets: NDArray[np.int64]
     ids: Ids
     weights: Values
+    excluded: tuple[NDArray[np.int64], Ids] | None = None  # Offsets, and nodes to leave out of each ranking.
 
     @property
     def size(self) -> int:
         return len(self.offsets) - 1
 
     def between(self, first: int, last: int) -> "SeedRows":
-        offsets = self.offsets[first : last + 1]
-        part = slice(offsets[0], offsets[-1])
-        return SeedRows(offsets - offsets[0], self.ids[part], self.weights[part])
+        def cut(offsets: NDArray[np.int64], items: NDArray[Any]) -> tuple[NDArray[np.int64], NDArray[Any]]:
+            own = offsets[first : last + 1]
+            return own - own[0], items[own[0] : own[-1]]
+
+        excluded = None if self.excluded is None else cut(*self.excluded)
+        return SeedRows(*cut(self.offsets, self.ids), cut(self.offsets, self.weights)[1], excluded)
 
 
 def one_seed_each(ids: Ids) -> SeedRows:

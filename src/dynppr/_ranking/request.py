@@ -35,6 +35,7 @@ class CoreRequest(NamedTuple):
     exclude_neighbors: bool = False
     degree_penalty: float = 0.0
     rtol: float | None = None
+    popularity: float = 0.0
 
     def with_arrays(self) -> "CoreRequest":
         """As it can be sent to another process. The caller holds the lock."""
@@ -53,13 +54,14 @@ class TopRequest(NamedTuple):
     degree_penalty: float
     rtol: float | None
     predicate: Predicate | None  # In place of `among`. The core knows nothing of it.
+    popularity: float = 0.0  # Before the penalty, each score loses this times the node's share of all arcs.
 
     def for_core(self, labels: LabelTable | FrozenLabels) -> CoreRequest:
         """The caller holds the lock."""
-        k, among, exclude, neighbors, penalty, rtol, _ = self
-        if among is NO_FILTER and exclude is NO_FILTER:
-            return CoreRequest(k, None, None, neighbors, penalty, rtol)
-        return CoreRequest(k, among.for_core(labels), exclude.for_core(labels), neighbors, penalty, rtol)
+        k, among, exclude, neighbors, penalty, rtol, _, popularity = self
+        allowed = None if among is NO_FILTER else among.for_core(labels)
+        barred = None if exclude is NO_FILTER else exclude.for_core(labels)
+        return CoreRequest(k, allowed, barred, neighbors, penalty, rtol, popularity)
 
     def listed(self) -> "TopRequest":
         """With a predicate's members, if it has any, in its place."""

@@ -54,12 +54,12 @@ class Job:
         """Dask weighs this against the work of a task when it chooses a worker."""
         return len(self._replica)
 
-    def rank(self, offsets: NDArray[np.int64], ids: Ids, weights: Values) -> _Rows:
+    def rank(self, seeds: SeedRows) -> _Rows:
         with self._loading:
             if self._engine is None:
                 self._engine = _core.load_replica(self._replica)
         options = self._settings.for_core()
-        return _core.top_many(self._engine, options, offsets, ids, weights, self._request, 1, None)[1:]
+        return _core.top_many(self._engine, options, *seeds, self._request, 1, None)[1:]
 
 
 def top_many(
@@ -94,7 +94,7 @@ def _run(client: Any, job: Job, seeds: SeedRows, timeout: float) -> list[_Rows]:
     try:
         # Each task prefers a worker. Otherwise Dask would keep them near the first copy of a large graph.
         for first, address in zip(range(0, seeds.size, size), cycle(slots or [None])):
-            call = methodcaller("rank", *seeds.between(first, first + size))
+            call = methodcaller("rank", seeds.between(first, first + size))
             place = {"workers": [address], "allow_other_workers": True} if address else {}
             pending.append(client.submit(call, shared, key=(f"dynppr-top-{name}", first), **place))
         with progress("top_many", seeds.size) as on_progress:

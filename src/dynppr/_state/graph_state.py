@@ -383,7 +383,7 @@ class GraphState:
     def top_many(
         self,
         settings: Settings,
-        seeds: tuple[NDArray[np.int64], Ids, Values],
+        seeds: tuple[NDArray[np.int64], Ids, Values, tuple[NDArray[np.int64], Ids] | None],
         request: "_core._Request",
         on_progress: Callable[[int], object] | None,
     ) -> "_core._ScoreMatrix":
