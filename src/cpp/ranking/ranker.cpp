@@ -49,7 +49,7 @@ void Ranker::log_arc(const Graph& graph, const ArcChange& arc) noexcept {
 
 template <class Gather>
 Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, std::size_t depth,
-                    Gather gather, const Tighten& tighten) {
+                    Gather gather, const Tighten& tighten, double most_work_without_degrees) {
   if (is_plainly_empty(query, space.graph, request)) return {.ranking = {}, .margin = 1, .depth = depth};
   request.interrupt = &space.interrupt;
   const std::uint64_t start = space.interrupt.work();
@@ -79,6 +79,7 @@ Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, st
       }
     }
     if (uses_degrees && !degrees.bound.is_known()) {
+      if (static_cast<double>(work) > most_work_without_degrees) return proof;
       degrees = degree_pageranks_.get(space, query.options.teleport, work);
       if (degrees.bound.is_known()) continue;
     }
@@ -110,9 +111,9 @@ Sparse Ranker::top(Workspace& space, Query query, const TopRequest& request) {
 }
 
 FreshProof Ranker::prove_by_threshold(Workspace& space, Query query, const TopRequest& request,
-                                      Totals& totals, double most_updates) {
+                                      Totals& totals, const Handover& handover) {
   query.options.eps = first_eps(query, space.graph, request);
-  if (expected_updates(query, space.graph) > most_updates) {
+  if (expected_updates(query, space.graph) > handover.updates) {
     place_seeds(space, query, totals);
     return {};
   }
@@ -132,19 +133,20 @@ FreshProof Ranker::prove_by_threshold(Workspace& space, Query query, const TopRe
   };
   const auto tighten = [&](double factor) {
     query.options.eps *= factor;
-    is_too_large = static_cast<double>(totals.residual_updates) > factor * most_updates;
+    is_too_large = static_cast<double>(totals.residual_updates) > factor * handover.updates;
     if (!is_too_large) count_work(refine<ForwardPush>);
   };
-  Proof proof = prove(space, query, request, (2 * request.k) + tuning::kSpareFreshDepth, gather, tighten);
+  Proof proof = prove(space, query, request, (2 * request.k) + tuning::kSpareFreshDepth, gather, tighten,
+                      handover.work_without_degrees);
   const double eps = query.options.eps * std::min(proof.margin, tuning::kMostTrustedMargin);
   return {.proof = std::move(proof), .eps = eps, .entries = space.residual.size(), .work = work};
 }
 
 std::optional<FreshProof> Ranker::prove_with_window(Workspace& space, const Query& query,
-                                                    const TopRequest& request, double most_updates,
+                                                    const TopRequest& request, const Handover& handover,
                                                     double least_evenness) {
   Totals totals;
-  FreshProof local = prove_by_threshold(space, query, request, totals, most_updates);
+  FreshProof local = prove_by_threshold(space, query, request, totals, handover);
   if (local.proof.holds()) return local;
   std::optional<FreshProof> wide = prove_by_window(space, query, totals, request, least_evenness);
   if (!wide) return std::nullopt;
@@ -160,16 +162,21 @@ FreshProof Ranker::prove_afresh(Workspace& space, const Query& query, const TopR
   const Graph& graph = space.graph;
   if (has_window(graph, query) && !is_plainly_empty(query, graph, request)) {
     const double large = tuning::kUpdatesPerNodeForWindow * graph.id_limit();
-    std::optional<FreshProof> fresh = prove_with_window(space, query, request, large, tuning::kLeastEvenness);
+    const Handover early{.updates = large,
+                         .work_without_degrees = tuning::kWorkPerNodeWithoutDegrees * graph.id_limit()};
+    std::optional<FreshProof> fresh = prove_with_window(space, query, request, early, tuning::kLeastEvenness);
     if (!fresh && space.scales.weighted()) {
       const double covering =
           large + (tuning::kUpdatesPerArcIfCovering * static_cast<double>(graph.num_arcs()));
-      fresh = prove_with_window(space, query, request, covering, tuning::kLeastEvennessIfCovering);
+      fresh =
+          prove_with_window(space, query, request, {.updates = covering, .work_without_degrees = kUnbounded},
+                            tuning::kLeastEvennessIfCovering);
     }
     if (fresh) return std::move(*fresh);
   }
   Totals totals;
-  return prove_by_threshold(space, query, request, totals, kUnbounded);
+  return prove_by_threshold(space, query, request, totals,
+                            {.updates = kUnbounded, .work_without_degrees = kUnbounded});
 }
 
 Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,

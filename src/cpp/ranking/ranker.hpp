@@ -55,19 +55,24 @@ class Ranker {
   }
 
  private:
+  // When plain pushes leave a fresh vector to a window.
+  struct Handover {
+    double updates;               // The next pushes may bring the residual updates to over so many.
+    double work_without_degrees;  // Or a proof has failed after so much work, and lacks the degree PageRank.
+  };
+
   void log_arc(const Graph& graph, const ArcChange& arc) noexcept;
 
   Sparse guess_top(Workspace& space, Query query, const TopRequest& request);
   template <class Gather>
   Proof prove(Workspace& space, const Query& query, TopRequest request, std::size_t depth, Gather gather,
-              const Tighten& tighten);
-  // If the next pushes may take over `most_updates` residual updates in all, it stops with a proof that does
-  // not hold, and leaves the vector in the workspace's dense tables.
+              const Tighten& tighten, double most_work_without_degrees = kUnbounded);
+  // At the handover it stops with a proof that does not hold, and leaves the vector in the dense tables.
   FreshProof prove_by_threshold(Workspace& space, Query query, const TopRequest& request, Totals& totals,
-                                double most_updates);
+                                const Handover& handover);
   // The same, and then it goes on with a window. Nothing, if that can't prove it.
   std::optional<FreshProof> prove_with_window(Workspace& space, const Query& query, const TopRequest& request,
-                                              double most_updates, double least_evenness);
+                                              const Handover& handover, double least_evenness);
   FreshProof prove_afresh(Workspace& space, const Query& query, const TopRequest& request);
   Sparse top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
                     const TopRequest& request);

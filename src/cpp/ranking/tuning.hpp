@@ -44,6 +44,9 @@ constexpr std::size_t kLiveBytesPerEntry = 48;
 
 // A window's scans of all nodes pay once a vector takes so many residual updates for each node.
 constexpr double kUpdatesPerNodeForWindow = 3;
+// A window needs no degree PageRank. So a proof that lacks it hands over far sooner, after this work per
+// node.
+constexpr double kWorkPerNodeWithoutDegrees = 0.0625;
 // Pushes from scratch make about this share of the residual updates that their threshold allows.
 constexpr double kShareOfMostUpdates = 0.25;
 // With uneven weights a few heavy nodes set the window's width, and many light ones push for nothing. That
