@@ -1,6 +1,7 @@
 #include "lanes/lane_graph.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace dynppr {
 namespace {
@@ -27,6 +28,27 @@ double rounding_of(std::uint32_t groups) {
 
 float rounded_up(double value) { return static_cast<float>(value * (1 + (2 * kFloatRounding))); }
 
+// By id, whether a node is in the main part.
+std::vector<std::uint8_t> find_main_part(const Graph& graph, InterruptCheck& interrupt) {
+  std::vector<std::uint8_t> is_main(graph.id_limit());
+  Id hub = 0;
+  for (Id u = 0; u < graph.id_limit(); ++u) {
+    is_main[u] = graph.directed() && !graph.out(u).empty() ? 1 : 0;
+    if (graph.out(u).size() > graph.out(hub).size()) hub = u;
+  }
+  if (graph.directed() || is_main.empty()) return is_main;
+  std::vector<Id> found{hub};
+  is_main[hub] = 1;
+  for (std::size_t next = 0; next < found.size() && found.size() < graph.num_nodes(); ++next) {
+    const std::span<const Id> neighbors = graph.out(found[next]).ids();
+    for (const Id v : neighbors) {
+      if (std::exchange(is_main[v], 1) == 0) found.push_back(v);
+    }
+    interrupt.tick(neighbors.size());
+  }
+  return is_main;
+}
+
 }  // namespace
 
 LaneGraph::LaneGraph(const Graph& graph, double teleport, const TopRequest& request,
@@ -43,11 +65,12 @@ std::uint64_t LaneGraph::sweep_work(const Graph& graph) {
 
 // Hubs then share the processor's cache, and loops over arcs have lengths that it can predict.
 void LaneGraph::order_nodes(const Graph& graph, InterruptCheck& interrupt) {
-  for (const bool is_dead_end : {false, true}) {
+  const std::vector<std::uint8_t> is_main = find_main_part(graph, interrupt);
+  for (const bool wants_main : {true, false}) {
     std::vector<std::uint64_t> order;  // The number of groups, inverted, and then the id.
     for (Id u = 0; u < graph.id_limit(); ++u) {
       is_weighted_ |= graph.out(u).weights() != nullptr;
-      if (graph.in(u).empty() || graph.out(u).empty() != is_dead_end) continue;
+      if (graph.in(u).empty() || (is_main[u] != 0) != wants_main) continue;
       order.push_back((std::uint64_t{~groups_of(graph.in(u).size())} << 32U) | u);
     }
     interrupt.tick(graph.id_limit());
@@ -57,8 +80,9 @@ void LaneGraph::order_nodes(const Graph& graph, InterruptCheck& interrupt) {
       positions_[u] = static_cast<Id>(ids_.size());
       ids_.push_back(u);
     }
+    if (wants_main) main_size_ = ids_.size();
     ids_.resize((ids_.size() + kNodesPerChunk - 1) / kNodesPerChunk * kNodesPerChunk, kNoId);
-    if (!is_dead_end) live_chunks_ = static_cast<std::uint32_t>(ids_.size() / kNodesPerChunk);
+    if (wants_main) main_chunks_ = static_cast<std::uint32_t>(ids_.size() / kNodesPerChunk);
     interrupt.tick(graph.id_limit());
   }
 }
@@ -79,6 +103,7 @@ void LaneGraph::describe_nodes(const Graph& graph, const TopRequest& request, In
     const double gain = std::max(scale * request.penalty.factor(t), kLeastGain);
     scales_[position] = scale;
     total_scale_ += scale;
+    if (position < main_size_) main_scale_ += scale;
     nodes_[position] = {.factor = static_cast<float>((1 - teleport_) / (is_weighted_ ? 1 : scale)),
                         .scale = static_cast<float>(std::max(scale, kLeastGain)),
                         .gain = request.allows(t) ? rounded_up(gain) : 0};
@@ -161,9 +186,9 @@ void LaneGraph::sweep(LaneTables& tables, const LaneValues& relaxation, Swept& s
       interrupt.tick(first_arcs_[last] - arcs);
     }
   };
-  sweep_chunks(0, live_chunks_);
-  std::ranges::copy(swept.totals.mass, swept.live_mass);
-  sweep_chunks(live_chunks_, static_cast<std::uint32_t>(size() / kNodesPerChunk));
+  sweep_chunks(0, main_chunks_);
+  std::ranges::copy(swept.totals.mass, swept.main_mass);
+  sweep_chunks(main_chunks_, static_cast<std::uint32_t>(size() / kNodesPerChunk));
 }
 
 }  // namespace dynppr

@@ -14,6 +14,9 @@
 //     weighted, directed       1                             b w(u, t) / W(u)
 //
 // A node without in-arcs is left out. It has no residual once the seeds have pushed.
+//
+// The *main part* comes first: on a directed graph the nodes that are no dead ends, and on an undirected one
+// the component of the largest hub.
 #pragma once
 
 #include <span>
@@ -57,6 +60,8 @@ class LaneGraph {
   [[nodiscard]] Id node_at(Id position) const { return ids_[position]; }
   [[nodiscard]] double scale(Id position) const { return scales_[position]; }
   [[nodiscard]] double total_scale() const { return total_scale_; }
+  [[nodiscard]] std::size_t main_size() const { return main_size_; }
+  [[nodiscard]] double main_scale() const { return main_scale_; }
   [[nodiscard]] const SweptNode& swept(Id position) const { return nodes_[position]; }
   [[nodiscard]] double largest_rounding() const { return largest_rounding_; }  // Of any e, relative to its T.
 
@@ -67,7 +72,7 @@ class LaneGraph {
 
   struct Swept {
     SweepTotals totals;
-    double live_mass[kLaneCount];  // NOLINT(modernize-avoid-c-arrays): the part of the mass that is not at
+    double main_mass[kLaneCount];  // NOLINT(modernize-avoid-c-arrays): the part of the mass that is not at
                                    // dead ends.
   };
   // The result is not returned, since GCC 12 misaligns one that the caller discards.
@@ -83,11 +88,13 @@ class LaneGraph {
   bool is_weighted_ = false;
   double teleport_;
   double total_scale_ = 0;
+  double main_scale_ = 0;
+  std::size_t main_size_ = 0;
   double largest_rounding_ = 0;
   double least_share_ = 1;
-  std::uint32_t live_chunks_ = 0;  // Dead ends come after these.
-  BlockVector<Id> positions_;      // By id.
-  BlockVector<Id> ids_;            // This and the next two are by position.
+  std::uint32_t main_chunks_ = 0;
+  BlockVector<Id> positions_;  // By id.
+  BlockVector<Id> ids_;        // This and the next two are by position.
   BlockVector<double> scales_;
   BlockVector<SweptNode> nodes_;
   std::vector<std::size_t> first_arcs_;  // By chunk, and then the end.

@@ -162,7 +162,7 @@ bool LaneRanker::take_short_push(std::size_t index, Lane added) {
     tables_.sources[position].of[index] =
         source < Limits::max() ? static_cast<float>(source) : Limits::infinity();
     lane.sources.push_back(position);
-    lane.residual_mass += residual;
+    if (graph_.is_directed() || position < graph_.main_size()) lane.residual_mass += residual;
   });
   const auto terms = static_cast<double>(space_.residual.size() + space_.estimate.size());
   lane.push_error =
@@ -179,7 +179,7 @@ void LaneRanker::advance() {
 
   // A lane that it leaves with a scale of 0 is cleared.
   CorrectionTask correction{
-      .scale = {}, .shift = {}, .values = tables_.values.data(), .count = graph_.size()};
+      .scale = {}, .shift = {}, .values = tables_.values.data(), .count = graph_.main_size()};
   for (std::size_t i = 0; i < kLaneCount; ++i) {
     if (!lanes_[i]) continue;
     Sparse ranking;
@@ -193,6 +193,10 @@ void LaneRanker::advance() {
     lanes_[i].reset();
     finish_(row, outcome == Outcome::kProved ? std::optional(std::move(ranking)) : std::nullopt);
   }
+  lane_kernels().correct(correction);
+  correction.shift = {};
+  correction.values += graph_.main_size();
+  correction.count = graph_.size() - graph_.main_size();
   lane_kernels().correct(correction);
 }
 
@@ -259,7 +263,7 @@ void LaneRanker::estimate_wanted_width(Lane& lane, const Source& source, double 
         std::min(least_left, divisor * (source.score(u) - request_.penalty.offset(u)) / reach_.at(u));
   }
   lane.wanted_width = kWidthPerRtol * rtol_ * least_left;
-  lane.is_spread = least / graph_.teleport() < kSpreadValue * lane.residual_mass / graph_.total_scale();
+  lane.is_spread = least / graph_.teleport() < kSpreadValue * lane.residual_mass / graph_.main_scale();
 }
 
 // `shortfall` is the factor by which the ranges are too wide. Over-relaxation can diverge on a directed
@@ -272,18 +276,19 @@ float LaneRanker::relaxation_for(const Lane& lane, double shortfall) const {
 }
 
 // The solution's mass is known, and its error is the one that sweeps are slowest to remove. On an undirected
-// graph that error is the same at every node. No bound rests on this: the next sweep measures what it finds.
+// graph that error is the same at every node of a component. No bound rests on this: the next sweep measures
+// what it finds.
 void LaneRanker::correct_mass(std::size_t index, const LaneGraph::Swept& swept,
                               CorrectionTask& correction) const {
   const double wanted = lanes_[index]->residual_mass;
-  const double live = swept.live_mass[index];
-  // A score at a dead end is the share `teleport` of the walks that came there.
-  const double held = live + ((swept.totals.mass[index] - live) / graph_.teleport());
+  const double main = swept.main_mass[index];
   if (graph_.is_directed()) {
+    // A score at a dead end is the share `teleport` of the walks that came there.
+    const double held = main + ((swept.totals.mass[index] - main) / graph_.teleport());
     correction.scale.of[index] = static_cast<float>(std::clamp(wanted / held, 0.5, 2.0));
   } else {
     correction.scale.of[index] = 1;
-    correction.shift.of[index] = static_cast<float>((wanted - held) / graph_.total_scale());
+    correction.shift.of[index] = static_cast<float>((wanted - main) / graph_.main_scale());
   }
 }
 

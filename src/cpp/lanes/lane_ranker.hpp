@@ -43,8 +43,8 @@ class LaneRanker {
     NodeTable pushed = {};         // The short push's estimates, as the paper has them.
     std::vector<Id> sources = {};  // The positions of its residuals.
     double pushed_mass = 0;
-    double residual_mass = 0;
-    double push_error = 0;  // A bound on the summed errors of the scores that come from the short push.
+    double residual_mass = 0;  // On an undirected graph, only that in the main part.
+    double push_error = 0;     // A bound on the summed errors of the scores that come from the short push.
 
     float relaxation = 1;    // For the next sweep.
     bool is_spread = false;  // Its best nodes score about what they would for any seeds.
