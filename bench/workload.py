@@ -25,10 +25,11 @@ class Workload(NamedTuple):
     directed: bool
 
     @classmethod
-    def load(cls, path: str | None, directed: bool = False) -> "Workload":
+    def load(cls, path: str | None, directed: bool = False, bipartite: bool = False) -> "Workload":
         if path is None:
             return cls.generate(100_000, 400_000, directed)
-        matrix = dynppr.read_graph(path, directed=directed, weight=False).to_scipy().tocoo()
+        ends = {"source": 0, "target": 1, "bipartite": True} if bipartite else {}
+        matrix = dynppr.read_graph(path, directed=directed, weight=False, **ends).to_scipy().tocoo()
         edges = np.column_stack([matrix.row, matrix.col]).astype(np.int64)
         rng = np.random.default_rng(0)
         kept = rng.permutation(edges if directed else edges[matrix.row <= matrix.col])

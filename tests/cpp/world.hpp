@@ -198,7 +198,8 @@ inline SparseMatrix rankings_for(Engine& engine, std::span<const Id> sources, co
                    {.options = options_for(Method::kLazy),
                     .seeds = {.offsets = offsets, .nodes = sources, .weights = weights},
                     .top = request,
-                    .threads = threads});
+                    .threads = threads,
+                    .prefers_lanes = true});
 }
 
 inline void check_against(const Oracle& oracle, Engine& engine, std::span<const Serial> groups) {

@@ -72,8 +72,7 @@ class LaneGraph {
 
   struct Swept {
     SweepTotals totals;
-    double main_mass[kLaneCount];  // NOLINT(modernize-avoid-c-arrays): the part of the mass that is not at
-                                   // dead ends.
+    double main_mass[kLaneCount];  // The part of the mass that is in the main part.
   };
   // The result is not returned, since GCC 12 misaligns one that the caller discards.
   void sweep(LaneTables& tables, const LaneValues& relaxation, Swept& swept, InterruptCheck& interrupt) const;

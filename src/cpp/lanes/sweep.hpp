@@ -24,7 +24,7 @@ constexpr float kLeastValue = 1e-25F;     // Keeps clear of subnormal numbers, w
 
 // A plain array, so that the files which are compiled for wider instructions share no library code.
 struct alignas(64) LaneValues {
-  float of[kLaneCount];  // NOLINT(modernize-avoid-c-arrays)
+  float of[kLaneCount];
 };
 
 struct SweptNode {
@@ -40,8 +40,8 @@ struct SweepTotals {
   LaneValues lowest;         // The least e over the node's share, or 0.
   LaneValues highest;        // The greatest, or 0.
   LaneValues rounding;       // The greatest bound on its rounding.
-  double mass[kLaneCount];   // NOLINT(modernize-avoid-c-arrays): the sum of scale * y.
-  double moved[kLaneCount];  // NOLINT(modernize-avoid-c-arrays): the sum of scale * |e|, on a directed graph.
+  double mass[kLaneCount];   // The sum of scale * y.
+  double moved[kLaneCount];  // The sum of scale * |e|, on a directed graph.
 };
 
 struct SweepTask {

@@ -44,7 +44,7 @@ class Floats {
     return result;
   }
 
-  typename Isa::Register parts_[kParts];  // NOLINT(modernize-avoid-c-arrays)
+  typename Isa::Register parts_[kParts];
 };
 
 template <class Isa, bool kIsWeighted>
