@@ -41,7 +41,7 @@ def run_large() -> None:
 
 
 def graph_with_hubs(nodes: int, edges: int) -> Workload:
-    """Each end of an edge is drawn by a power law, so the largest hubs link to several percent of the nodes."""
+    """Each end of an edge is drawn by a power law, so the largest hubs have about 100,000 edges."""
     rng = np.random.default_rng(0)
     low, high = np.sort((nodes * rng.random((edges + edges // 50, 2)) ** 2.5).astype(np.int64)).T
     keys = np.sort((low * nodes + high)[low != high])
