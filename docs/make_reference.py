@@ -12,7 +12,7 @@ import dynppr.dask
 
 PAGE = Path(__file__).with_name("api.md")
 _SECTION = re.compile(r"(Args|Raises|Returns|References|Warns):\n")
-_CLASSES = ("Graph", "Vector", "Collection", "Features")
+_CLASSES = ("Graph", "Vector", "Collection", "Features", "Recommender")
 
 
 def members(cls: type) -> dict[str, Any]:
@@ -33,7 +33,7 @@ def entries() -> Iterator[tuple[int, str, Any]]:
     """Each public thing: its level of heading, how it is called, and itself."""
     for class_name in _CLASSES:
         cls = getattr(dynppr, class_name)
-        yield 2, class_name + (signature(cls) if cls is dynppr.Graph else ""), cls
+        yield 2, class_name + (signature(cls) if cls in (dynppr.Graph, dynppr.Recommender) else ""), cls
         for name, member in members(cls).items():
             if isinstance(member, property):
                 yield 3, f"{class_name}.{name}", member

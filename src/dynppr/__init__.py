@@ -7,6 +7,7 @@ from dynppr._graph import Graph, load
 from dynppr._io.read_graph import read_graph
 from dynppr._ranking.rankings import Rankings
 from dynppr._ranking.single import CacheInfo
+from dynppr._recommend import Evaluation, Recommender
 from dynppr._results.collection import Collection
 from dynppr._results.features import Features
 from dynppr._results.result import Stats
@@ -19,12 +20,14 @@ __all__ = [
     "Collection",
     "DynPPRError",
     "EdgeNotFound",
+    "Evaluation",
     "Features",
     "FormatError",
     "Graph",
     "NodeNotFound",
     "ParameterError",
     "Rankings",
+    "Recommender",
     "Stats",
     "Vector",
     "load",

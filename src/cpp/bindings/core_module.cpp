@@ -87,6 +87,7 @@ PYBIND11_MODULE(_core, module) {
   dynppr::bindings::bind_vector(module);
   dynppr::bindings::bind_collection(module);
   dynppr::bindings::bind_engine(module);
+  dynppr::bindings::bind_events(module);
   dynppr::bindings::bind_features(module);
   dynppr::bindings::bind_local(module);
   dynppr::bindings::bind_ranking(module);

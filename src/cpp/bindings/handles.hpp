@@ -71,6 +71,7 @@ std::shared_ptr<GroupHandle> open_group(const std::shared_ptr<SharedEngine>& sha
 }
 
 void bind_engine(pybind11::module_& module);
+void bind_events(pybind11::module_& module);
 void bind_features(pybind11::module_& module);
 void bind_local(pybind11::module_& module);
 void bind_ranking(pybind11::module_& module);

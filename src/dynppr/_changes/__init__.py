@@ -7,6 +7,7 @@ follows from the times, and is no change of its own.
 from dynppr._changes.change import Change, Record, kind_named
 from dynppr._changes.descriptions import NodeDescription
 from dynppr._changes.edges import BatchChange, ClockMove, EdgeChange
+from dynppr._changes.events import EventBatch, ScoringChange
 from dynppr._changes.logged_ids import LabelsCoincide, LoggedIds
 from dynppr._changes.nodes import NodeExpiry, NodeMerge, NodeRemoval, NodeRenaming, Renumbering
 from dynppr._changes.results import ResultAction, ResultChange
@@ -18,6 +19,7 @@ __all__ = [
     "Change",
     "ClockMove",
     "EdgeChange",
+    "EventBatch",
     "JumpLimit",
     "LabelsCoincide",
     "LoggedIds",
@@ -31,5 +33,6 @@ __all__ = [
     "Renumbering",
     "ResultAction",
     "ResultChange",
+    "ScoringChange",
     "kind_named",
 ]

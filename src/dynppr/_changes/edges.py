@@ -38,14 +38,17 @@ class BatchChange(Change, kinds=["update"]):
             ids.define_new(record.new_nodes, staged)
             return ids.own(record.nodes)
 
+        mode, offset = BatchChange.checked_options(record)
+        times = record.times if len(record.times) else None
+        graph._state.update_by_ids(record.new_labels, ends_of, record.values, mode, times, offset)
+
+    @staticmethod
+    def checked_options(record: Record) -> tuple[Mode, Offset | None]:
         mode, offset = record.options
         rows, odd = divmod(len(record.nodes), 2)
         if odd or len(record.values) not in (1, rows) or len(record.times) not in (0, 1, rows):
             raise ValueError("its columns differ in length")
-        times = record.times if len(record.times) else None
-        graph._state.update_by_ids(
-            record.new_labels, ends_of, record.values, Mode[mode.upper()], times, offset_from(offset)
-        )
+        return Mode[mode.upper()], offset_from(offset)
 
     def apply(self, engine: Engine) -> None:
         engine.update(self.new_nodes, self.ends, self.weights, self.mode, self.settle_every, self.times)

@@ -13,7 +13,7 @@ from dynppr._results.collection import Collection
 from dynppr._results.features import Features
 from dynppr._results.result import Result
 from dynppr._results.vector import Vector
-from dynppr._snapshot import attributes, catalog, settings, streams
+from dynppr._snapshot import attributes, catalog, events, settings, streams
 from dynppr._snapshot.atomic import replace_file, replaceable_name
 from dynppr._state.graph_state import GraphState, Handle
 from dynppr._types import Labels
@@ -140,6 +140,7 @@ def _describe(
         "offsets": list(state.offsets().items()),
         "settings": settings.entry_of(state),
         **attributes.entries_of(state),
+        **events.entries_of(state),
         "log": position,
     }
     encoded = catalog.encode(labels) + catalog.encode(names)
@@ -170,6 +171,7 @@ def _assemble_with_position(
     offsets, position = _offsets_from(entries.pop("offsets", [])), entries.pop("log", [])
     stored_settings = entries.pop("settings", [])
     tags, titles = entries.pop("tags", []), entries.pop("titles", [])
+    order, scoring = entries.pop("events", []), entries.pop("scoring", [])
     if unknown := list(entries):
         raise FormatError(
             f"the snapshot is newer than this dynppr: it has the unknown entry {show(unknown[0])}"
@@ -187,6 +189,7 @@ def _assemble_with_position(
     if not state.labels.size == len(labels) == node_count:
         raise catalog.malformed("it does not have one distinct label for each node")
     attributes.restore(state, tags, titles)
+    events.restore(state, order, scoring)
     texts = [name for name in names if isinstance(name, str)]
     if not len(set(texts)) == len(names) == len(groups):
         raise catalog.malformed("it does not have one distinct name for each vector or collection")

@@ -1,10 +1,12 @@
 from collections.abc import Callable, Hashable
 
+import numpy as np
+from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
 from dynppr._args.edges import Batch
-from dynppr._changes import Change, Mode, NodeDescription
-from dynppr._core import Engine
+from dynppr._changes import Change, EventBatch, Mode, NodeDescription
+from dynppr._core import Engine, EventOrder
 from dynppr._labels.past import PastLabels
 from dynppr._labels.table import LabelTable
 from dynppr._state.listeners import Listener, Log
@@ -14,6 +16,8 @@ from dynppr._types import Ids, Labels, Offset, Values
 
 @disjoint_base
 class Committer:
+    event_order: EventOrder | None
+    scoring: tuple[tuple[str, float], ...]
     log: Log | None
     seconds: float
     removes_expired: bool
@@ -66,6 +70,16 @@ class Committer:
     def apply_description(
         self, new_nodes: Ids, ids: Ids, change_of: Callable[[Ids, Ids], NodeDescription]
     ) -> None: ...
+    def add_events(
+        self,
+        nodes: Labels,
+        positions: NDArray[np.integer] | None,
+        change_of: Callable[[Ids, Ids], EventBatch],
+        offset: Offset | None,
+    ) -> None: ...
+    def announce_events(self, new_nodes: Ids, ends: Ids, change_of: Callable[[Ids, Ids], EventBatch]) -> None: ...
+    def apply_events(self, change: EventBatch) -> None: ...
+    def apply_merge(self, keep: int, other: int) -> None: ...
     def remove_nodes(self, ids: list[int]) -> None: ...
     def expire_nodes(self, ids: list[int]) -> None: ...
     def remove_expired(self) -> None: ...

@@ -12,6 +12,7 @@ from time import perf_counter
 import numpy as np
 
 from dynppr._changes import BatchChange, ClockMove, EdgeChange, Mode, NodeExpiry, NodeMerge, NodeRemoval, NodeRenaming
+from dynppr._core import EventOrder
 from dynppr._errors import DiskError
 from dynppr._state.node_attributes import NodeAttributes
 
@@ -23,6 +24,8 @@ cdef class Committer:
     cdef list listeners
     cdef readonly dict offsets
     cdef readonly object attributes
+    cdef public object event_order  # None unless the graph holds a recommender.
+    cdef public tuple scoring  # That recommender's settings, as pairs of name and number.
     cdef public object log
     cdef public double seconds  # Spent on applying changes while there is a listener or a log.
     cdef public bint removes_expired  # Whether a change that can end edges is followed by `remove_expired`.
@@ -39,6 +42,7 @@ cdef class Committer:
         self.core_expired_nodes, self.core_remove_expired_nodes = engine.expired_nodes, engine.remove_expired_nodes
         self.offsets = {}
         self.attributes = NodeAttributes()
+        self.scoring = ()
 
     def set_edge(self, u, v, weight):
         self.acquire()
@@ -135,6 +139,29 @@ cdef class Committer:
             add_nodes = partial(self.engine.update, new_nodes, ids[:0], np.ones(1), Mode.SET, 0, None)
         self.announce(change, self.attributes.apply, (change, add_nodes))
 
+    def add_events(self, nodes, positions, change_of, offset):
+        """Adds the labels that are missing. `change_of(new ids, ids at the positions)` gives an `EventBatch`."""
+        self.acquire()
+        try:
+            if offset is not None and offset[1] <= self.offsets.get(offset[0], -1):
+                return
+            self.engine.require_idle()
+            self.labels.add_and_call(nodes, [], positions, self.announce_events, change_of)
+            self.after_edges()
+        finally:
+            self.release()
+
+    def announce_events(self, new_nodes, ends, change_of):
+        change = change_of(new_nodes, ends)
+        self.announce(change, self.attributes.apply, (change.sides(), partial(self.apply_events, change)))
+
+    def apply_events(self, change):
+        rows, order = change.rows, self.event_order or EventOrder()
+        order.prepare(self.engine, rows.ends, change.times)
+        self.apply_batch(rows.new_nodes, rows.ends, rows.weights, rows.mode, 0, rows.times, rows.offset)
+        order.commit()
+        self.event_order = order
+
     # These take distinct ids, so the caller holds the lock.
 
     def remove_nodes(self, list ids):
@@ -147,8 +174,15 @@ cdef class Committer:
         self.remove(ids, self.announcing(NodeExpiry, apply), (ids,))
 
     def merge_nodes(self, keep, other):
-        apply = partial(self.attributes.merge, self.engine.merge_nodes)
+        apply = partial(self.attributes.merge, self.apply_merge)
         self.remove([other], self.announcing(NodeMerge, apply), (keep, other))
+
+    def apply_merge(self, keep, other):
+        if self.event_order is not None:
+            self.event_order.prepare_merge(self.engine, keep, other)
+        self.engine.merge_nodes(keep, other)
+        if self.event_order is not None:
+            self.event_order.commit_merge(keep, other)
 
     def rename_node(self, node, label):
         """The core knows no labels, and has nothing to do."""

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynppr import _core
+from dynppr._args import checks
 from dynppr._args.edges import Batch, batch_from_table, in_order_of_time
 from dynppr._args.seeds import Seeds
 from dynppr._args.settings import Settings
 from dynppr._args.threads import thread_count
-from dynppr._changes import Change, JumpLimit, Mode
+from dynppr._changes import Change, EventBatch, JumpLimit, Mode, ScoringChange
 from dynppr._edge_table import EdgeTable
 from dynppr._errors import BadRow, DynPPRError, EdgeNotFound, ParameterError, show, show_edge
 from dynppr._labels.frozen import FrozenLabels
@@ -214,10 +215,12 @@ class GraphState:
             self._apply(batch, mode, settle_every, offset)
             return 0
         with self.writing:
-            is_skipped = offset is not None and offset[1] <= self._committer.offsets.get(offset[0], -1)
-            expired = 0 if is_skipped and self.timing.has_span else self._check_times(batch, caller)
+            expired = 0 if self._skips(offset) and self.timing.has_span else self._check_times(batch, caller)
             self._apply(batch, mode, settle_every, offset)
         return expired
+
+    def _skips(self, offset: Offset | None) -> bool:
+        return offset is not None and offset[1] <= self._committer.offsets.get(offset[0], -1)
 
     def _check_times(self, batch: Batch, caller: Caller) -> int:
         if batch.times is None:
@@ -327,6 +330,50 @@ class GraphState:
             except BadRow as error:
                 raise merge_error(keep, other, error.args[2]) from None
 
+    # A recommender's events and settings.
+
+    def add_events(self, batch: Batch, repeats: str, offset: Offset | None, caller: Caller) -> int:
+        """As `update`. The batch has `nodes`, `positions` of user and item, and a weight for each row."""
+        assert batch.nodes is not None and batch.positions is not None
+        mode = Mode.ACCUMULATE if repeats == "sum" else Mode.SET
+        # Such events change no weight, and so they do not renew their pair either.
+        rows = np.arange(batch.size) if repeats == "last" else np.flatnonzero(batch.weights)
+        given_times = None if batch.times is None or not len(rows) else batch.times
+        if given_times is not None and len(given_times) > 1:
+            rows = rows[np.argsort(given_times[rows], kind="stable")]
+            given_times = given_times[rows]
+        moves_clock = given_times is not None and self.timing.has_span
+
+        def change_of(new_nodes: Ids, ends: Ids) -> EventBatch:
+            order, weights = self._committer.event_order or _core.EventOrder(), batch.weights[rows]
+            times = np.array([order.default_time(self._engine)]) if given_times is None else given_times
+            if mode is Mode.SET:
+                weights, times = order.resolve(self._engine, ends, weights, times, repeats == "max")
+            return EventBatch.of(new_nodes, ends, weights, mode, times, moves_clock, offset)
+
+        positions = batch.positions.reshape(-1, 2)[rows].reshape(-1)
+        with self.writing:
+            expired = self._check_times(batch, caller) if moves_clock and not self._skips(offset) else 0
+            try:
+                self._committer.add_events(batch.nodes, positions, change_of, offset)
+            except BadRow as error:
+                row, _, value = error.args
+                problem = f"its pair would get the weight {value}: {checks.weight_rule(value)}"
+                raise caller.refusal(int(rows[row]), problem) from None
+        return expired
+
+    def replay_events(
+        self, new_labels: Labels, change_of: Callable[[Ids, Ids], EventBatch], mode: Mode, offset: Offset | None
+    ) -> None:
+        try:
+            self._committer.add_events(new_labels, None, change_of, offset)
+        except BadRow as error:
+            row, rule, value = error.args
+            raise row_error(row, "in the log", rule, value, mode) from None
+
+    def set_scoring(self, scoring: tuple[tuple[str, float], ...]) -> None:
+        self._committer.commit(ScoringChange(scoring), partial(setattr, self._committer, "scoring", scoring))
+
     def settle(self) -> None:
         with self.writing:
             self._engine.settle()
@@ -349,6 +396,25 @@ class GraphState:
     def edge_arrays(self) -> tuple[Ids, Values]:
         """The ends, two for each edge, and the weights."""
         return self._engine.edges()
+
+    def degrees(self, ids: Ids, *, weighted: bool = False) -> Values:
+        return _core.degrees(self._engine, ids, weighted)
+
+    def histories(
+        self, users: Ids, items: _core.NodeSubset, *, in_order: bool
+    ) -> tuple[NDArray[np.int64], Ids, Values]:
+        """Each user's neighbours among `items`, and their weights. The id 2**32 - 1 has none."""
+        order = self._committer.event_order if in_order else None
+        return _core.histories(self._engine, users, items, order)[1:]
+
+    def listed_events(self, order: _core.EventOrder) -> tuple[Ids, Values]:
+        """The user and item of each pair, and its time. Each user's are oldest first."""
+        return order.listed(self._engine, self.labels.order())
+
+    def restore_events(self, order: _core.EventOrder, ends: Ids, times: Values) -> None:
+        order.prepare(self._engine, ends, times)
+        order.commit()
+        self._committer.event_order = order
 
     def replica(self) -> list[bytes]:
         """In pieces: the graph under its own ids, with its clock and its rows, for `_core.load_replica`."""
