@@ -17,7 +17,8 @@ _USAGE = {
     "info": "dynppr info GRAPH [options]",
     "top": "dynppr top GRAPH [--source NODE... | --target NODE...] [--each [TAG]] [options]",
     "stream": "dynppr stream UPDATES [--graph GRAPH] (--source NODE... | --target NODE...) [options]",
-    "serve": "dynppr serve FOLDER [--graph GRAPH] [options]",
+    "recommend": "dynppr recommend EVENTS [--user ID... | --similar ITEM...] [options]",
+    "serve": "dynppr serve FOLDER [--graph GRAPH | --events EVENTS] [options]",
 }
 _EXAMPLES = {
     "demo": ["dynppr demo"],
@@ -33,8 +34,14 @@ _EXAMPLES = {
         "dynppr stream messages.txt --source 9 --window 7d --time-column 2 --plot scores.png",
         "dynppr stream today.txt --graph state.dynppr --save state.dynppr",
     ],
+    "recommend": [
+        "dynppr recommend ratings.csv --titles movies.csv --user 42",
+        "dynppr recommend ratings.csv --titles movies.csv --similar 'Toy Story (1995)'",
+        "dynppr recommend log.csv --weight event --kinds view=1,buy=5 --tune --output feeds.parquet",
+    ],
     "serve": [
         "dynppr serve friends --graph friends.csv --undirected",
+        "dynppr serve shop --events ratings.csv --titles movies.csv --tune",
         "dynppr serve messages --half-life 3d --port 9000 --token-file token.txt",
     ],
 }
@@ -101,7 +108,9 @@ def _parser() -> argparse.ArgumentParser:
         epilog=_examples([lines[0] for lines in _EXAMPLES.values()]),
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{demo,info,top,stream,serve}")
+    commands = parser.add_subparsers(
+        dest="command", required=True, metavar="{demo,info,top,stream,recommend,serve}"
+    )
 
     def command(name: str, summary: str, description: str | None = None) -> argparse.ArgumentParser:
         sub = commands.add_parser(
@@ -147,10 +156,18 @@ def _parser() -> argparse.ArgumentParser:
     _add_times(stream)
     _add_reading(stream)
 
+    recommend = command("recommend", "print a user's feed, or write everyone's, from a file of events")
+    _add_recommending(recommend)
+    _add_events(recommend)
+    _add_times(recommend)
+    _add_reading(recommend, edges=False, events=True)
+    recommend.set_defaults(directed=None)
+
     serve = command("serve", "keep a graph on disk, and rank over HTTP and on a web page")
     _add_serving(serve)
+    _add_events(serve)
     _add_times(serve)
-    _add_reading(serve)
+    _add_reading(serve, events=True)
     return parser
 
 
@@ -170,6 +187,34 @@ def _add_each(parser: argparse.ArgumentParser) -> None:
     add("--output", type=_file, metavar="FILE", help="a .csv or .parquet (default: CSV on standard output)")
 
 
+def _add_recommending(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("events", metavar="EVENTS", help="a table with a row for each event, or a snapshot of a recommender")
+    asked = parser.add_mutually_exclusive_group().add_argument
+    asked(
+        "--user", nargs="+", action="extend", metavar="ID", help="whose feeds to give (default: everyone's)"
+    )
+    asked(
+        "--similar", nargs="+", action="extend", metavar="ITEM", help="list items like these, by id or title"
+    )
+    add("-k", type=_count(1), default=10, metavar="N", help="items per list (default: 10)")
+    add("--among", metavar="TAG", help="list only items with this tag, which --titles gives")
+    add("--output", type=_file, metavar="FILE", help="write the feeds to a .csv or .parquet")
+    add("--threads", type=_count(1), metavar="N", help="threads to use (default: one per core)")
+
+
+def _add_events(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("a recommender's events").add_argument
+    for role in ("user", "item"):
+        add(f"--{role}-column", type=_column, metavar="COLUMN", help=f"the {role}s (default: found by name)")
+    add("--kinds", type=_kinds, metavar="KIND=N,...", help="a weight for each word in the column --weight")
+    add(
+        "--titles", type=_file, metavar="FILE", help="a table of items, with columns such as title and genres"
+    )
+    add("--tune", action="store_const", const=True, help="choose the settings that best predict the events")
+    add("--recent", type=_count(1), metavar="N", help="start from each user's latest N items")
+
+
 def _add_streaming(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("updates", metavar="UPDATES", help="a file, or - for standard input")
@@ -183,6 +228,7 @@ def _add_serving(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=_file, metavar="FOLDER", help="where the graph is kept; it is made if it is absent")
     add("--graph", type=_file, help=f"what fills a new folder: {_GRAPH_HELP}")
+    add("--events", type=_file, help="what fills a new folder as a recommender: a table of users and items")
     add(
         "--labels",
         choices=("integer", "text"),
@@ -251,7 +297,7 @@ def _add_accuracy(parser: argparse.ArgumentParser, default_eps: str) -> None:
     )
 
 
-def _add_reading(parser: argparse.ArgumentParser) -> None:
+def _add_reading(parser: argparse.ArgumentParser, *, edges: bool = True, events: bool = False) -> None:
     group = parser.add_argument_group("reading files", "A COLUMN is a name, or a position counted from 0.")
 
     def either(dest: str, *options: tuple[list[str], dict[str, Any], str]) -> None:
@@ -261,13 +307,20 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
 
     column: dict[str, Any] = {"type": _column, "metavar": "COLUMN"}
     on, off = ({"action": "store_const", "const": value} for value in (True, False))
-    either(
-        "directed",
-        (["--undirected"], off, "edges go both ways"),
-        (["--directed"], on, "edges go one way (default, unless the file says otherwise)"),
-    )
-    group.add_argument("--source-column", help="where edges start", **column)
-    group.add_argument("--target-column", help="where edges end", **column)
+    if edges:
+        either(
+            "directed",
+            (["--undirected"], off, "edges go both ways"),
+            (["--directed"], on, "edges go one way (default, unless the file says otherwise)"),
+        )
+        group.add_argument("--source-column", help="where edges start", **column)
+        group.add_argument("--target-column", help="where edges end", **column)
+        group.add_argument(
+            "--nodes", metavar="FILE", help="a table of nodes, with columns such as id, title and tags"
+        )
+        group.add_argument(
+            "--bipartite", action=argparse.BooleanOptionalAction, help="keep the two columns' nodes apart"
+        )
     either(
         "weight",
         (["--weight", "--weight-column"], column, "the edges' weights"),
@@ -279,9 +332,8 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         (["--no-header"], off, "the first row is an edge"),
     )
     add = group.add_argument
-    add("--nodes", metavar="FILE", help="a table of nodes, with columns such as id, title and tags")
-    add("--repeats", choices=["sum", "last"], help="repeated edges add up, or the last one counts")
-    add("--bipartite", action=argparse.BooleanOptionalAction, help="keep the two columns' nodes apart")
+    repeats = ["sum", "last", "max"] if events else ["sum", "last"]
+    add("--repeats", choices=repeats, help="which weight a repeated pair has")
     add(
         "--input-format",
         metavar="FORMAT",
@@ -340,6 +392,15 @@ def _file(word: str) -> str:
     if not word:
         raise argparse.ArgumentTypeError("the file's name is empty")
     return word
+
+
+def _kinds(word: str) -> dict[str, float]:
+    try:
+        return {
+            kind.strip(): float(weight) for kind, weight in (pair.rsplit("=", 1) for pair in word.split(","))
+        }
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be like view=1,buy=5, not {word!r}") from None
 
 
 def _column(word: str) -> int | str:

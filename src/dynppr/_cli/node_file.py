@@ -1,9 +1,10 @@
-"""`--nodes FILE`: a table that gives nodes their titles and tags."""
+"""`--nodes FILE` and `--titles FILE`: a table that gives nodes their titles and tags."""
 
 from argparse import Namespace
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from dynppr._cli.node_names import NodeNames
 from dynppr._io.columns import listed
 from dynppr._io.named_columns import Wanted, read_columns
 from dynppr._io.options import ReadOptions
+from dynppr._recommend import ITEMS, USERS
 from dynppr._tables import column_names
 from dynppr._tables.cells import Values, as_text
 from dynppr._tags import describe_nodes
@@ -37,6 +39,12 @@ _TAGS = {
 _NO_TAG = {"", "(no genres listed)"}  # MovieLens writes the second.
 
 
+class _Table(NamedTuple):
+    wanted: Mapping[str, Wanted]
+    columns: dict[str, Values]
+    place: Callable[[int], str]
+
+
 def apply_node_file(graph: Graph, args: Namespace, prefixes: Sequence[str] | None = None) -> None:
     """Adds the file's nodes that are missing, with all titles and tags, as one change.
 
@@ -45,17 +53,8 @@ def apply_node_file(graph: Graph, args: Namespace, prefixes: Sequence[str] | Non
     if args.nodes is None:
         return
     sides = [prefix[:-1] for prefix in prefixes] if prefixes else _sides(graph)
-    wanted: dict[str, Wanted] = {}
-
-    def choose(names: list[str]) -> Mapping[str, Wanted]:
-        wanted.clear()
-        wanted.update(_choose_columns(names, sides))
-        return wanted
-
-    # The other flags for reading describe the file of edges.
-    options = ReadOptions(encoding=args.encoding, na=args.na, missing=args.missing, flags=True)
-    with console.progress(f"Reading {Path(args.nodes).name}", "B") as advance:
-        columns, place = read_columns(args.nodes, choose, options, advance)
+    table = _read(args.nodes, sides, args)
+    wanted, columns, _ = table
     side = _side_named(wanted["id"].column, sides)
     nodes = _nodes(graph, columns["id"], side)
     if prefixes and side is None and not all(str(node).startswith(tuple(prefixes)) for node in nodes):
@@ -69,6 +68,43 @@ def apply_node_file(graph: Graph, args: Namespace, prefixes: Sequence[str] | Non
             raise ParameterError(f"{problem}: name its column of ids {' or '.join(map(repr, sides))}")
         console.warn(f"{problem}; its own, such as {nodes[0]!r}, are added without edges")
 
+    _describe(graph, nodes, table, side)
+
+
+def apply_item_file(graph: Graph, path: str, item_column: str, args: Namespace) -> None:
+    """The same for a recommender's graph, where the ids are those of items."""
+    table = _read(path, [item_column], args)
+    positions, distinct = table.columns["id"].encoded()
+    words = list(map(as_text, distinct))
+    # Ids are text in a file where any is, so the two files can disagree on the kind of 7.
+    items = [
+        text if (text := ITEMS.label(word)) in graph else ITEMS.label(ITEMS.key(f"{ITEMS.tag}:{word}"))
+        for word in words
+    ]
+    if items and graph.num_nodes and not any(map(graph.__contains__, items)):
+        raise ParameterError(
+            f"no id in column {table.wanted['id'].column!r} of {path} is an item of the events"
+        )
+    _describe(graph, [items[i] for i in positions.tolist()], table, ITEMS.tag)
+
+
+def _read(path: str, sides: list[str], args: Namespace) -> _Table:
+    wanted: dict[str, Wanted] = {}
+
+    def choose(names: list[str]) -> Mapping[str, Wanted]:
+        wanted.clear()
+        wanted.update(_choose_columns(names, sides))
+        return wanted
+
+    # The other flags for reading describe the file of edges.
+    options = ReadOptions(encoding=args.encoding, na=args.na, missing=args.missing, flags=True)
+    with console.progress(f"Reading {Path(path).name}", "B") as advance:
+        columns, place = read_columns(path, choose, options, advance)
+    return _Table(wanted, columns, place)
+
+
+def _describe(graph: Graph, nodes: list[Hashable], table: _Table, side: str | None) -> None:
+    wanted, columns, place = table
     titles: list[str | None] | None = None
     if "title" in columns:
         positions, texts = columns["title"].encoded()
@@ -79,6 +115,8 @@ def apply_node_file(graph: Graph, args: Namespace, prefixes: Sequence[str] | Non
                 console.warn(f"{place(row)}: node {node!r} has a second title; the last one counts")
                 break
     tags = _tags([(wanted[role].column, columns[role]) for role in wanted if role not in ("id", "title")])
+    if side == ITEMS.tag:
+        tags.pop(USERS.tag, None)  # It would turn items into users.
     if side is not None:
         tags[side] = np.arange(len(nodes))
     describe_nodes(graph._state, nodes, tag=tags, titles=titles)
@@ -124,14 +162,14 @@ def _choose_columns(names: list[str], sides: list[str]) -> dict[str, Wanted]:
     )
     has = f"the columns are {listed(names)}" if names else "the file has no header"
     if not ids:
-        raise ParameterError(f"--nodes needs a column named id or node, or like movieId; {has}")
+        raise ParameterError(f"it needs a column named id or node, or like movieId; {has}")
     wanted = {"id": Wanted(ids[0], "label")}
     if titles := named(_TITLES, ids[0]):
         wanted["title"] = Wanted(titles[0], "text")
     wanted |= {f"{name!r} tag": Wanted(name, "text") for name in tags if name != ids[0]}
     if len(wanted) == 1:
         raise ParameterError(
-            "--nodes needs a column of titles (title, name or label) or of tags (tags, type, kind or "
+            "it needs a column of titles (title, name or label) or of tags (tags, type, kind or "
             f"genres); {has}"
         )
     return wanted

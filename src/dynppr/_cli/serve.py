@@ -6,6 +6,7 @@ from argparse import Namespace
 import dynppr
 from dynppr._args.sizes import byte_count
 from dynppr._cli import console, files
+from dynppr._cli.events import load_recommender
 from dynppr._cli.node_file import apply_node_file
 from dynppr._errors import ParameterError
 from dynppr._extras import MissingExtra
@@ -45,13 +46,16 @@ def run(args: Namespace) -> None:
 def _open(args: Namespace) -> StoredGraph:
     directed = args.directed
     is_new = not holds_graph(args.folder)
-    if args.graph is None and (args.time_column is not None or args.time_format is not None):
-        raise ParameterError("--time-column and --time-format say how to read --graph, which is not given")
+    _check_files(args)
     if not is_new:  # The files would undo what has been written since.
-        if given := [flag for flag, file in [("--graph", args.graph), ("--nodes", args.nodes)] if file]:
+        if given := [
+            f"--{name}" for name in ("graph", "nodes", "events", "titles", "tune") if vars(args)[name]
+        ]:
             flags = " and ".join(given) + (" are" if len(given) > 1 else " is")
-            advice = "; POST /nodes changes tags and titles" if args.nodes else ""
+            advice = "; POST /nodes changes tags and titles" if args.nodes or args.titles else ""
             console.note(f"{args.folder} has a graph already, so {flags} passed over{advice}")
+    elif args.events is not None:
+        _fill(args, load_recommender(args.events, args).graph)
     elif args.graph is not None:
         files.check_time_flags(args)
         _fill(args, files.load_graph(args))
@@ -60,6 +64,22 @@ def _open(args: Namespace) -> StoredGraph:
         if args.labels is not None or args.nodes is not None:  # Only a snapshot holds them.
             _fill(args, dynppr.Graph(directed=directed, **files.time_options(args)._asdict()))
     return files.open_folder(args.folder, args, directed, cache=args.cache)
+
+
+def _check_files(args: Namespace) -> None:
+    if args.events is not None:
+        if args.graph is not None or args.directed:
+            raise ParameterError(
+                "--events makes an undirected graph of its own: leave out --graph and --directed"
+            )
+        return
+    for name in ("titles", "tune", "recent", "kinds", "user_column", "item_column"):
+        if vars(args)[name] is not None:
+            raise ParameterError(f"--{name.replace('_', '-')} needs --events, the file of what users did")
+    if args.repeats == "max":
+        raise ParameterError("--repeats max needs --events; for --graph it is sum or last")
+    if args.graph is None and (args.time_column is not None or args.time_format is not None):
+        raise ParameterError("--time-column and --time-format say how to read --graph, which is not given")
 
 
 def _fill(args: Namespace, graph: dynppr.Graph) -> None:

@@ -14,7 +14,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
 from dynppr import DynPPRError, Graph
-from dynppr._service import backup, bodies, labels, rankings, search
+from dynppr._service import backup, bodies, labels, rankings, recommending, search
 from dynppr._service.front import BodyHash, Front, Post
 from dynppr._service.guard import OPEN_PATHS, PAGE_FILES, Guard
 from dynppr._service.intake import Intake
@@ -62,6 +62,22 @@ class Service:
     async def top_many(self, body: bodies.TopMany, key: BodyHash) -> Response:
         """A ranking for each query, as from `/top`, all on one state of the graph."""
         return await self._rank(rankings.top_many, body, key)
+
+    async def add_events(self, body: recommending.Events, key: BodyHash) -> Response:
+        """Add events to the recommender. The reply comes once they are on disk."""
+        return json_reply(await self.scheduler.write(body))
+
+    async def recommend(self, body: recommending.Recommend, key: BodyHash) -> Response:
+        """The best `k` items that neither the user nor the session has."""
+        return await self._rank(recommending.recommend, body, key)
+
+    async def similar(self, body: recommending.Similar, key: BodyHash) -> Response:
+        """Items like this one."""
+        return await self._rank(recommending.similar, body, key)
+
+    async def history(self, body: recommending.History, key: BodyHash) -> Response:
+        """A user's latest `k` items, with their weights."""
+        return await self._rank(recommending.history, body, key)
 
     async def describe_nodes(self, body: bodies.Nodes, key: BodyHash) -> Response:
         """Change the tags and titles of nodes. The reply comes once the change is on disk."""
@@ -155,6 +171,7 @@ class Service:
                 "edges": graph.num_edges,
                 "offsets": graph.offsets,
                 "tags": {name: len(graph.tagged(name)) for name in graph.tags},
+                "recommender": recommending.status_of(graph),
                 "directed": graph.directed,
                 "labels": graph._state.label_kind,
                 **graph._state.timing._asdict(),
@@ -219,6 +236,10 @@ def _add_routes(app: FastAPI, service: Service) -> dict[str, Post]:
     post("/edges", service.update_edges, bodies.Written, 415, 507)
     post("/nodes", service.describe_nodes, bodies.Written, 415, 507)
     post("/nodes/remove", service.remove_nodes, bodies.Written, 404, 415, 507)
+    post("/events", service.add_events, bodies.Written, 415, 507)
+    post("/recommend", service.recommend, recommending.Feed)
+    post("/similar", service.similar, recommending.ItemList, 404)
+    post("/history", service.history, recommending.ItemList)
     post("/explain", service.explain, bodies.Explanation, 404)
     post("/nodes/find", service.find_nodes, bodies.Matches)
     post("/subgraph", service.subgraph, bodies.EdgeList)

@@ -21,7 +21,7 @@ def _whole(number: object) -> object:
     return int(number)
 
 
-_WHOLE = BeforeValidator(_whole)
+WHOLE = BeforeValidator(_whole)
 if TYPE_CHECKING:
     _WholeFloat: TypeAlias = int
 else:  # The last of a node's forms, so that the usual ones call no Python code.
@@ -30,16 +30,18 @@ else:  # The last of a node's forms, so that the usual ones call no Python code.
 Node: TypeAlias = int | str | _WholeFloat
 Convert: TypeAlias = Callable[[Node], Node]
 _NewNode: TypeAlias = int | Annotated[str, Field(max_length=limits.MAX_LABEL_LENGTH)] | _WholeFloat
-_Row: TypeAlias = Annotated[
+Row: TypeAlias = Annotated[
     tuple[_NewNode, _NewNode] | tuple[_NewNode, _NewNode, float], Field(union_mode="left_to_right")
 ]
 _Time: TypeAlias = float | Annotated[str, Field(max_length=64)]
 _OffsetName: TypeAlias = Annotated[str, Field(max_length=limits.MAX_OFFSET_NAME_LENGTH)]
 _Title: TypeAlias = Annotated[str, Field(max_length=limits.MAX_TITLE_LENGTH)]
+Count: TypeAlias = Annotated[int, Field(ge=0, le=limits.MAX_K), WHOLE]
+COUNT_RULE = f"an integer from 0 to {limits.MAX_K:,}"
 _NODES = "nodes, which are strings or integers"
 
 
-def _at_most(items: int) -> Any:
+def at_most(items: int) -> Any:
     return Field(max_length=items, fail_fast=True)
 
 
@@ -50,14 +52,14 @@ class Tagged(BaseModel):
     """The nodes that have all of these tags."""
 
     model_config = _STRICT
-    tags: Annotated[list[str], Field(min_length=1), _at_most(limits.MAX_TAGS)]
+    tags: Annotated[list[str], Field(min_length=1), at_most(limits.MAX_TAGS)]
 
 
-Seeds: TypeAlias = Node | Annotated[list[Node], _at_most(limits.MAX_SEEDS)] | Tagged | None
-_Weights: TypeAlias = Annotated[list[Annotated[float, Field(ge=0)]], _at_most(limits.MAX_SEEDS)] | None
-_Filter: TypeAlias = Annotated[list[Node], _at_most(limits.MAX_FILTER_NODES)] | Tagged | None
+Seeds: TypeAlias = Node | Annotated[list[Node], at_most(limits.MAX_SEEDS)] | Tagged | None
+_Weights: TypeAlias = Annotated[list[Annotated[float, Field(ge=0)]], at_most(limits.MAX_SEEDS)] | None
+_Filter: TypeAlias = Annotated[list[Node], at_most(limits.MAX_FILTER_NODES)] | Tagged | None
 _NewTags: TypeAlias = Annotated[
-    list[Annotated[str, Field(min_length=1, max_length=limits.MAX_TAG_LENGTH)]], _at_most(limits.MAX_TAGS)
+    list[Annotated[str, Field(min_length=1, max_length=limits.MAX_TAG_LENGTH)]], at_most(limits.MAX_TAGS)
 ]
 _OR_TAGS = f'or {{"tags": [...]}} with 1 to {limits.MAX_TAGS} names'
 _SEEDS_RULE = f"null, or one node, or a list of at most {limits.MAX_SEEDS:,} {_NODES}, {_OR_TAGS}"
@@ -80,6 +82,10 @@ def _converted(nodes: Seeds, convert: Convert) -> Seeds:
     return nodes if nodes is None or isinstance(nodes, Tagged) else convert(nodes)
 
 
+def converted_rows(rows: list[Row], convert: Convert) -> list[Row]:
+    return [(convert(row[0]), convert(row[1]), *row[2:]) for row in rows]  # type: ignore[misc]
+
+
 class Body(BaseModel):
     """A field's description is its rule, worded to follow "must be"."""
 
@@ -92,39 +98,42 @@ class Body(BaseModel):
             setattr(self, name, _converted(getattr(self, name), convert))
 
 
-class Edges(Body):
-    """Changes to apply in order, all or none. Weight 0 removes an edge."""
-
-    edges: Annotated[list[_Row], _at_most(limits.MAX_ROWS)] = Field(
-        description=f"a list of at most {limits.MAX_ROWS:,} rows, each [u, v] or [u, v, weight], with a "
-        f"finite weight, and {_NEW_NODES}",
-        examples=[[["ada", "bob"], ["ada", 7, 2.5]]],
-    )
-    accumulate: bool = Field(False, description="true, to add to the weights, or false, to set them")
-    times: Annotated[list[_Time], _at_most(limits.MAX_ROWS)] | _Time | None = Field(
+class TimedRows(Body):
+    times: Annotated[list[_Time], at_most(limits.MAX_ROWS)] | _Time | None = Field(
         None,
         description="one time, or one for each row: numbers in the graph's unit, or ISO 8601 dates",
     )
-    offset: tuple[_OffsetName, Annotated[int, Field(ge=0, lt=2**63), _WHOLE]] | None = Field(
+    offset: tuple[_OffsetName, Annotated[int, Field(ge=0, lt=2**63), WHOLE]] | None = Field(
         None,
         description=f"[name, n], with a name of at most {limits.MAX_OFFSET_NAME_LENGTH} characters and an "
         "integer n from 0 and under 2**63; the batch is skipped unless n is above the one recorded",
     )
 
+
+class Edges(TimedRows):
+    """Changes to apply in order, all or none. Weight 0 removes an edge."""
+
+    edges: Annotated[list[Row], at_most(limits.MAX_ROWS)] = Field(
+        description=f"a list of at most {limits.MAX_ROWS:,} rows, each [u, v] or [u, v, weight], with a "
+        f"finite weight, and {_NEW_NODES}",
+        examples=[[["ada", "bob"], ["ada", 7, 2.5]]],
+    )
+    accumulate: bool = Field(False, description="true, to add to the weights, or false, to set them")
+
     def convert_labels(self, convert: Convert) -> None:
-        self.edges = [(convert(row[0]), convert(row[1]), *row[2:]) for row in self.edges]  # type: ignore[misc]
+        self.edges = converted_rows(self.edges, convert)
 
 
 class Nodes(Body):
     """Tags and titles for nodes, as one change. Missing nodes are added, unless it only takes tags away."""
 
     node_fields = ("nodes",)
-    nodes: Annotated[list[_NewNode], _at_most(limits.MAX_ROWS)] = Field(
+    nodes: Annotated[list[_NewNode], at_most(limits.MAX_ROWS)] = Field(
         description=f"a list of at most {limits.MAX_ROWS:,} {_NEW_NODES}", examples=[["ada", 7]]
     )
     tag: _NewTags = Field([], description=_TAGS_RULE, examples=[["person"]])
     untag: _NewTags = Field([], description=_TAGS_RULE)
-    titles: Annotated[list[_Title | None], _at_most(limits.MAX_ROWS)] | None = Field(
+    titles: Annotated[list[_Title | None], at_most(limits.MAX_ROWS)] | None = Field(
         None,
         description=f"a list with, for each node, a string of up to {limits.MAX_TITLE_LENGTH:,} characters, "
         "or null to leave its title as it is",
@@ -135,7 +144,7 @@ class Removal(Body):
     """Nodes to remove with their edges. If one is absent, none is removed."""
 
     node_fields = ("nodes",)
-    nodes: Annotated[list[Node], _at_most(limits.MAX_REMOVALS)] = Field(
+    nodes: Annotated[list[Node], at_most(limits.MAX_REMOVALS)] = Field(
         description=f"a list of at most {limits.MAX_REMOVALS:,} {_NODES}", examples=[["bob"]]
     )
 
@@ -143,9 +152,7 @@ class Removal(Body):
 class Walk(Body):
     """How walks end, and how many nodes to list."""
 
-    k: Annotated[int, Field(ge=0, le=limits.MAX_K), _WHOLE] = Field(
-        10, description=f"an integer from 0 to {limits.MAX_K:,}"
-    )
+    k: Count = Field(10, description=COUNT_RULE)
     teleport: float = Field(
         0.15, ge=limits.MIN_TELEPORT, lt=1, description=f"a number from {limits.MIN_TELEPORT}, and under 1"
     )
@@ -179,11 +186,11 @@ class TopMany(RankingOptions):
 
     node_fields = ("among", "exclude")
     most_keys = limits.MAX_KEYS + limits.MAX_QUERIES  # A query that is given by tags has one.
-    queries: Annotated[list[Seeds], _at_most(limits.MAX_QUERIES)] = Field(
+    queries: Annotated[list[Seeds], at_most(limits.MAX_QUERIES)] = Field(
         description=f"a list of at most {limits.MAX_QUERIES:,} queries, each {_SEEDS_RULE}",
         examples=[["ada", ["bob", 7]]],
     )
-    weights: Annotated[list[_Weights], _at_most(limits.MAX_QUERIES)] | None = Field(
+    weights: Annotated[list[_Weights], at_most(limits.MAX_QUERIES)] | None = Field(
         None, description=f"null, or a list that has for each query null or {_WEIGHTS_RULE}"
     )
 
@@ -205,14 +212,14 @@ class Search(Body):
     text: str = Field(
         max_length=limits.MAX_LABEL_LENGTH, description=f"at most {limits.MAX_LABEL_LENGTH:,} characters"
     )
-    k: Annotated[int, Field(ge=1, le=100), _WHOLE] = Field(10, description="an integer from 1 to 100")
+    k: Annotated[int, Field(ge=1, le=100), WHOLE] = Field(10, description="an integer from 1 to 100")
 
 
 class Subgraph(Body):
     """The nodes among which to list the edges. Any that are absent are passed over."""
 
     node_fields = ("nodes",)
-    nodes: Annotated[list[Node], _at_most(limits.MAX_SUBGRAPH_NODES)] = Field(
+    nodes: Annotated[list[Node], at_most(limits.MAX_SUBGRAPH_NODES)] = Field(
         description=f"a list of at most {limits.MAX_SUBGRAPH_NODES} {_NODES}", examples=[["ada", "bob"]]
     )
 
@@ -226,7 +233,7 @@ def parse(kind: type[B], convert: Convert | None, text: bytes) -> B:
         body = kind.model_validate_json(text)
     except ValidationError as error:
         problems = error.errors(include_url=False)
-        if (problems[0]["type"], problems[0]["loc"]) == ("too_long", ("edges",)):
+        if problems[0]["type"] == "too_long" and problems[0]["loc"] in [("edges",), ("events",)]:
             raise limits.too_many_items() from None
         raise ParameterError(_describe(kind, problems)) from None
     if convert is not None:
@@ -263,7 +270,7 @@ def _brief(value: object) -> str:
 
 # Replies. These only describe. Their rows are lists and not tuples, which Schemathesis can't check.
 
-_Scored: TypeAlias = Annotated[
+Scored: TypeAlias = Annotated[
     list[Node | float], Field(min_length=2, max_length=2, description="[node, score]")
 ]
 _Edge: TypeAlias = Annotated[
@@ -288,7 +295,14 @@ class CacheCounts(BaseModel):
     bytes: int
 
 
+class RecommenderStatus(BaseModel):
+    users: int
+    items: int
+    settings: dict[str, float]
+
+
 class Status(Size):
+    recommender: RecommenderStatus | None = Field(description="null unless the graph holds events")
     offsets: dict[str, int]
     tags: dict[str, int] = Field(description="how many nodes have each")
     directed: bool
@@ -310,16 +324,16 @@ class _MayWarn(BaseModel):
 
 
 class Ranking(_MayWarn):
-    top: list[_Scored]
+    top: list[Scored]
 
 
 class Rankings(_MayWarn):
-    tops: list[list[_Scored]] = Field(description="one for each query")
+    tops: list[list[Scored]] = Field(description="one for each query")
 
 
 class Explanation(BaseModel):
     score: float
-    neighbors: list[_Scored] = Field(description="in-neighbours, with the score that each passes on")
+    neighbors: list[Scored] = Field(description="in-neighbours, with the score that each passes on")
 
 
 class _MayHaveTitles(BaseModel):

@@ -19,7 +19,7 @@ PAGE_FILES = {
     },
 }
 OPEN_PATHS = frozenset({"/health", *PAGE_FILES})
-WRITE_PATHS = frozenset({"/edges", "/nodes", "/nodes/remove"})
+WRITE_PATHS = frozenset({"/edges", "/events", "/nodes", "/nodes/remove"})
 
 _HOST = re.compile(rb"(?:\[([0-9a-f:.]+)\]|([a-z0-9.]{1,15}))(?::\d{1,5})?")
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from dynppr import Graph
 from dynppr._errors import NodeNotFound, ParameterError, show
+from dynppr._recommend import holds_recommender, kind_and_id, node_of
 
 _is_digits = re.compile(r"0|-?[1-9][0-9]{0,4095}").fullmatch
 
@@ -43,7 +44,8 @@ def set_kind(graph: Graph, kind: str) -> int:
     """Renames the nodes of another kind. Returns how many of them were merged with a node of that name."""
     convert, nodes = CONVERTERS[kind], list(graph.nodes)
     for node in nodes:
-        if (label := convert(node)) != node:
+        side = kind_and_id(node) if holds_recommender(graph) else None
+        if (label := convert(node) if side is None else node_of(side[0], convert(side[1]))) != node:
             graph.merge_nodes(label, node)
     graph._state.label_kind = kind
     return len(nodes) - graph.num_nodes
@@ -107,13 +109,17 @@ def new_twins(graph: Graph, nodes: Iterable[Any], arrivals: int) -> set[Any]:
         return set(table.labels_of(ids[table.arrivals_of(twin_ids) < table.arrivals_of(ids)]))
 
 
-def twin_warning(made: Sequence[int | str]) -> str:
+def twin_warning(made: Sequence[int | str], noun: str = "node") -> str:
     twin = twin_of(made[0])
     more = f", and {len(made) - 1:,} more like it" if len(made) > 1 else ""
     return (
-        f"this write added {_named(made[0])} as a new node beside {_named(twin)}{more}. If they are meant to "
-        f"be one node, {_advice(twin)}, or make the folder with --labels {_kind(twin)}"
+        f"this write added {_named(made[0])} as a new {noun} beside {_named(twin)}{more}. If they are meant to "
+        f"be one {noun}, {_advice(twin)}, or make the folder with --labels {_kind(twin)}"
     )
+
+
+def no_such_but(noun: str, twin: int | str) -> str:
+    return f"{_named(twin_of(twin))} is no {noun}, but {_named(twin)} is one: {_advice(twin)}"
 
 
 def _kind(label: object) -> str:

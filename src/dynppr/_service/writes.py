@@ -9,6 +9,7 @@ from dynppr import Graph
 from dynppr._errors import ParameterError
 from dynppr._service import backup, labels, limits
 from dynppr._service.bodies import Edges, Node, Nodes, Removal
+from dynppr._service.recommending import Events, add_events
 from dynppr._tags import describe_nodes
 from dynppr._times import Caller
 from dynppr._times.caller import as_flag
@@ -22,7 +23,7 @@ class Backup:
     """Asks for a file with a snapshot, taken between the writes around it."""
 
 
-Write: TypeAlias = Edges | Nodes | Removal | Backup
+Write: TypeAlias = Edges | Events | Nodes | Removal | Backup
 
 
 @dataclass
@@ -75,8 +76,11 @@ def _apply(graph: Graph, write: Write) -> Any:
     if isinstance(write, Backup):
         return backup.snapshot_file(graph)
     report, arrivals = Report(), graph._state.labels.arrivals
-    if isinstance(write, Edges):
-        caller = Caller(spell=as_flag, warn=report.warnings.append, how_to_jump=_HOW_TO_JUMP)
+    caller = Caller(spell=as_flag, warn=report.warnings.append, how_to_jump=_HOW_TO_JUMP)
+    if isinstance(write, Events):
+        if expired := add_events(graph, write, caller):
+            report.fields["expired"] = expired
+    elif isinstance(write, Edges):
         times = unquoted(write.times, graph.time)
         if expired := graph._update(write.edges, None, write.accumulate, None, times, write.offset, caller):
             report.fields["expired"] = expired
