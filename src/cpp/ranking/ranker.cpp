@@ -49,7 +49,7 @@ void Ranker::log_arc(const Graph& graph, const ArcChange& arc) noexcept {
 
 template <class Gather>
 Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, std::size_t depth,
-                    Gather gather, const Tighten& tighten, double most_work_without_degrees) {
+                    Gather gather, const Tighten& tighten, const Handover& handover) {
   if (is_plainly_empty(query, space.graph, request)) return {.ranking = {}, .margin = 1, .depth = depth};
   request.interrupt = &space.interrupt;
   const std::uint64_t start = space.interrupt.work();
@@ -59,10 +59,9 @@ Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, st
   std::optional<NodeSubset> reachable;
 
   for (double tightened = 1;;) {
-    const std::optional<Gathered> gathered = gather(degrees.bound);
-    if (!gathered) return {};
-    const Evidence& evidence = gathered->evidence;
-    const std::size_t entries = gathered->entries;
+    const Gathered gathered = gather(degrees.bound);
+    const Evidence& evidence = gathered.evidence;
+    const std::size_t entries = gathered.entries;
     Proof proof = prove_top(evidence, request, depth, entries);
     if (proof.holds()) return proof;
 
@@ -79,10 +78,14 @@ Proof Ranker::prove(Workspace& space, const Query& query, TopRequest request, st
       }
     }
     if (uses_degrees && !degrees.bound.is_known()) {
-      if (static_cast<double>(work) > most_work_without_degrees) return proof;
+      if (static_cast<double>(work) > handover.work_without_degrees) return proof;
       degrees = degree_pageranks_.get(space, query.options.teleport, work);
       if (degrees.bound.is_known()) continue;
     }
+
+    const double expected_work =
+        static_cast<double>(work) / std::max(proof.margin, tuning::kLeastTrustedMargin);
+    if (expected_work > handover.work) return proof;
 
     const double factor = std::clamp(tuning::kShareOfMargin * proof.margin, tuning::kSteepestTightening,
                                      tuning::kGentlestTightening);
@@ -113,7 +116,7 @@ Sparse Ranker::top(Workspace& space, Query query, const TopRequest& request) {
 FreshProof Ranker::prove_by_threshold(Workspace& space, Query query, const TopRequest& request,
                                       Totals& totals, const Handover& handover) {
   query.options.eps = first_eps(query, space.graph, request);
-  if (expected_updates(query, space.graph) > handover.updates) {
+  if (expected_updates(query, space.graph) > handover.work) {
     place_seeds(space, query, totals);
     return {};
   }
@@ -123,21 +126,18 @@ FreshProof Ranker::prove_by_threshold(Workspace& space, Query query, const TopRe
     step(space, query, totals);
     work += space.interrupt.work() - before;
   };
-  bool is_too_large = false;
   // Getting the degree PageRank midway may have taken the dense tables, so the vector then starts over.
   std::optional<bool> knew_degrees;
-  const auto gather = [&](const DegreeBound& degrees) -> std::optional<Gathered> {
-    if (is_too_large) return std::nullopt;
+  const auto gather = [&](const DegreeBound& degrees) {
     if (std::exchange(knew_degrees, degrees.is_known()) != degrees.is_known()) count_work(solve<ForwardPush>);
     return Gathered{evidence_in(space, query, totals, degrees), space.residual.size()};
   };
   const auto tighten = [&](double factor) {
     query.options.eps *= factor;
-    is_too_large = static_cast<double>(totals.residual_updates) > factor * handover.updates;
-    if (!is_too_large) count_work(refine<ForwardPush>);
+    count_work(refine<ForwardPush>);
   };
-  Proof proof = prove(space, query, request, (2 * request.k) + tuning::kSpareFreshDepth, gather, tighten,
-                      handover.work_without_degrees);
+  Proof proof =
+      prove(space, query, request, (2 * request.k) + tuning::kSpareFreshDepth, gather, tighten, handover);
   const double eps = query.options.eps * std::min(proof.margin, tuning::kMostTrustedMargin);
   return {.proof = std::move(proof), .eps = eps, .entries = space.residual.size(), .work = work};
 }
@@ -161,22 +161,19 @@ std::optional<FreshProof> Ranker::prove_with_window(Workspace& space, const Quer
 FreshProof Ranker::prove_afresh(Workspace& space, const Query& query, const TopRequest& request) {
   const Graph& graph = space.graph;
   if (has_window(graph, query) && !is_plainly_empty(query, graph, request)) {
-    const double large = tuning::kUpdatesPerNodeForWindow * graph.id_limit();
-    const Handover early{.updates = large,
+    const double large = tuning::kWorkPerNodeForWindow * graph.id_limit();
+    const Handover early{.work = large,
                          .work_without_degrees = tuning::kWorkPerNodeWithoutDegrees * graph.id_limit()};
     std::optional<FreshProof> fresh = prove_with_window(space, query, request, early, tuning::kLeastEvenness);
     if (!fresh && space.scales.weighted()) {
-      const double covering =
-          large + (tuning::kUpdatesPerArcIfCovering * static_cast<double>(graph.num_arcs()));
-      fresh =
-          prove_with_window(space, query, request, {.updates = covering, .work_without_degrees = kUnbounded},
-                            tuning::kLeastEvennessIfCovering);
+      const double covering = large + (tuning::kWorkPerArcIfCovering * static_cast<double>(graph.num_arcs()));
+      fresh = prove_with_window(space, query, request, {.work = covering, .work_without_degrees = kUnbounded},
+                                tuning::kLeastEvennessIfCovering);
     }
     if (fresh) return std::move(*fresh);
   }
   Totals totals;
-  return prove_by_threshold(space, query, request, totals,
-                            {.updates = kUnbounded, .work_without_degrees = kUnbounded});
+  return prove_by_threshold(space, query, request, totals, kNoHandover);
 }
 
 Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
@@ -244,7 +241,7 @@ Proof Ranker::top_of(Workspace& space, LiveVector& vector, TopRequest request, c
   const auto gather = [&](const DegreeBound& degrees) {
     return Gathered{evidence_of(vector, space.graph, degrees), state_of(vector).residual.size()};
   };
-  return prove(space, vector.query(), request, depth, gather, tighten);
+  return prove(space, vector.query(), request, depth, gather, tighten, kNoHandover);
 }
 
 ScoreRange Ranker::range_of(Workspace& space, LiveVector& vector, Id u) {

@@ -57,16 +57,17 @@ class Ranker {
  private:
   // When plain pushes leave a fresh vector to a window.
   struct Handover {
-    double updates;               // The next pushes may bring the residual updates to over so many.
+    double work;                  // The proof is expected to take more work than this.
     double work_without_degrees;  // Or a proof has failed after so much work, and lacks the degree PageRank.
   };
+  static constexpr Handover kNoHandover{.work = kUnbounded, .work_without_degrees = kUnbounded};
 
   void log_arc(const Graph& graph, const ArcChange& arc) noexcept;
 
   Sparse guess_top(Workspace& space, Query query, const TopRequest& request);
   template <class Gather>
   Proof prove(Workspace& space, const Query& query, TopRequest request, std::size_t depth, Gather gather,
-              const Tighten& tighten, double most_work_without_degrees = kUnbounded);
+              const Tighten& tighten, const Handover& handover);
   // At the handover it stops with a proof that does not hold, and leaves the vector in the dense tables.
   FreshProof prove_by_threshold(Workspace& space, Query query, const TopRequest& request, Totals& totals,
                                 const Handover& handover);

@@ -42,18 +42,20 @@ constexpr double kMostTrustedMargin = 2;
 constexpr std::uint64_t kLiveWorkFactor = 2;
 constexpr std::size_t kLiveBytesPerEntry = 48;
 
-// A window's scans of all nodes pay once a vector takes so many residual updates for each node.
-constexpr double kUpdatesPerNodeForWindow = 3;
+// A window's scans of all nodes pay once a proof is expected to take so much work for each node. That is the
+// work so far over the margin of a failed proof, but a smaller margin than the second constant says little.
+constexpr double kWorkPerNodeForWindow = 4;
+constexpr double kLeastTrustedMargin = 1.0 / 64;
 // A window needs no degree PageRank. So a proof that lacks it hands over far sooner, after this work per
 // node.
 constexpr double kWorkPerNodeWithoutDegrees = 0.0625;
 // Pushes from scratch make about this share of the residual updates that their threshold allows.
 constexpr double kShareOfMostUpdates = 0.25;
 // With uneven weights a few heavy nodes set the window's width, and many light ones push for nothing. That
-// costs less once a vector covers the graph anyway, which it does with so many residual updates for each arc.
+// costs less once a vector covers the graph anyway, which it does with so much work for each arc.
 constexpr double kLeastEvenness = 0.6;
 constexpr double kLeastEvennessIfCovering = 0.2;
-constexpr double kUpdatesPerArcIfCovering = 2;
+constexpr double kWorkPerArcIfCovering = 4;
 
 // The first sweep's width, as a share of what the residuals suggest.
 constexpr double kFirstWidthShare = 0.5;
