@@ -151,7 +151,8 @@ std::optional<FreshProof> Ranker::prove_with_window(Workspace& space, const Quer
   std::optional<FreshProof> wide = prove_by_window(space, query, totals, request, least_evenness);
   if (!wide) return std::nullopt;
   // A small vector came here for want of the degree PageRank, so its scans count towards getting that.
-  if (totals.residual_updates < space.graph.id_limit())
+  if (static_cast<double>(totals.residual_updates) <
+      tuning::kUpdatesPerNodeOfSmallVector * space.graph.id_limit())
     degree_pageranks_.get(space, query.options.teleport, wide->work);
   wide->eps = std::min(wide->eps, tuning::kMostTrustedMargin * first_eps(query, space.graph, request));
   wide->work += local.work;

@@ -49,13 +49,15 @@ constexpr double kLeastTrustedMargin = 1.0 / 64;
 // A window needs no degree PageRank. So a proof that lacks it hands over far sooner, after this work per
 // node.
 constexpr double kWorkPerNodeWithoutDegrees = 0.0625;
+// With the degree PageRank, plain pushes would be quicker for a vector that takes fewer updates per node.
+constexpr double kUpdatesPerNodeOfSmallVector = 2;
 // Pushes from scratch make about this share of the residual updates that their threshold allows.
 constexpr double kShareOfMostUpdates = 0.25;
 // With uneven weights a few heavy nodes set the window's width, and many light ones push for nothing. That
 // costs less once a vector covers the graph anyway, which it does with so much work for each arc.
 constexpr double kLeastEvenness = 0.6;
 constexpr double kLeastEvennessIfCovering = 0.2;
-constexpr double kWorkPerArcIfCovering = 4;
+constexpr double kWorkPerArcIfCovering = 16;
 
 // The first sweep's width, as a share of what the residuals suggest.
 constexpr double kFirstWidthShare = 0.5;

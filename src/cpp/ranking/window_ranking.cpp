@@ -31,6 +31,7 @@ class WindowRanking {
         query_(query),
         damping_(1 - query.options.teleport),
         start_(space.interrupt.work()),
+        has_pushed_before_(totals.pushes != 0),
         request_(request),
         vector_(space, query, totals),
         contenders_(space, query, request_) {}
@@ -73,6 +74,7 @@ class WindowRanking {
 
   [[nodiscard]] bool needs_leaders(double width) const {
     if (contenders_.is_complete()) return false;
+    if (chosen_.sweeps == 0 && has_pushed_before_) return true;
     if (chosen_.sweeps != 0 && !contenders_.has_enough_leaders()) return true;
     return (chosen_.sweeps == 0 || width * tuning::kWidthFallForNewLeaders < chosen_.width) &&
            (vector_.totals().residual_updates - chosen_.updates >= graph_.id_limit() ||
@@ -160,6 +162,7 @@ class WindowRanking {
   const Query& query_;
   double damping_;
   std::uint64_t start_;
+  bool has_pushed_before_;  // The scores are then good enough to choose leaders by at once.
   TopRequest request_;
   WindowPush vector_;
   Contenders contenders_;
