@@ -76,7 +76,13 @@ void adjacency_find_remove_insert(benchmark::State& state) {
         graph.change_edge({degree, v}, 0, 1);
       });
 }
-BENCHMARK(adjacency_find_remove_insert)->ArgName("degree")->Arg(6)->Arg(60)->Arg(1U << 20U);
+BENCHMARK(adjacency_find_remove_insert)
+    ->ArgName("degree")
+    ->Arg(6)
+    ->Arg(60)
+    ->Arg(250)
+    ->Arg(5000)
+    ->Arg(1U << 20U);
 
 }  // namespace
 }  // namespace dynppr::micro

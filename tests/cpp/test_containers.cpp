@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <numeric>
 #include <random>
+#include <utility>
 #include <vector>
 
 #include "containers/node_filter.hpp"
@@ -78,7 +80,7 @@ TEST_CASE("the queue serves urgent nodes by size and then the others in turn, ea
 // Sizes on both sides of each change in a row's layout.
 TEST_CASE("a row finds and sends exactly its neighbours, whatever lies past the last") {
   for (const double weight : {1.0, 0.5}) {
-    for (Id size = 0; size <= 70; ++size) {
+    for (Id size = 0; size <= 330; ++size) {
       Adjacency row;
       row.reserve(size + 1, weight != 1);
       for (Id v = 0; v <= size; ++v) row.append(v, weight);
@@ -93,6 +95,83 @@ TEST_CASE("a row finds and sends exactly its neighbours, whatever lies past the 
         REQUIRE(scatter.amounts()[i] == weight * (i < size ? 2 : 6));
       }
     }
+  }
+}
+
+// A list beside what it should hold, in order.
+struct CheckedRow {
+  void append(Id v, double weight) {
+    row.reserve(row.size() + 1, weight != 1);
+    row.append(v, weight);
+    ids.push_back(v);
+    weights.push_back(weight);
+  }
+
+  void erase(std::uint32_t position) {
+    const Id v = ids[position];
+    REQUIRE(row.find(v) == position);
+    row.erase(position);
+    REQUIRE(row.find(v) == Adjacency::kAbsent);
+    ids[position] = ids.back();
+    weights[position] = weights.back();
+    ids.pop_back();
+    weights.pop_back();
+  }
+
+  void check() const {
+    REQUIRE(std::ranges::equal(row.ids(), ids));
+    std::size_t wrong = 0;
+    for (std::uint32_t i = 0; i < ids.size(); ++i)
+      wrong += row.find(ids[i]) != i || row.weight_at(i) != weights[i] ? 1 : 0;
+    REQUIRE(wrong == 0);
+    REQUIRE(row.total() == std::accumulate(weights.begin(), weights.end(), 0.0));
+  }
+
+  Adjacency row;
+  std::vector<Id> ids;
+  std::vector<double> weights;
+};
+
+TEST_CASE("a row keeps its order, weights and index each time it grows or shrinks into another block") {
+  constexpr Id kLongest = 140'000;  // Past the widest index of 16 bits, and the move after that.
+  for (const Id first_weighted : {0U, 5U, 200U, 300U, 70'000U, kLongest}) {
+    CheckedRow checked;
+    auto check_if_moved = [&, ids = checked.row.ids().data()]() mutable {
+      if (std::exchange(ids, checked.row.ids().data()) != checked.row.ids().data()) checked.check();
+    };
+    std::minstd_rand random(first_weighted + 1);
+    const auto erase_any = [&] { checked.erase(static_cast<std::uint32_t>(random() % checked.ids.size())); };
+    for (Id i = 0; checked.ids.size() < kLongest; ++i) {
+      checked.append((i * 2'654'435'761U) % (1U << 31U),
+                     checked.ids.size() < first_weighted ? 1 : 0.5 + (i % 7));
+      check_if_moved();
+      if (i % 8 == 7) erase_any();
+    }
+    checked.check();
+    while (!checked.ids.empty()) {
+      erase_any();
+      check_if_moved();
+    }
+  }
+}
+
+TEST_CASE("a row that is exactly as long as was reserved finds every neighbour") {
+  for (const double weight : {1.0, 0.5}) {
+    for (const Id size :
+         {4U, 8U, 9U, 80U, 224U, 256U, 257U, 320U, 57'344U, 57'345U, 65'535U, 65'536U, 65'537U}) {
+      CheckedRow checked;
+      checked.row.reserve(size, weight != 1);
+      for (Id v = 0; v < size; ++v) checked.append(v, weight);
+      checked.check();
+      checked.erase(size - 1);
+    }
+  }
+}
+
+TEST_CASE("a size class is the smallest with room") {
+  for (std::size_t size_class = 2; size_class < kBlockShapes.size(); ++size_class) {
+    REQUIRE(size_class_for(kBlockShapes[size_class - 1].capacity + 1) == size_class);
+    REQUIRE(size_class_for(kBlockShapes[size_class].capacity) == size_class);
   }
 }
 

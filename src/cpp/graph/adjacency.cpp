@@ -1,6 +1,7 @@
 #include "graph/adjacency.hpp"
 
 #include <bit>
+#include <cstring>
 #include <new>
 
 #include "base/memory.hpp"
@@ -14,6 +15,13 @@ std::int16_t exponent_of(double x) {
 
 }  // namespace
 
+template <class Use>
+auto Adjacency::with_index(Use use) const {
+  if (shape().slot_bytes == 2)
+    return use(PositionIndex<std::uint16_t>(at_.far.ids, index_start(), shape().index_bits));
+  return use(PositionIndex<std::uint32_t>(at_.far.ids, index_start(), shape().index_bits));
+}
+
 Adjacency::~Adjacency() {
   if (spilled()) free_block(at_.far.ids, block_bytes());
 }
@@ -25,10 +33,7 @@ void Adjacency::reweight(std::uint32_t position, double weight) noexcept {
 void Adjacency::erase(std::uint32_t position) noexcept {
   Id* all = id_array();
   const std::uint32_t last = size_ - 1;
-  if (indexed()) {
-    index_erase(all[position]);
-    if (position != last) *index_slot(all[last]) = position;
-  }
+  if (indexed()) with_index([&](auto index) { index.erase(position, last); });
   all[position] = all[last];
   size_ = last;
   if (weighted_) adjust_total(std::exchange(weight_array()[position], weight_array()[last]), 0);
@@ -50,51 +55,45 @@ void Adjacency::rescale(Rescaling rescaling) noexcept {
   peak_exponent_ = static_cast<std::int16_t>(peak_exponent_ + rescaling.exponent());
 }
 
-// The slot that holds the position of `v`, or the empty one where the search for it ends.
-std::uint32_t* Adjacency::index_slot(Id v) const {
-  std::size_t slot = index_home(v);
-  while (index()[slot] != kAbsent && at_.far.ids[index()[slot]] != v) slot = (slot + 1) & (index_size() - 1);
-  return index() + slot;
+std::uint32_t Adjacency::index_find(Id v) const {
+  return with_index([&](auto index) { return index.find(v); });
 }
 
 void Adjacency::index_insert(std::uint32_t position) noexcept {
-  std::size_t slot = index_home(at_.far.ids[position]);
-  while (index()[slot] != kAbsent) slot = (slot + 1) & (index_size() - 1);
-  index()[slot] = position;
+  with_index([&](auto index) { index.insert(position); });
 }
 
-// Closes the gap with later entries of the same cluster, so no tombstones build up.
-void Adjacency::index_erase(Id v) noexcept {
-  const std::size_t mask = index_size() - 1;
-  auto gap = static_cast<std::size_t>(index_slot(v) - index());
-  for (std::size_t slot = (gap + 1) & mask; index()[slot] != kAbsent; slot = (slot + 1) & mask) {
-    const std::size_t home = index_home(at_.far.ids[index()[slot]]);
-    if (((slot - home) & mask) < ((slot - gap) & mask)) continue;
-    index()[gap] = index()[slot];
-    gap = slot;
-  }
-  index()[gap] = kAbsent;
+// A list that grows by one id at a time moves twice for each doubling, and is five sixths full on average.
+void Adjacency::grow(std::uint32_t size, bool weighted) {
+  if (size > capacity()) size = std::max(size, shape().capacity + (shape().capacity / 3));
+  move_to_block(std::max(size, size_), weighted || weighted_);
 }
 
 void Adjacency::move_to_block(std::uint32_t size, bool weighted) {
-  const std::uint32_t fills_a_line = weighted ? 4 : kIdsPerLine;
+  // `find` reads whole lines of ids, or one stride of a short list, where weights can make up the rest.
+  const std::uint32_t unit = weighted && size <= kStride ? kStride / 2 : kIdsPerLine;
   Adjacency moved;
-  moved.order_ = static_cast<std::uint8_t>(std::bit_width(std::max(size, fills_a_line) - 1));
+  moved.class_ = size_class_for((size + unit - 1) / unit * unit);
   moved.weighted_ = weighted;
   try {
     moved.at_.far = {.ids = static_cast<Id*>(allocate_block(moved.block_bytes())), .total = {}};
   } catch (...) {
-    moved.order_ = 0;
+    moved.class_ = 0;
     throw;
   }
   moved.size_ = size_;
   std::ranges::copy(ids(), moved.at_.far.ids);
-  if (moved.indexed()) {
-    std::fill_n(moved.index(), moved.index_size(), kAbsent);
-    for (std::uint32_t i = 0; i < size_; ++i) moved.index_insert(i);
+  if (moved.indexed() && moved.shape().index_bytes() == shape().index_bytes()) {
+    std::memcpy(moved.index_start(), index_start(), shape().index_bytes());
+  } else if (moved.indexed()) {
+    moved.with_index([&](auto index) { index.build(size_); });
   }
-  if (weighted) {
-    for (std::uint32_t i = 0; i < size_; ++i) moved.weight_array()[i] = weight_at(i);
+  if (weighted_) {
+    std::copy_n(weight_array(), size_, moved.weight_array());
+    moved.at_.far.total = at_.far.total;
+    moved.peak_exponent_ = peak_exponent_;
+  } else if (weighted) {
+    std::fill_n(moved.weight_array(), size_, 1);
     moved.sum_afresh();
   }
   swap(moved);

@@ -2,8 +2,8 @@
 // side by side, as the push loops want them.
 //
 // The record is half a cache line and holds up to six unweighted neighbours itself. A longer list
-// has one block: the ids, then past 64 ids a hash index of their positions, then the weights if any
-// differs from 1. Removal moves the last neighbour into the gap.
+// has one block: the ids, then the weights if any differs from 1, then past 256 ids a hash index of their
+// positions, in 16 bits each while they fit. Removal moves the last neighbour into the gap.
 #pragma once
 
 #include <algorithm>
@@ -17,6 +17,8 @@
 #include "base/platform.hpp"
 #include "base/sum.hpp"
 #include "base/types.hpp"
+#include "graph/block_shape.hpp"
+#include "graph/position_index.hpp"
 #include "graph/rescaling.hpp"
 
 namespace dynppr {
@@ -65,23 +67,13 @@ class alignas(32) Adjacency {
 
   // The position of `v`, or kAbsent.
   [[nodiscard]] std::uint32_t find(Id v) const {
-    if (indexed()) return *index_slot(v);
-    const char* const bytes = strides();
-    for (std::uint32_t first = 0; first < size_; first += kStride) {
-      const char* const stride = bytes + (first * sizeof(Id));
-      const std::uint32_t found =
-          FourIds(stride).equal(v) | (FourIds(stride + sizeof(FourIds)).equal(v) << 4U);
-      if (found == 0) continue;
-      const std::uint32_t position = first + static_cast<std::uint32_t>(std::countr_zero(found));
-      return position < size_ ? position : kAbsent;
-    }
-    return kAbsent;
+    if (indexed()) return index_find(v);
+    return size_ <= kStride ? scan<kStride>(v) : scan<kIdsPerLine>(v);
   }
 
   // Allocates what `size` neighbours need, so that the changes below can't fail.
   void reserve(std::uint32_t size, bool weighted) {
-    if (size > capacity() || (weighted && !weighted_))
-      move_to_block(std::max(size, size_), weighted || weighted_);
+    if (size > capacity() || (weighted && !weighted_)) grow(size, weighted);
   }
 
   void append(Id v, double weight) noexcept {
@@ -106,38 +98,55 @@ class alignas(32) Adjacency {
   void prefetch_change(Id v) const {
     if (!spilled()) return;
     prefetch(at_.far.ids + size_);
-    prefetch(either<const Id>(indexed(), index() + index_home(v), at_.far.ids));
+    prefetch(either<const void>(
+        indexed(), index_start() + (home_slot(v, shape().index_bits) * shape().slot_bytes), at_.far.ids));
     prefetch(at_.far.ids + (indexed() ? size_ : size_ / 2));
     if (weighted_) prefetch(weight_array() + size_);
   }
 
  private:
-  static constexpr std::uint32_t kInline = 6;
-  static constexpr std::uint8_t kLargestScannedOrder = 6;
+  static constexpr std::uint32_t kInline = kBlockShapes[0].capacity;
 
-  [[nodiscard]] bool spilled() const { return order_ != 0; }
-  [[nodiscard]] bool indexed() const { return order_ > kLargestScannedOrder; }
-  [[nodiscard]] std::size_t capacity() const { return spilled() ? std::size_t{1} << order_ : kInline; }
-  [[nodiscard]] std::size_t index_size() const { return indexed() ? 2 * capacity() : 0; }
-  [[nodiscard]] std::size_t block_bytes() const {
-    return ((capacity() + index_size()) * sizeof(Id)) + (weighted_ ? capacity() * sizeof(double) : 0);
+  [[nodiscard]] const BlockShape& shape() const { return kBlockShapes[class_]; }
+  [[nodiscard]] bool spilled() const { return class_ != 0; }
+  [[nodiscard]] bool indexed() const { return class_ > size_class_for(BlockShape::kLongestScanned); }
+  [[nodiscard]] std::size_t capacity() const { return shape().capacity; }
+  [[nodiscard]] std::size_t arc_bytes() const {
+    return capacity() * (sizeof(Id) + (weighted_ ? sizeof(double) : 0));
   }
+  [[nodiscard]] std::size_t block_bytes() const { return arc_bytes() + shape().index_bytes(); }
 
   Id* id_array() { return spilled() ? at_.far.ids : at_.near.data(); }
-  [[nodiscard]] std::uint32_t* index() const { return at_.far.ids + capacity(); }
-  [[nodiscard]] double* weight_array() const { return reinterpret_cast<double*>(index() + index_size()); }
+  [[nodiscard]] double* weight_array() const { return reinterpret_cast<double*>(at_.far.ids + capacity()); }
+  [[nodiscard]] char* index_start() const { return reinterpret_cast<char*>(at_.far.ids) + arc_bytes(); }
 
-  [[nodiscard]] std::size_t index_home(Id v) const { return (v * 0x9E3779B97F4A7C15ULL) >> (63U - order_); }
-  [[nodiscard]] std::uint32_t* index_slot(Id v) const;
+  // Looks for `v` among the ids, `kWidth` at a time.
+  template <std::uint32_t kWidth>
+  [[nodiscard]] std::uint32_t scan(Id v) const {
+    const char* const bytes = strides();
+    for (std::uint32_t first = 0; first < size_; first += kWidth) {
+      std::uint32_t found = 0;
+      for (std::uint32_t i = 0; i < kWidth; i += 4)
+        found |= FourIds(bytes + ((std::size_t{first} + i) * sizeof(Id))).equal(v) << i;
+      if (found == 0) continue;
+      const std::uint32_t position = first + static_cast<std::uint32_t>(std::countr_zero(found));
+      return position < size_ ? position : kAbsent;
+    }
+    return kAbsent;
+  }
+
+  template <class Use>
+  auto with_index(Use use) const;
+  [[nodiscard]] std::uint32_t index_find(Id v) const;
   void index_insert(std::uint32_t position) noexcept;
-  void index_erase(Id v) noexcept;
 
+  void grow(std::uint32_t size, bool weighted);
   void move_to_block(std::uint32_t size, bool weighted);
   void adjust_total(double removed, double added) noexcept;
   void sum_afresh() noexcept;
   void swap(Adjacency& other) noexcept {
     std::swap(size_, other.size_);
-    std::swap(order_, other.order_);
+    std::swap(class_, other.class_);
     std::swap(weighted_, other.weighted_);
     std::swap(peak_exponent_, other.peak_exponent_);
     std::swap(at_, other.at_);
@@ -153,7 +162,7 @@ class alignas(32) Adjacency {
     Far far;
   } at_{};
   std::uint32_t size_ = 0;
-  std::uint8_t order_ = 0;  // The block has room for 2^order ids; 0 without a block.
+  std::uint8_t class_ = 0;  // The size class of the block; 0 without one.
   bool weighted_ = false;
   std::int16_t peak_exponent_ = 0;  // Of the total, since it was last summed afresh.
 };
