@@ -73,8 +73,6 @@ class Passes {
   // Summing the residuals looks at every node, so it waits until a pass moves at most this many times the
   // error that is allowed.
   static constexpr double kMovedWorthSumming = 3;
-  // The rest of the `tol` is left so that the first update to a live vector does not exceed it.
-  static constexpr double kUsedShareOfTol = 0.8;
 
   // Over-relaxation adds at most this many levels to a push. The level falls at least as fast as plain
   // pushes shrink the residuals, so passes converge on every graph.

@@ -9,6 +9,9 @@
 
 namespace dynppr {
 
+// The rest of the `tol` is left so that the first update to a live vector does not exceed it.
+constexpr double kUsedShareOfTol = 0.8;
+
 // Pushes the vector in the workspace's dense tables until few nodes are active, or its `tol` is met, or
 // rounding stands in the way. It keeps the invariant and the totals, but does not list the active nodes.
 template <class Push>
