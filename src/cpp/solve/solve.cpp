@@ -6,6 +6,7 @@
 #include "push/reverse_push.hpp"
 #include "push/settle.hpp"
 #include "solve/passes.hpp"
+#include "solve/sweeps.hpp"
 
 namespace dynppr {
 
@@ -69,7 +70,9 @@ void solve(Workspace& space, const Query& query, Totals& totals) {
             .residual_updates = totals.residual_updates,
             .pushes = totals.pushes};
   LocalPush<Push, DenseTable> vector(space, {query, totals, space.estimate, space.residual});
-  if (Push::kDirection == Direction::kForward && query.seeds.is_global()) {
+  if (Push::kDirection == Direction::kForward && suits_sweeps(query)) {
+    if (solve_by_sweeps(space, query, totals)) return;
+  } else if (Push::kDirection == Direction::kForward && query.seeds.is_global()) {
     start_everywhere<Push>(space, query, totals);
   } else {
     Push::start(vector);
