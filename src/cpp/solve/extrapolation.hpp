@@ -10,6 +10,7 @@
 #include <cstddef>
 #include <numeric>
 #include <span>
+#include <utility>
 
 #include "base/memory.hpp"
 
@@ -26,7 +27,7 @@ class Extrapolation {
   // Where the next step of the iteration writes what it adds to each value.
   [[nodiscard]] float* next_changes() { return changes_.back().data(); }
 
-  // Call after each step. Returns what to add to each value before the next.
+  // Call after each step. Returns what to add to each value before the next, and some padding.
   std::span<const float> next_corrections() {
     take_in_changes();
     // Two results in a row differ by the correction between them and the later one's changes.
@@ -43,7 +44,7 @@ class Extrapolation {
         sum += factors[age] * (changes_[age][i] + corrections_[age][i]);
       mixed[i] = sum;
     }
-    std::ranges::rotate(corrections_, corrections_.end() - 1);
+    move_last_to_front(corrections_);
     return corrections_.front();
   }
 
@@ -56,6 +57,11 @@ class Extrapolation {
 
   using Values = BlockVector<float>;
   using Shares = std::array<double, kOlder>;
+
+  template <class Array>
+  static void move_last_to_front(Array& items) {
+    for (std::size_t i = items.size() - 1; i > 0; --i) std::swap(items[i], items[i - 1]);
+  }
 
   // Sums short stretches in single precision, side by side, which compilers turn into vector instructions.
   static double dot(const Values& first, const Values& second) {
@@ -71,9 +77,9 @@ class Extrapolation {
   }
 
   void take_in_changes() {
-    std::ranges::rotate(changes_, changes_.end() - 1);
-    std::ranges::rotate(dots_, dots_.end() - 1);
-    for (auto& row : dots_) std::ranges::rotate(row, row.end() - 1);
+    move_last_to_front(changes_);
+    move_last_to_front(dots_);
+    for (auto& row : dots_) move_last_to_front(row);
     steps_ = std::min(steps_ + 1, changes_.size());
     for (std::size_t age = 0; age < steps_; ++age)
       dots_[0][age] = dots_[age][0] = dot(changes_[0], changes_[age]);

@@ -24,6 +24,7 @@ class Sweeps {
         estimates_(rows_.num_values()),
         extrapolation_(rows_.size()) {}
 
+  // Working out the residuals costs more than a sweep, so it waits until a sweep's change predicts success.
   bool run() {
     for (std::size_t row = 0; row < rows_.size(); ++row) estimates_[row] = 1 / rows_.out_weights()[row];
     const double wanted = kUsedShareOfTol * query_.options.tol;
@@ -58,6 +59,7 @@ class Sweeps {
     const double teleport = teleport_;
     const double damping = 1 - teleport;
     double changed = 0;
+    // Dead ends have no rows, and count with the least that their P can be.
     double mass = teleport * (ForwardAccuracy::seed_mass(query_, graph_) - static_cast<double>(rows_.size()));
     rows_.for_each_sum(estimates, space_.interrupt, [&](std::size_t row, double sum, Id /*additions*/) {
       const double value = teleport + (damping * sum);
