@@ -58,10 +58,17 @@ CALLS = {
     "ppr_pair": lambda g: g.ppr_pair(0, 1, teleport=1e-4, relative_error=1e-3),
     "track_source": lambda g: g.track_source(0, name="late", **ENDLESS),
     "track_targets": lambda g: g.track_targets(range(9), name="late", **ENDLESS),
-    "track_pagerank": lambda g: g.track_pagerank(teleport=1e-5, tol=1e-8, name="late"),
     "track_walks": lambda g: g.track_walks(0, walks=10**7, name="late"),
     "settled update": lambda g: g.update(random_edges(10**5, 1, SIZE + 50), settle_every=1),
 }
+
+
+def test_sweeps_for_pagerank_leave_nothing_behind():
+    g = dynppr.Graph([(u, u + 1) for u in range(10 * SIZE)] + [(0, 2), (0, 3)], directed=False)
+    before = g.ppr(tol=1e-9).to_numpy()
+    interrupted(lambda: g.track_pagerank(teleport=1e-5, tol=1e-8, name="late"))  # A path mixes slowly.
+    assert not g.tracked
+    assert np.array_equal(g.ppr(tol=1e-9).to_numpy(), before)
 
 
 @pytest.mark.parametrize("call", CALLS)
