@@ -125,8 +125,7 @@ TEST_CASE("readers run side by side, with each other and with a thread that read
       const auto read_live = [&] {
         const TrackerLock held(engine);
         Group& targets = engine.tracker().group(world.groups[1]);
-        proved_top(engine, targets, targets.members.begin()->first, {.k = 2, .among = {}, .exclude = {}},
-                   1e-5);
+        top_of_member(engine, targets, targets.members.begin()->first, {.k = 2, .rtol = 1e-5});
         all_scores(engine, world.groups);
       };
       std::vector<std::thread> threads;

@@ -78,8 +78,7 @@ std::map<std::string, Call> calls() {
   const auto rank = [](World& world) {
     for (const Id seed : {0, 2, 2}) ranking_for(world.engine, seed);
     Group& targets = world.engine.tracker().group(world.groups[1]);
-    proved_top(world.engine, targets, targets.members.begin()->first, {.k = 2, .among = {}, .exclude = {}},
-               1e-4);
+    top_of_member(world.engine, targets, targets.members.begin()->first, {.k = 2, .rtol = 1e-4});
   };
   return {
       {"set", update(Batch::Mode::kSet, {1, 0, 1, 2.5, 0, 1e9, 1, 0, 1, 1e-9, 1, 0}, 0)},
