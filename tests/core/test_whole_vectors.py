@@ -23,7 +23,7 @@ SHAPES = {
 
 
 def linked_sites(nodes):
-    """Runs of pages that link to the next page and to their site's first three, which sweeps sum in groups."""
+    """Pages link to the next one and to their site's first three, whose arcs sweeps sum in groups."""
     pages = np.arange(nodes - 1)
     pages = pages[pages % 97 != 50]  # The others are dead ends.
     targets = [pages + 1, *(pages // 500 * 500 + first for first in range(3))]
