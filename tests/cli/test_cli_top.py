@@ -230,12 +230,18 @@ def test_the_flags_are_pinned_and_documented(cli):
     times = (
         "--half-life --window --time-column --time-format --time-unit --max-jump --keep-nodes --no-keep-nodes"
     )
+    events = "--user-column --item-column --kinds --titles --tune --recent"
+    table = """--weight --weight-column --no-weight --header --no-header --repeats --sep --encoding
+        --input-format --negative --missing --na"""
+    feeds = "--user --similar -k --among --output --threads"
     expected = {
+        "recommend": f"--help --format {table} {events} {times} {feeds}",
         "demo": f"{common} -k --seed --teleport --eps",
         "info": f"{common} {reading}",
         "top": f"{common} {reading} {ranking} {times} --each --output",
         "stream": f"{common} {reading} {ranking} {times} --graph --every --save --store",
-        "serve": f"{common} {reading} {times} --graph --labels --host --port --token-file --cache",
+        "serve": f"{common} {reading} {times} {events} --graph --events --labels --host --port --token-file "
+        "--cache",
     }
     for command, flags in expected.items():
         assert flags_in(cli(f"{command} --help").out) == set(flags.split())

@@ -11,26 +11,26 @@
 namespace dynppr {
 namespace {
 
-constexpr Id kNodes = 70;
+constexpr Id kLaneNodes = 70;
 
 void fill_graph(Engine& engine, int weight_decades, std::mt19937_64& random) {
   std::uniform_real_distribution<double> uniform;
   for (int i = 0; i < 400; ++i) {
-    const auto u = static_cast<Id>(kNodes * uniform(random));
-    const auto v = static_cast<Id>(kNodes * std::pow(uniform(random), 3));
+    const auto u = static_cast<Id>(kLaneNodes * uniform(random));
+    const auto v = static_cast<Id>(kLaneNodes * std::pow(uniform(random), 3));
     // Some nodes are dead ends, and the last ten are a part of their own.
-    if ((engine.graph().directed() && u % 9 == 0) || (u < kNodes - 10) != (v < kNodes - 10)) continue;
+    if ((engine.graph().directed() && u % 9 == 0) || (u < kLaneNodes - 10) != (v < kLaneNodes - 10)) continue;
     engine.set_edge({u, v}, std::pow(10.0, weight_decades * (uniform(random) - 0.5)));
   }
-  engine.set_edge({kNodes - 1, kNodes - 1}, 1);
+  engine.set_edge({kLaneNodes - 1, kLaneNodes - 1}, 1);
 }
 
 // The scores that these residuals give, with walks dropped at dead ends.
 std::vector<long double> solve_exactly(const Graph& graph, double teleport,
                                        std::vector<long double> residuals) {
-  std::vector<long double> scores(kNodes);
+  std::vector<long double> scores(kLaneNodes);
   for (int round = 0; round < 40 / teleport; ++round) {
-    for (Id u = 0; u < kNodes; ++u) {
+    for (Id u = 0; u < kLaneNodes; ++u) {
       const long double moved = std::exchange(residuals[u], 0);
       scores[u] += teleport * moved;
       graph.out(u).for_each([&](Id v, double weight) {
@@ -58,7 +58,7 @@ double check_bounds(bool directed, int weight_decades, double teleport) {
   std::vector<std::vector<long double>> truths;
   for (std::size_t lane = 0; lane < kLaneCount; ++lane) {
     relaxation.of[lane] = 1 + (0.1F * static_cast<float>(lane % 4));
-    std::vector<long double> residuals(kNodes);
+    std::vector<long double> residuals(kLaneNodes);
     for (Id t = 0; t < graph.size(); ++t) {
       // From one node to all of them.
       if (graph.node_at(t) == kNoId || (t != lane && random() % kLaneCount >= lane)) continue;

@@ -21,7 +21,7 @@ namespace {
 constexpr Id kMainPart = 280;
 constexpr Id kPair = 300;
 constexpr Id kIsolated = 302;
-constexpr Id kSize = 305;
+constexpr Id kWindowNodes = 305;
 
 using Exact = std::vector<long double>;
 
@@ -38,7 +38,7 @@ struct Scene {
     for (Id u = kMainPart + 1; u < kPair; ++u) edges.push_back({u, kMainPart + below(u - kMainPart)});
     std::vector<double> weights(edges.size());
     for (double& weight : weights) weight = unit * std::pow(10, decades * ((below(2001) / 1000.0) - 1));
-    std::vector<Id> ids(kSize);
+    std::vector<Id> ids(kWindowNodes);
     std::iota(ids.begin(), ids.end(), 0);
     engine.update({.arrivals = ids, .edges = edges, .weights = weights});
   }
@@ -46,17 +46,17 @@ struct Scene {
   // By elimination without subtraction (Grassmann, Taksar and Heyman), so that tiny scores are exact too.
   Exact solve(const Query& query) {
     const long double teleport = query.options.teleport;
-    std::vector<Exact> step(kSize, Exact(kSize));
-    Exact leaves(kSize, teleport);
-    Exact visits(kSize);
-    for (Id u = 0; u < kSize; ++u) {
+    std::vector<Exact> step(kWindowNodes, Exact(kWindowNodes));
+    Exact leaves(kWindowNodes, teleport);
+    Exact visits(kWindowNodes);
+    for (Id u = 0; u < kWindowNodes; ++u) {
       const Adjacency& out = engine.graph().out(u);
       out.for_each([&](Id v, long double weight) { step[u][v] = (1 - teleport) * weight / out.total(); });
       if (out.empty()) leaves[u] = 1;
       visits[u] = query.seeds.share(u);
     }
-    Exact moves_on(kSize);
-    for (Id u = kSize; u-- > 0;) {
+    Exact moves_on(kWindowNodes);
+    for (Id u = kWindowNodes; u-- > 0;) {
       moves_on[u] = std::accumulate(step[u].begin(), step[u].begin() + u, leaves[u]);
       for (Id x = 0; x < u; ++x) {
         visits[x] += visits[u] * step[u][x] / moves_on[u];
@@ -66,7 +66,7 @@ struct Scene {
         for (Id v = 0; v < u; ++v) step[x][v] += through * step[u][v];
       }
     }
-    for (Id u = 0; u < kSize; ++u) {
+    for (Id u = 0; u < kWindowNodes; ++u) {
       for (Id x = 0; x < u; ++x) visits[u] += visits[x] * step[x][u];
       visits[u] /= moves_on[u];
     }
@@ -112,7 +112,7 @@ TEST_CASE("a window's ranges hold the true scores, from the first sweep until on
       const WindowRanges ranges(space, query, vector, window);
       std::size_t wrong = 0;
       std::uint64_t arcs = 0;
-      for (Id t = 0; t < kSize; ++t) {
+      for (Id t = 0; t < kWindowNodes; ++t) {
         wrong += ranges.high(t) < exact[t] ? 1 : 0;
         for (int steps = 0; steps <= (t % 16 == 0 ? 3 : 1); ++steps) {
           const ScoreRange range = ranges.range(t, steps, arcs);
@@ -128,7 +128,7 @@ TEST_CASE("a window's ranges hold the true scores, from the first sweep until on
 
 bool keeps_promises(const Sparse& ranking, Exact values, const TopRequest& request) {
   constexpr double kSlack = 1e-10;
-  for (Id u = 0; u < kSize; ++u) values[u] *= request.allows(u) ? request.penalty.factor(u) : 0;
+  for (Id u = 0; u < kWindowNodes; ++u) values[u] *= request.allows(u) ? request.penalty.factor(u) : 0;
   long double least = ranking.nodes.size() == request.k ? HUGE_VAL : 0;
   for (std::size_t i = 0; i < ranking.nodes.size(); ++i) {
     const long double value = std::exchange(values[ranking.nodes[i]], 0);
@@ -140,7 +140,7 @@ bool keeps_promises(const Sparse& ranking, Exact values, const TopRequest& reque
 }
 
 TEST_CASE("a ranking that is proved by a window keeps its promises") {
-  std::vector<Id> far(kSize - 190);
+  std::vector<Id> far(kWindowNodes - 190);
   std::iota(far.begin(), far.end(), 190);
   const NodeSubset many(far);
   const NodeSubset few(std::vector<Id>{1, 270, 285, kPair + 1, kIsolated});

@@ -11,11 +11,12 @@ from dynppr._io.columns import listed
 from dynppr._io.labels import is_number
 from dynppr._io.named_columns import read_columns
 from dynppr._io.options import Column, ReadOptions
+from dynppr._recommend.recommender import Repeats
 from dynppr._tables import column_names
 
 _WORDS = {
     "user": "user uid customer visitor member account reader listener viewer buyer client reviewer session",
-    "item": "item iid movie product film book isbn song track artist article video game sku asin business venue",
+    "item": "item iid movie product film book isbn song track artist article video game sku asin venue",
 }
 
 
@@ -57,7 +58,8 @@ def _add_events(recommender: Recommender, path: str, args: Namespace) -> Column:
     )
     user, item = _user_and_item(path, args, options)
     weight = None if args.weight is False else (args.weight, args.kinds) if args.kinds else args.weight
-    table, repeats = files.path_or_stdin(path), args.repeats or "max"
+    table = files.path_or_stdin(path)
+    repeats: Repeats = args.repeats or "max"
     with console.progress(f"Reading {Path(path).name}", "B") as advance:
         recommender._add_table(
             table, user, item, weight, args.time_column, repeats, None, options, files.CALLER, advance

@@ -46,7 +46,7 @@ def _key(shop: Recommender, side: Side, word: str) -> Key:
     """The id that prints as `word`. An item can also be named by its title."""
     for key in (side.key(f"{side.tag}:{word}"), word):
         if side.label(key) in shop.graph:
-            return key  # type: ignore[no-any-return]
+            return key
     if side is USERS:
         console.warn(f"there is no user {word!r}, so popular items fill the list")
         return word

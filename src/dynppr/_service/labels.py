@@ -113,8 +113,8 @@ def twin_warning(made: Sequence[int | str], noun: str = "node") -> str:
     twin = twin_of(made[0])
     more = f", and {len(made) - 1:,} more like it" if len(made) > 1 else ""
     return (
-        f"this write added {_named(made[0])} as a new {noun} beside {_named(twin)}{more}. If they are meant to "
-        f"be one {noun}, {_advice(twin)}, or make the folder with --labels {_kind(twin)}"
+        f"this write added {_named(made[0])} as a new {noun} beside {_named(twin)}{more}. If they are "
+        f"meant to be one {noun}, {_advice(twin)}, or make the folder with --labels {_kind(twin)}"
     )
 
 
