@@ -28,7 +28,7 @@ using Exact = std::vector<long double>;
 // With hubs, self-loops and leaves that tie. Weights are `unit` times up to 10^`decades` either way.
 struct Scene {
   Scene(double unit, double decades) {
-    std::minstd_rand random(7);
+    std::minstd_rand random(7);  // NOLINT(bugprone-random-generator-seed): a test repeats.
     const auto below = [&](Id limit) { return static_cast<Id>(random() % limit); };
     std::vector<Edge> edges{{kPair, kPair + 1}};
     for (int i = 0; i < 1500; ++i) edges.push_back({below(1 + below(200)), below(200)});
@@ -128,15 +128,15 @@ TEST_CASE("a window's ranges hold the true scores, from the first sweep until on
 
 bool keeps_promises(const Sparse& ranking, Exact values, const TopRequest& request) {
   constexpr double kSlack = 1e-10;
+  const double rtol = request.rtol.value_or(0);
   for (Id u = 0; u < kWindowNodes; ++u) values[u] *= request.allows(u) ? request.penalty.factor(u) : 0;
   long double least = ranking.nodes.size() == request.k ? HUGE_VAL : 0;
   for (std::size_t i = 0; i < ranking.nodes.size(); ++i) {
     const long double value = std::exchange(values[ranking.nodes[i]], 0);
-    if (value == 0 || std::abs(ranking.values[i] - value) > (*request.rtol * value) + kSlack) return false;
+    if (value == 0 || std::abs(ranking.values[i] - value) > (rtol * value) + kSlack) return false;
     least = std::min(least, value);
   }
-  return ranking.nodes.size() <= request.k &&
-         std::ranges::max(values) <= ((1 + *request.rtol) * least) + kSlack;
+  return ranking.nodes.size() <= request.k && std::ranges::max(values) <= ((1 + rtol) * least) + kSlack;
 }
 
 TEST_CASE("a ranking that is proved by a window keeps its promises") {
@@ -172,7 +172,7 @@ TEST_CASE(
     "a first ask on a graph of users and items takes less work than plain pushes to the same accuracy") {
   constexpr Id kUsers = 600;
   constexpr Id kItems = 400;
-  std::minstd_rand random(1);
+  std::minstd_rand random(1);  // NOLINT(bugprone-random-generator-seed): a test repeats.
   std::vector<Edge> edges(30000);
   std::vector<double> ratings;
   for (Edge& edge : edges) {
@@ -192,7 +192,9 @@ TEST_CASE(
     const TopRequest request{.exclude_neighbors = true, .rtol = 0.01};
     Totals totals;
     place_seeds(space, query, totals);
-    query.options.eps = prove_by_window(space, query, totals, request, 0).value().eps;
+    const auto proved = prove_by_window(space, query, totals, request, 0);
+    REQUIRE(proved.has_value());
+    if (proved) query.options.eps = proved->eps;
 
     const std::uint64_t start = space.interrupt.work();
     CHECK(engine.ranker().top(space, query, request).nodes.size() == 10);

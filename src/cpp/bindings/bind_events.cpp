@@ -14,7 +14,8 @@ using ReadCall = SharedEngine::ReadCall;
 // Events without a time count as of the latest time so far.
 double default_time(const EventOrder& order, SharedEngine& shared) {
   const ReadCall engine(shared);
-  return engine->timeline().clock() ? engine->timeline().clock()->now : order.latest();
+  const auto& clock = engine->timeline().clock();
+  return clock ? clock->now : order.latest();
 }
 
 py::tuple resolve(const EventOrder& order, SharedEngine& shared, const Array<Id>& ends,

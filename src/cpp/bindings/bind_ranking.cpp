@@ -75,9 +75,9 @@ py::tuple top_many(SharedEngine& shared, const Options& options, const Array<std
 }
 
 // It is read with the GIL held, and a signal handler may close it meanwhile. Hence the copy.
-Sparse one_off_top(VectorHandle vector,
-                   const HeldRequest& held) {  // NOLINT(performance-unnecessary-value-param)
-  const Graph* graph = nullptr;                // The caller's lock keeps it as it is.
+// NOLINTNEXTLINE(performance-unnecessary-value-param)
+Sparse one_off_top(VectorHandle vector, const HeldRequest& held) {
+  const Graph* graph = nullptr;  // The caller's lock keeps it as it is.
   if (held.needs_graph()) {
     const SharedEngine::ReadCall engine(*vector.origin);
     vector.require_same_edges(engine->edge_changes(), "degree_penalty");

@@ -55,7 +55,8 @@ bool LaneBounds::find_directed_reach(LaneGraph& graph, InterruptCheck& interrupt
   std::vector<float> before(size);
   const auto is_near = [&](Id t) { return value(t) - before[t] <= (1 - kEnoughOfShare) * source(t); };
   bool is_found = false;
-  for (double left = kMostWalkLengths / graph.teleport(); left > 0 && !is_found; --left) {
+  const double most_sweeps = kMostWalkLengths / graph.teleport();
+  for (std::uint64_t sweeps = 0; static_cast<double>(sweeps) < most_sweeps && !is_found; ++sweeps) {
     for (Id t = 0; t < size; ++t) before[t] = value(t);
     graph.sweep(tables, plain, swept, interrupt);
     Id t = 0;

@@ -22,7 +22,8 @@ std::uint32_t groups_of(std::size_t arcs) {
 // and the source (2). The relaxed step adds 4 of T, and 4 of e, which lane_bounds.hpp counts. The last
 // factor covers the terms of higher order, of which there are under an eighth even with 2^29 groups.
 double rounding_of(std::uint32_t groups) {
-  const double chain = 12 + std::min(groups, kGroupsPerSum) + (groups / kGroupsPerSum);
+  const std::uint32_t whole_sums = groups / kGroupsPerSum;
+  const double chain = 12 + std::min(groups, kGroupsPerSum) + whole_sums;
   return chain * kFloatRounding * (1 + (2 * chain * kFloatRounding));
 }
 

@@ -49,11 +49,11 @@ constexpr std::size_t kLongestWait = 4096;
 // A lane's scores, for selection.hpp.
 class LaneRanker::Source {
  public:
-  Source(const LaneRanker& lanes, std::size_t index, double divisor)
+  Source(const LaneRanker& lanes, const Lane& lane, std::size_t index, double divisor)
       : graph_(lanes.graph_),
         live_graph_(lanes.space_.graph),
         tables_(lanes.tables_),
-        lane_(*lanes.lanes_[index]),
+        lane_(lane),
         index_(index),
         factor_(1 / divisor) {}
 
@@ -173,7 +173,10 @@ bool LaneRanker::take_short_push(std::size_t index, Lane added) {
 
 void LaneRanker::advance() {
   LaneValues relaxation{};
-  for (std::size_t i = 0; i < kLaneCount; ++i) relaxation.of[i] = lanes_[i] ? lanes_[i]->relaxation : 1;
+  for (std::size_t i = 0; i < kLaneCount; ++i) {
+    const std::optional<Lane>& lane = lanes_[i];
+    relaxation.of[i] = lane ? lane->relaxation : 1;
+  }
   LaneGraph::Swept swept{};
   graph_.sweep(tables_, relaxation, swept, space_.interrupt);
 
@@ -181,16 +184,17 @@ void LaneRanker::advance() {
   CorrectionTask correction{
       .scale = {}, .shift = {}, .values = tables_.values.data(), .count = graph_.main_size()};
   for (std::size_t i = 0; i < kLaneCount; ++i) {
-    if (!lanes_[i]) continue;
+    std::optional<Lane>& lane = lanes_[i];
+    if (!lane) continue;
     Sparse ranking;
-    const Outcome outcome = judge(i, swept, ranking);
+    const Outcome outcome = judge(*lane, i, swept, ranking);
     if (outcome == Outcome::kGoesOn) {
-      correct_mass(i, swept, correction);
+      correct_mass(lane->residual_mass, i, swept, correction);
       continue;
     }
-    const std::size_t row = lanes_[i]->row;
-    for (const Id position : lanes_[i]->sources) tables_.sources[position].of[i] = 0;
-    lanes_[i].reset();
+    const std::size_t row = lane->row;
+    for (const Id position : lane->sources) tables_.sources[position].of[i] = 0;
+    lane.reset();
     finish_(row, outcome == Outcome::kProved ? std::optional(std::move(ranking)) : std::nullopt);
   }
   lane_kernels().correct(correction);
@@ -200,8 +204,8 @@ void LaneRanker::advance() {
   lane_kernels().correct(correction);
 }
 
-LaneRanker::Outcome LaneRanker::judge(std::size_t index, const LaneGraph::Swept& swept, Sparse& ranking) {
-  Lane& lane = *lanes_[index];
+LaneRanker::Outcome LaneRanker::judge(Lane& lane, std::size_t index, const LaneGraph::Swept& swept,
+                                      Sparse& ranking) {
   const double mass = swept.totals.mass[index];
   const LaneErrors errors = bounds_.errors(swept.totals, index, lane.relaxation);
   const double width = errors.below + errors.above;
@@ -216,7 +220,7 @@ LaneRanker::Outcome LaneRanker::judge(std::size_t index, const LaneGraph::Swept&
   if (lane.sweeps < kSweepsBeforeEstimate) return Outcome::kGoesOn;
 
   const Divisor divisor = divisor_of(lane, mass, errors);
-  const Source source(*this, index, divisor.value);
+  const Source source(*this, lane, index, divisor.value);
   if (lane.wanted_width == 0) estimate_wanted_width(lane, source, divisor.value);
   if (lane.wanted_width == 0) return lane.sweeps < kSweepsToReachK ? Outcome::kGoesOn : Outcome::kFailed;
   if (2 * errors.rounding > lane.wanted_width && width < kWidthAtRounding * errors.rounding)
@@ -278,9 +282,8 @@ float LaneRanker::relaxation_for(const Lane& lane, double shortfall) const {
 // The solution's mass is known, and its error is the one that sweeps are slowest to remove. On an undirected
 // graph that error is the same at every node of a component. No bound rests on this: the next sweep measures
 // what it finds.
-void LaneRanker::correct_mass(std::size_t index, const LaneGraph::Swept& swept,
+void LaneRanker::correct_mass(double wanted, std::size_t index, const LaneGraph::Swept& swept,
                               CorrectionTask& correction) const {
-  const double wanted = lanes_[index]->residual_mass;
   const double main = swept.main_mass[index];
   if (graph_.is_directed()) {
     // A score at a dead end is the share `teleport` of the walks that came there.

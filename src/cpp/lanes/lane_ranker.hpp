@@ -65,11 +65,12 @@ class LaneRanker {
   [[nodiscard]] std::size_t free_lane() const;
   bool take_short_push(std::size_t index, Lane added);
   void advance();
-  Outcome judge(std::size_t index, const LaneGraph::Swept& swept, Sparse& ranking);
+  Outcome judge(Lane& lane, std::size_t index, const LaneGraph::Swept& swept, Sparse& ranking);
   [[nodiscard]] Divisor divisor_of(const Lane& lane, double mass, const LaneErrors& errors) const;
   void estimate_wanted_width(Lane& lane, const Source& source, double divisor) const;
   [[nodiscard]] float relaxation_for(const Lane& lane, double shortfall) const;
-  void correct_mass(std::size_t index, const LaneGraph::Swept& swept, CorrectionTask& correction) const;
+  void correct_mass(double wanted, std::size_t index, const LaneGraph::Swept& swept,
+                    CorrectionTask& correction) const;
 
   const LaneGraph& graph_;
   const LaneBounds& bounds_;

@@ -128,7 +128,7 @@ class BatchRanker {
   void work(Workspace& own, const Cancellation& cancellation) {
     const TopRequest top = request_for(own);
     std::optional<LaneRanker> lanes;
-    if (lane_bounds_) {
+    if (lane_graph_ && lane_bounds_) {
       lanes.emplace(*lane_graph_, *lane_bounds_, own, top,
                     [&](std::size_t row, std::optional<Sparse> ranking) {
                       if (ranking && request_.proved_in_lanes != nullptr) ++*request_.proved_in_lanes;

@@ -103,7 +103,7 @@ Sparse Ranker::top(Workspace& space, Query query, const TopRequest& request) {
   if (!request.rtol) return guess_top(space, std::move(query), request);
   const VectorCache::Key key = VectorCache::key_of(query, space.graph);
   const std::shared_ptr<CachedVector> cached = cache.find_or_admit(key, query, space);
-  if (cached == nullptr) return top_afresh(space, key, std::move(query), request);
+  if (cached == nullptr) return top_afresh(space, key, query, request);
   try {
     return top_cached(space, key, cached, request);
   } catch (...) {
@@ -177,7 +177,7 @@ FreshProof Ranker::prove_afresh(Workspace& space, const Query& query, const TopR
   return prove_by_threshold(space, query, request, totals, kNoHandover);
 }
 
-Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
+Sparse Ranker::top_afresh(Workspace& space, std::optional<VectorCache::Key> key, const Query& query,
                           const TopRequest& request) {
   FreshProof fresh = prove_afresh(space, query, request);
   const KeepingCost cost{.eps = fresh.eps / tuning::kLiveEpsDivisor,

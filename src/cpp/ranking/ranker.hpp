@@ -29,9 +29,9 @@ class Ranker {
   void freeze(Workspace& space, double teleport, std::uint64_t work) {
     degree_pageranks_.freeze(space, teleport, work);
   }
-  Sparse top_uncached(Workspace& space, Query query, const TopRequest& request) {
+  Sparse top_uncached(Workspace& space, const Query& query, const TopRequest& request) {
     if (request.k == 0) return {};
-    return top_afresh(space, std::nullopt, std::move(query), request);
+    return top_afresh(space, std::nullopt, query, request);
   }
 
   // The ranking of a settled live push vector. `tighten(factor)` shrinks its errors by about that factor.
@@ -75,7 +75,7 @@ class Ranker {
   std::optional<FreshProof> prove_with_window(Workspace& space, const Query& query, const TopRequest& request,
                                               const Handover& handover, double least_evenness);
   FreshProof prove_afresh(Workspace& space, const Query& query, const TopRequest& request);
-  Sparse top_afresh(Workspace& space, std::optional<VectorCache::Key> key, Query query,
+  Sparse top_afresh(Workspace& space, std::optional<VectorCache::Key> key, const Query& query,
                     const TopRequest& request);
   Sparse top_cached(Workspace& space, VectorCache::Key key, const std::shared_ptr<CachedVector>& cached,
                     const TopRequest& request);
