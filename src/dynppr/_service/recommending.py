@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Iterable
 from functools import reduce
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeGuard
 
 from pydantic import BaseModel, Field
 
@@ -26,7 +26,8 @@ class Events(bodies.TimedRows):
 
     events: Annotated[list[bodies.Row], bodies.at_most(limits.MAX_ROWS)] = Field(
         description=f"a list of at most {limits.MAX_ROWS:,} rows, each [user, item] or [user, item, weight], "
-        f"with a finite weight, and ids: integers, or strings of up to {limits.MAX_LABEL_LENGTH:,} characters",
+        "with a finite weight, and ids: integers, "
+        f"or strings of up to {limits.MAX_LABEL_LENGTH:,} characters",
         examples=[[[42, "tea"], [42, "jam", 5]]],
     )
     repeats: Literal["max", "last", "sum"] = Field("max", description='"max", "last" or "sum"')
@@ -42,7 +43,8 @@ class _Listing(bodies.Body):
 class _Filtered(_Listing):
     among: _Items | str | bodies.Tagged | None = Field(
         None,
-        description=f'a list of at most {limits.MAX_FILTER_NODES:,} {_IDS}, a tag\'s name, or {{"tags": [...]}}',
+        description=f"a list of at most {limits.MAX_FILTER_NODES:,} {_IDS}, "
+        'a tag\'s name, or {"tags": [...]}',
     )
     exclude: _Items | None = Field(None, description=f"a list of at most {limits.MAX_FILTER_NODES:,} {_IDS}")
     rtol: float = Field(0.01, ge=limits.MIN_RTOL, le=1, description=f"a number from {limits.MIN_RTOL:g} to 1")
@@ -94,6 +96,13 @@ class Feed(ItemList):
     because: list[list[bodies.Scored]] = Field(
         [], description="for each item, the user's own with their shares"
     )
+    because_titles: list[list[str | None]] = Field(
+        [], description="one for each item in `because`; there only if some item has one"
+    )
+
+
+class SimilarItems(ItemList):
+    title: str = Field("", description="of the item that was asked about; there only if it has one")
 
 
 def recommender_of(graph: Graph) -> Recommender:
@@ -136,16 +145,20 @@ def add_events(graph: Graph, body: Events, caller: Caller) -> int:
 
 
 def recommend(graph: Graph, body: Recommend) -> bytes:
+    if body.because is not None and body.k > limits.MAX_EXPLAINED:
+        raise ParameterError(f"with because, k must be at most {limits.MAX_EXPLAINED}")
     shop, session = recommender_of(graph), _or_twins(graph, body.session or [])
     top = shop.recommend(body.user, body.k, session=session, recent=body.recent, **_filters(graph, body))
     reply = _listed(shop, top) | _twin_advice(graph, USERS, body.user)
     if body.because is not None:
-        if body.k > limits.MAX_EXPLAINED:
-            raise ParameterError(f"with because, k must be at most {limits.MAX_EXPLAINED}")
-        reply["because"] = [
-            json_ranking(shop.because(body.user, item, body.because, session=session, recent=body.recent))
+        reasons = [
+            shop.because(body.user, item, body.because, session=session, recent=body.recent)
             for item, _ in top
         ]
+        reply["because"] = list(map(json_ranking, reasons))
+        titles = [_titles(shop, ranking) for ranking in reasons]
+        if any(map(any, titles)):
+            reply["because_titles"] = titles
     return json_bytes(reply)
 
 
@@ -153,7 +166,10 @@ def similar(graph: Graph, body: Similar) -> bytes:
     shop = recommender_of(graph)
     if advice := _twin_advice(graph, ITEMS, body.item):
         raise NodeNotFound(advice["warning"])
-    return json_bytes(_listed(shop, shop.similar(body.item, body.k, **_filters(graph, body))))
+    reply = _listed(shop, shop.similar(body.item, body.k, **_filters(graph, body)))
+    if title := shop.titles.get(body.item):
+        reply["title"] = title
+    return json_bytes(reply)
 
 
 def history(graph: Graph, body: History) -> bytes:
@@ -163,8 +179,12 @@ def history(graph: Graph, body: History) -> bytes:
     )
 
 
+def _titles(shop: Recommender, top: Ranking) -> list[str | None]:
+    return [shop.titles.get(item) for item, _ in top]
+
+
 def _listed(shop: Recommender, top: Ranking) -> dict[str, Any]:
-    titles = [shop.titles.get(item) for item, _ in top]
+    titles = _titles(shop, top)
     return {"top": json_ranking(top), **({"titles": titles} if any(titles) else {})}
 
 
@@ -177,7 +197,7 @@ def _filters(graph: Graph, body: _Filtered) -> dict[str, Any]:
     return {"among": among, "exclude": _or_twins(graph, body.exclude or []), "rtol": body.rtol}
 
 
-def _may_have_twin(key: Node | None) -> bool:
+def _may_have_twin(key: object) -> TypeGuard[Node]:
     return labels.twin_of(key) is not None and len(str(key)) <= MOST_DIGITS
 
 
