@@ -238,7 +238,7 @@ def _add_routes(app: FastAPI, service: Service) -> dict[str, Post]:
     post("/nodes/remove", service.remove_nodes, bodies.Written, 404, 415, 507)
     post("/events", service.add_events, bodies.Written, 415, 507)
     post("/recommend", service.recommend, recommending.Feed)
-    post("/similar", service.similar, recommending.ItemList, 404)
+    post("/similar", service.similar, recommending.SimilarItems, 404)
     post("/history", service.history, recommending.ItemList)
     post("/explain", service.explain, bodies.Explanation, 404)
     post("/nodes/find", service.find_nodes, bodies.Matches)
