@@ -15,7 +15,16 @@ PAGE_FILES = {
     "/page/style.css": ("style.css", "text/css"),
     **{
         f"/page/{name}": (name, "text/javascript")
-        for name in ("api.js", "drawing.js", "main.js", "picker.js")
+        for name in (
+            "api.js",
+            "drawing.js",
+            "elements.js",
+            "graph-view.js",
+            "main.js",
+            "picker.js",
+            "polling.js",
+            "recommender-view.js",
+        )
     },
 }
 OPEN_PATHS = frozenset({"/health", *PAGE_FILES})

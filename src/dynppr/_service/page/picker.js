@@ -1,25 +1,21 @@
-// The search box: a combobox that lists the nodes which match what has been typed.
-
-import { call, spell, unspell } from "./api.js";
+// The search box: a combobox that lists whatever matches what has been typed.
 
 const PAUSE_MS = 120;
 
-// `attempt` runs a task and shows its error. `choose` takes the node that was picked.
-export function setUpPicker(form, attempt, choose) {
+// `attempt` runs a task and shows its error. `search` gives the matches for some text, each as {names, choose}.
+export function setUpPicker(form, attempt, search) {
   const input = form.querySelector("input"), list = form.querySelector("ul");
-  let matches = [], active = -1, timer, searches = 0;
+  let matches = [], active = -1, timer, searches = 0, submissions = 0;
 
-  // Each is {node, title}.
   function offer(found, selected = -1) {
     [matches, active] = [found, selected];
-    list.replaceChildren(...found.map(({ node, title }, index) => {
+    list.replaceChildren(...found.map((match, index) => {
       const item = document.createElement("li");
       item.id = `match-${index}`;
       item.setAttribute("role", "option");
       item.setAttribute("aria-selected", index === active);
-      if (title) item.appendChild(document.createElement("bdi")).textContent = title;
-      item.appendChild(document.createElement("bdi")).textContent = spell(node);
-      item.onmousedown = () => pick(node);
+      for (const name of match.names.filter(Boolean)) item.appendChild(document.createElement("bdi")).textContent = name;
+      item.onmousedown = () => pick(match);
       return item;
     }));
     list.hidden = !found.length;
@@ -33,17 +29,11 @@ export function setUpPicker(form, attempt, choose) {
     offer([]);
   }
 
-  function pick(node) {
+  function pick(match) {
+    submissions++;
     close();
     input.value = "";
-    choose(node);
-  }
-
-  async function search() {
-    const wanted = unspell(input.value.trim());
-    const { nodes, titles } = await call("nodes/find", { text: String(wanted) });
-    const found = nodes.map((node, index) => ({ node, title: titles?.[index] }));
-    return found.sort((a, b) => (b.node === wanted) - (a.node === wanted));
+    match.choose();
   }
 
   input.oninput = () => {
@@ -51,7 +41,7 @@ export function setUpPicker(form, attempt, choose) {
     const mine = searches;
     if (!input.value.trim()) return;
     timer = setTimeout(() => attempt(async () => {
-      const found = await search();
+      const found = await search(input.value.trim());
       if (mine === searches) offer(found);
     }), PAUSE_MS);
   };
@@ -64,12 +54,13 @@ export function setUpPicker(form, attempt, choose) {
   };
   form.onsubmit = (event) => {
     event.preventDefault();
-    if (active >= 0) return pick(matches[active].node);
-    const text = input.value.trim();
+    if (active >= 0) return pick(matches[active]);
+    const text = input.value.trim(), mine = ++submissions;
     if (text) attempt(async () => {
-      const found = await search();
+      const found = await search(text);
+      if (mine !== submissions) return;
       if (!found.length) throw new Error(`No node matches ${text}`);
-      pick(found[0].node);
+      pick(found[0]);
     });
   };
   document.addEventListener("keydown", (event) => {
