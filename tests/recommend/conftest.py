@@ -12,7 +12,12 @@ def events():
     users = random.integers(0, 60, 700)
     groups = np.where(random.random(700) < 0.85, users % 3, random.integers(0, 3, 700))
     items = 3 * (15 * random.random(700) ** 2).astype(int) + groups
-    columns = {"user": users, "item": items, "stars": random.integers(1, 6, 700), "time": random.permutation(700)}
+    columns = {
+        "user": users,
+        "item": items,
+        "stars": random.integers(1, 6, 700),
+        "time": random.permutation(700),
+    }
     return pd.DataFrame(columns).drop_duplicates(["user", "item"], ignore_index=True)
 
 

@@ -69,7 +69,11 @@ def test_repeats_as_time_passes(spans, repeats, step):
     shop = dynppr.Recommender(dynppr.Graph(directed=False, **spans))
 
     def aged(weight, age):
-        return 0 if age >= spans.get("window", np.inf) else weight * 0.5 ** (age / spans.get("half_life", np.inf))
+        return (
+            0
+            if age >= spans.get("window", np.inf)
+            else weight * 0.5 ** (age / spans.get("half_life", np.inf))
+        )
 
     pairs = {}
     for time, (_, item, weight) in enumerate(rows):
@@ -104,7 +108,9 @@ def test_the_order_takes_bounded_memory(key, keep_nodes):
 
 def test_a_file_with_kinds_of_event(tmp_path):
     path = tmp_path / "events.csv"
-    path.write_text("user,item,event,day\n1,tea,buy,2024-03-02\n1,tea,view,2024-03-03\n1,jam,view,2024-03-01\n")
+    path.write_text(
+        "user,item,event,day\n1,tea,buy,2024-03-02\n1,tea,view,2024-03-03\n1,jam,view,2024-03-01\n"
+    )
     shop = dynppr.Recommender()
     shop.add_events(path, **COLUMNS, weight=("event", {"view": 1, "buy": 5}), time="day")
     assert shop.history(1) == [("tea", 5), ("jam", 1)]
@@ -127,7 +133,9 @@ def test_a_file_with_kinds_of_event(tmp_path):
     ],
 )
 def test_a_bad_table_is_refused_whole(as_file, last, keywords, message):
-    table = pd.DataFrame([(1, 1, 1, "buy"), (2, 2, 1, "buy"), last], columns=["user", "item", "stars", "event"])
+    table = pd.DataFrame(
+        [(1, 1, 1, "buy"), (2, 2, 1, "buy"), last], columns=["user", "item", "stars", "event"]
+    )
     shop = dynppr.Recommender()
     with pytest.raises(dynppr.DynPPRError, match=message):
         shop.add_events(io.StringIO(table.to_csv(index=False)) if as_file else table, **COLUMNS, **keywords)
@@ -147,7 +155,7 @@ def test_a_refusal_by_the_graph_changes_nothing():
     with pytest.raises(dynppr.ParameterError, match="row 1"):
         shop._add_rows([(1, "a"), (2, "c")], [1, 1000])
     with pytest.raises(dynppr.ParameterError, match="row 0: its pair would get the weight"):
-        shop._add_rows([(1, "a", 1e100), (1, "a", 1e100), (2, "c")], [0, -1e-9, 0], "sum")
+        shop._add_rows([(1, "a", 9e279), (1, "a", 9e279), (2, "c")], [0, -1e-9, 0], "sum")
     assert shop.history(1) == [("b", 1), ("a", 1)] and shop.graph.num_nodes == 3
 
 

@@ -113,7 +113,7 @@ def test_lists_follow_each_event(shop, events):
 
 
 def test_similar_items(shop, events):
-    formula = Formula(events, (0.8, 0.5, 0.4, 0))
+    formula = Formula(events, (0.8, 0.75, 0.6, 0))
     for item in (0, 1, 20):
         scores = formula.scores({item: 1})
         check(shop.similar(item, 6), scores, set(scores) - {item}, 6, is_filled=False)

@@ -39,7 +39,12 @@ def recall_and_ndcg(lists: Rows, wanted: Rows, k: int) -> tuple[Values, Values]:
 
 
 def evaluate(
-    state: GraphState, nodes: list[Hashable], pairs: NDArray[np.integer], k: int, recent: int | None, rtol: float
+    state: GraphState,
+    nodes: list[Hashable],
+    pairs: NDArray[np.integer],
+    k: int,
+    recent: int | None,
+    rtol: float,
 ) -> Evaluation:
     """`pairs` has the positions in `nodes` of each row's user and item. The caller holds the lock."""
     ids = ids_or_none(state, nodes)

@@ -54,7 +54,9 @@ def events_of_table(
     if weight is None:
         weights = np.ones(len(users))
     else:
-        weights = columns["weight"].data if kinds is None else _weights_of_kinds(columns["weight"], kinds, place)
+        weights = (
+            columns["weight"].data if kinds is None else _weights_of_kinds(columns["weight"], kinds, place)
+        )
     pairs = np.column_stack([users, items + len(user_labels)])
     times = None if time is None else columns["time"].data
     if not (weights < 0).any():
@@ -73,7 +75,9 @@ def events_of_rows(
     for number, row in enumerate(rows):
         try:
             if not isinstance(row, tuple | list) or len(row) not in (2, 3):
-                raise ParameterError(f"an event must be a user, an item and perhaps a weight, not {show(row)}")
+                raise ParameterError(
+                    f"an event must be a user, an item and perhaps a weight, not {show(row)}"
+                )
             nodes += USERS.label(row[0]), ITEMS.label(row[1])
             weights.append(_checked_weight("its weight", row[2]) if len(row) == 3 else 1.0)
         except ParameterError as error:
@@ -124,7 +128,9 @@ def _weights_of_kinds(column: cells.Values, kinds: dict[str, float], place: Call
     weights = column.map(weight_of, np.float64)
     if np.isnan(weights).any():
         row = int(np.isnan(weights).argmax())
-        known = ", ".join(map(show, list(kinds)[:_MOST_KINDS_SHOWN])) + ", ..." * (len(kinds) > _MOST_KINDS_SHOWN)
+        known = ", ".join(map(show, list(kinds)[:_MOST_KINDS_SHOWN])) + ", ..." * (
+            len(kinds) > _MOST_KINDS_SHOWN
+        )
         raise ParameterError(
             f"{place(row)}: the kind of event {show(column.at(row))} has no weight; the mapping has {known}. "
             "Give it one, or 0 to pass over such rows"

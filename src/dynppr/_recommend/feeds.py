@@ -61,7 +61,9 @@ def walked(
         return Rows(np.array([0, len(ids)]), ids, scores)
     rows = SeedRows(seeds.offsets, seeds.ids, weights, (seen.offsets, seen.ids))
     with progress("recommend_many", rows.size) as on_progress:
-        return Rows(*state.top_many(scoring.walk(), rows, scoring.request(k, among, None, rtol), on_progress)[1:])
+        return Rows(
+            *state.top_many(scoring.walk(), rows, scoring.request(k, among, None, rtol), on_progress)[1:]
+        )
 
 
 def filled(state: GraphState, lists: Rows, seen: Rows, k: int, among: NodeSubset) -> Rows:
@@ -80,7 +82,9 @@ def filled(state: GraphState, lists: Rows, seen: Rows, k: int, among: NodeSubset
     return lists.followed_by(Rows.of_entries(lists.size, short[offered.row_of_each()], *offered[1:]))
 
 
-def feeds(state: GraphState, starts: Starts, scoring: Scoring, k: int, among: NodeSubset, rtol: float) -> Rows:
+def feeds(
+    state: GraphState, starts: Starts, scoring: Scoring, k: int, among: NodeSubset, rtol: float
+) -> Rows:
     return filled(state, walked(state, starts, scoring, k, among, rtol), starts.seen, k, among)
 
 

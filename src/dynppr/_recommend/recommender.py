@@ -156,7 +156,9 @@ class Recommender:
         caller: Caller = CALLER,
     ) -> int:
         """As `_add_table`, for `(user, item)` or `(user, item, weight)`, with one time or one for each."""
-        return self._add(events_of_rows(rows, times, self._graph.time_unit, caller.place), repeats, offset, caller)
+        return self._add(
+            events_of_rows(rows, times, self._graph.time_unit, caller.place), repeats, offset, caller
+        )
 
     def _add(self, events: Events, repeats: Repeats, offset: tuple[str, int] | None, caller: Caller) -> int:
         checks.choice("repeats", repeats, ("max", "last", "sum"))
@@ -248,7 +250,9 @@ class Recommender:
         more, recent = _item_labels("session", session), _checked_recent(recent)
         allowed = self._filter(among, exclude)
         with state.reading:
-            ids = members_in_order(state, USERS.subset(state)) if labels is None else ids_or_none(state, labels)
+            ids = (
+                members_in_order(state, USERS.subset(state)) if labels is None else ids_or_none(state, labels)
+            )
             starts = starts_of(state, ids, recent, known_ids(state, more))
             offsets, items, scores = feeds(state, starts, scoring.scoring_of(state), k, allowed(), rtol)
             queries = USERS.keys(state, ids) if labels is None else list(map(USERS.key, labels))
@@ -386,12 +390,16 @@ class Recommender:
     def settings(self, changes: Mapping[str, float] | None) -> None:
         state = self._graph._state
         with state.writing:
-            scoring.store(state, None if changes is None else scoring.changed(scoring.scoring_of(state), changes))
+            scoring.store(
+                state, None if changes is None else scoring.changed(scoring.scoring_of(state), changes)
+            )
 
     def __repr__(self) -> str:
         state = self._graph._state
         with state.reading:
-            sizes = {side.tag: side.subset(state).size() for side in (USERS, ITEMS)} | {"pair": state.num_edges()}
+            sizes = {side.tag: side.subset(state).size() for side in (USERS, ITEMS)} | {
+                "pair": state.num_edges()
+            }
         return f"<Recommender: {', '.join(f'{n:,} {name}' + 's' * (n != 1) for name, n in sizes.items())}>"
 
 

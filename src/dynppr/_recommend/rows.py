@@ -60,7 +60,10 @@ class Rows(NamedTuple):
         """Row by row."""
         rows = np.concatenate([self.row_of_each(), other.row_of_each()])
         return Rows.of_entries(
-            self.size, rows, np.concatenate([self.ids, other.ids]), np.concatenate([self.values, other.values])
+            self.size,
+            rows,
+            np.concatenate([self.ids, other.ids]),
+            np.concatenate([self.values, other.values]),
         )
 
     def are_in(self, other: "Rows") -> NDArray[np.bool_]:

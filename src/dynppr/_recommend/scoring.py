@@ -38,13 +38,14 @@ class Scoring(NamedTuple):
 
 # Thin data needs long walks to find anything, and popularity is much of what it can tell. In dense data
 # a short walk reaches every popular item, and what counts is how much more often than by chance.
-THIN = Scoring(0.3, 0.0, -0.1, 0.0)
-MIDDLING = Scoring(0.7, 0.5, 0.0, 0.0)
-DENSE = Scoring(0.8, 0.75, 0.1, 0.0)
+THIN = Scoring(0.3, 0.0, -0.2, 0.0)
+MIDDLING = Scoring(0.8, 0.5, 0.1, 0.25)
+DENSE = Scoring(0.8, 0.75, 0.2, 0.0)
 _THIN_BELOW, _DENSE_FROM = 12, 35  # Events per user.
 
-# With a penalty near 0.5 a walk of two steps is the cosine similarity of two items.
-SIMILARITY = Scoring(0.8, 0.5, 0.4, 0.0)
+# With a penalty of 0.5, a walk of two steps is much like the cosine similarity of two items. That still
+# favours what everyone has.
+SIMILARITY = Scoring(0.8, 0.75, 0.6, 0.0)
 
 
 def scoring_of(state: GraphState) -> Scoring:

@@ -26,10 +26,12 @@ _K = 20
 _RTOL = 0.05  # Near ties hardly move a mean over many users.
 _HELD_OUT = 0.2  # Of a sampled user's events.
 _MOST_USERS, _FEWEST_USERS = 3000, 200
-_EDGES_TIMES_USERS = 2e9  # Bounds the sample on a large graph, where each list costs more.
+# A list costs about the graph's size, in which a node counts as so many edges, over the root of the teleport.
+_EDGES_PER_NODE = 8
+_WORK_PER_TRIAL = 2e9  # Bounds the sample on a large graph. It takes a second or two.
+_MOST_WORK = 12  # In trials on a whole sample of that cost, or of its own if that is more.
 _MOST_FOLDS = 3
 _TOO_FEW_USERS = 10
-_MOST_TRIALS = 30
 # A candidate that trails by so many standard errors on a first part of the users is not tried on the rest.
 _FIRST_PART, _HOPELESS = 0.25, 1.0
 _LEAST_GAIN = 0.5  # In standard errors. A smaller one is likely to be chance.
@@ -54,6 +56,9 @@ class _Sample(NamedTuple):
             lists = feeds(self.state, self.starts, scoring, _K, self.items, _RTOL)
         return recall_and_ndcg(lists, self.wanted, _K)[1]
 
+    def work(self) -> float:
+        return _size(self.state.num_edges(), self.state.num_nodes()) * self.wanted.size
+
     def select(self, rows: np.ndarray) -> "_Sample":
         return self._replace(starts=self.starts.select(rows), wanted=self.wanted.select(rows))
 
@@ -63,7 +68,8 @@ def best_scoring(state: GraphState, recent: int | None) -> Scoring | None:
     with state.reading:
         users, items = members_in_order(state, USERS.subset(state)), ITEMS.subset(state)
         histories = Rows(*state.histories(users, items, in_order=True))
-        histories = histories._replace(ids=state.positions_of(histories.ids).astype(np.uint32))
+        positions = state.positions_of(histories.ids)  # Unlike ids, they are the same after loading.
+    histories = histories._replace(ids=np.unique(positions, return_inverse=True)[1].astype(np.uint32))
     if np.count_nonzero(histories.sizes() > 1) < _TOO_FEW_USERS:
         return None
     first, *others = _samples(histories, recent, state.threads)
@@ -72,11 +78,16 @@ def best_scoring(state: GraphState, recent: int | None) -> Scoring | None:
     return _Search([first.select(rows[:cut]), first.select(rows[cut:]), *others]).best()
 
 
+def _size(edges: int, nodes: int) -> int:
+    return edges + _EDGES_PER_NODE * nodes
+
+
 def _samples(histories: Rows, recent: int | None, threads: int) -> Iterator[_Sample]:
     """Where users are few, each is sampled several times, unless it is their latest events that count."""
     random = np.random.default_rng(0)
     eligible = np.flatnonzero(histories.sizes() > 1)
-    count = int(np.clip(_EDGES_TIMES_USERS / len(histories.ids), _FEWEST_USERS, _MOST_USERS))
+    size = _size(len(histories.ids), histories.size + int(histories.ids.max()))
+    count = int(np.clip(_WORK_PER_TRIAL / size, _FEWEST_USERS, _MOST_USERS))
     for _ in range(int(np.clip(count // len(eligible), 1, _MOST_FOLDS if recent is None else 1))):
         yield _sample(histories, random.permutation(eligible)[:count], recent, random, threads)
 
@@ -112,6 +123,7 @@ class _Search:
         self._best = DENSE
         self._figures = [sample.ndcg(DENSE) for sample in samples]
         self._tried = {DENSE}
+        self._work_left = _MOST_WORK * max(_WORK_PER_TRIAL, sum(sample.work() for sample in samples))
 
     def best(self) -> Scoring:
         self._try(MIDDLING)
@@ -132,12 +144,13 @@ class _Search:
         return self._best != before
 
     def _try(self, scoring: Scoring) -> bool:
-        if scoring in self._tried or len(self._tried) >= _MOST_TRIALS:
+        if scoring in self._tried or self._work_left <= 0:
             return False
         self._tried.add(scoring)
         figures = []
         for sample in self._samples:
             figures.append(sample.ndcg(scoring))
+            self._work_left -= sample.work() / scoring.teleport**0.5
             gains = np.concatenate(figures) - np.concatenate(self._figures[: len(figures)])
             error = gains.std() / np.sqrt(len(gains))
             if gains.mean() < -_HOPELESS * error:

@@ -363,7 +363,11 @@ class GraphState:
         return expired
 
     def replay_events(
-        self, new_labels: Labels, change_of: Callable[[Ids, Ids], EventBatch], mode: Mode, offset: Offset | None
+        self,
+        new_labels: Labels,
+        change_of: Callable[[Ids, Ids], EventBatch],
+        mode: Mode,
+        offset: Offset | None,
     ) -> None:
         try:
             self._committer.add_events(new_labels, None, change_of, offset)
