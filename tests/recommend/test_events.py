@@ -13,7 +13,21 @@ COLUMNS = {"user": "user", "item": "item"}
 
 
 def test_ids_come_back_as_they_went_in():
-    ids = [7, "7", '"7"', '"', "", "07", -7, "-7", "-0", "item:7", "7\n", 2**70, "٧"]
+    ids = [
+        7,
+        "7",
+        '"7"',
+        '"',
+        "",
+        "07",
+        -7,
+        "-7",
+        "-0",
+        "item:7",
+        "7\n",
+        2**70,
+        "\N{ARABIC-INDIC DIGIT SEVEN}",
+    ]
     shop = dynppr.Recommender()
     assert not holds_recommender(shop.graph)
     for key in ids:
@@ -21,7 +35,8 @@ def test_ids_come_back_as_they_went_in():
         shop.add(key, 7)
         assert kind_and_id(node_of("item", key)) == ("item", key)
     assert [item for item, _ in shop.history(np.int32(7))] == ids[::-1]
-    assert shop.graph.num_nodes == 2 * len(ids) and holds_recommender(shop.graph)
+    assert shop.graph.num_nodes == 2 * len(ids)
+    assert holds_recommender(shop.graph)
     for bad in (None, True, 1.5, (1, 2), b"7"):
         with pytest.raises(dynppr.ParameterError, match="the id of an item must be an integer or text"):
             shop.add(1, bad)
@@ -139,7 +154,9 @@ def test_a_bad_table_is_refused_whole(as_file, last, keywords, message):
     shop = dynppr.Recommender()
     with pytest.raises(dynppr.DynPPRError, match=message):
         shop.add_events(io.StringIO(table.to_csv(index=False)) if as_file else table, **COLUMNS, **keywords)
-    assert shop.graph.num_nodes == 0 and shop.graph.tags == [] and not holds_recommender(shop.graph)
+    assert shop.graph.num_nodes == 0
+    assert shop.graph.tags == []
+    assert not holds_recommender(shop.graph)
 
 
 def test_the_advice_to_drop_rows_works():
@@ -149,6 +166,19 @@ def test_the_advice_to_drop_rows_works():
     assert shop.history(1) == [("a", 4)]
 
 
+def test_milliseconds_become_seconds_as_in_a_graph_from_a_file():
+    shop = dynppr.Recommender(dynppr.Graph(directed=False, half_life="1d"))
+    table = io.StringIO("user,item,time\n1,a,1700000000000\n1,b,1700086400000\n")
+    with pytest.warns(UserWarning, match="taken as milliseconds"):
+        shop.add_events(table, **COLUMNS, time="time", weight=False)
+    assert dict(shop.history(1)) == pytest.approx({"a": 0.5, "b": 1})
+
+
+def test_a_list_is_no_table():
+    with pytest.raises(dynppr.ParameterError, match="table must be a pandas"):
+        dynppr.Recommender().add_events([(1, 2)], user=0, item=1)
+
+
 def test_a_refusal_by_the_graph_changes_nothing():
     shop = dynppr.Recommender(dynppr.Graph(directed=False, half_life=10, max_jump=100))
     shop._add_rows([(1, "a"), (1, "b")], 0)
@@ -156,18 +186,22 @@ def test_a_refusal_by_the_graph_changes_nothing():
         shop._add_rows([(1, "a"), (2, "c")], [1, 1000])
     with pytest.raises(dynppr.ParameterError, match="row 0: its pair would get the weight"):
         shop._add_rows([(1, "a", 9e279), (1, "a", 9e279), (2, "c")], [0, -1e-9, 0], "sum")
-    assert shop.history(1) == [("b", 1), ("a", 1)] and shop.graph.num_nodes == 3
+    assert shop.history(1) == [("b", 1), ("a", 1)]
+    assert shop.graph.num_nodes == 3
 
 
 def test_tags_and_titles(shop):
     shop.titles.update({1: "Up", "1": "Heat"})
     shop.graph.titles["user:1"] = "Ada"
-    assert dict(shop.titles) == {1: "Up", "1": "Heat"} and len(shop.titles) == 2 and 2 not in shop.titles
+    assert dict(shop.titles) == {1: "Up", "1": "Heat"}
+    assert len(shop.titles) == 2
+    assert 2 not in shop.titles
     del shop.titles[1]
     assert list(shop.titles) == ["1"]
     shop.tag([1, 2], "new")
     shop.untag(1, "new")
-    assert shop.tags == ["new"] and shop.recommend(among="new") == [(2, 0)]
+    assert shop.tags == ["new"]
+    assert shop.recommend(among="new") == [(2, 0)]
     with pytest.raises(dynppr.ParameterError, match="tells users from items"):
         shop.untag(1, "item")
 

@@ -35,11 +35,12 @@ def history(events, user):
     return dict(zip(own.item, own.stars, strict=True))
 
 
-def check(ranking, scores, allowed, k, rtol=0.01, *, is_filled=True):
+def check(ranking, scores, allowed, k, rtol=0.01):
     listed = dict(ranking)
-    assert len(listed) == len(ranking) and set(listed) <= allowed
+    assert len(listed) == len(ranking)
+    assert set(listed) <= allowed
     assert list(listed.values()) == sorted(listed.values(), reverse=True)
-    assert len(listed) == min(k, len(allowed)) or not is_filled
+    assert len(listed) == min(k, len(allowed))
     for item, score in ranking:
         assert score == pytest.approx(max(scores[item], 0), rel=rtol, abs=1e-10)
     least = ranking[-1][1] if len(ranking) == k else 0
@@ -93,7 +94,8 @@ def test_a_new_user_gets_popular_items(shop, events):
     counts = events.item.value_counts()
     for ranking in (shop.recommend("new", 5), shop.recommend(k=5), shop.recommend_many([1, "new"], 5)[1]):
         assert [(counts[item], score) for item, score in ranking] == [(n, 0) for n in counts.iloc[:5]]
-    assert dynppr.Recommender().recommend(1) == [] and len(dynppr.Recommender().recommend_many()) == 0
+    assert dynppr.Recommender().recommend(1) == []
+    assert len(dynppr.Recommender().recommend_many()) == 0
 
 
 def test_under_a_half_life_popular_means_lately():
@@ -116,8 +118,11 @@ def test_similar_items(shop, events):
     formula = Formula(events, (0.8, 0.75, 0.6, 0))
     for item in (0, 1, 20):
         scores = formula.scores({item: 1})
-        check(shop.similar(item, 6), scores, set(scores) - {item}, 6, is_filled=False)
+        check(shop.similar(item, 6), scores, set(scores) - {item}, 6)
+        check(shop.similar(item, 40), scores, set(scores) - {item}, 40)
     assert {other % 3 for other, _ in shop.similar(4, 5)} == {1}
+    shop.add("far", "away")
+    assert shop.similar("away") == []
     with pytest.raises(dynppr.NodeNotFound, match="there is no item '4'"):
         shop.similar("4")
 

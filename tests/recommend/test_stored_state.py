@@ -34,7 +34,8 @@ def carry_on(shop):
     shop.add(5, 44)
     shop.add(5, 43, time=690)
     shop._add_rows([(61, 1)], offset=("queue", 4))
-    assert shop.history(61) == [] and shop.history(5)[0][0] == 44
+    assert shop.history(61) == []
+    assert shop.history(5)[0][0] == 44
 
 
 SPANS = [{}, {"half_life": 100}, {"window": 300, "keep_nodes": False}]
@@ -49,7 +50,8 @@ def test_snapshots_and_pickles(events, spans):
     carry_on(shop)
     for copy in copies:
         carry_on(copy)
-        assert everything(copy) == everything(shop) and holds_recommender(copy.graph)
+        assert everything(copy) == everything(shop)
+        assert holds_recommender(copy.graph)
 
 
 @pytest.mark.parametrize("spans", SPANS)
@@ -77,7 +79,8 @@ def test_a_crash(tmp_path):
     run_python(code, tmp_path / "shop")
     with dynppr.open(tmp_path / "shop") as graph:
         shop = dynppr.Recommender(graph)
-        assert shop.history(7) == [("c", 1), ("b", 1), ("a", 1)] and shop.settings["seed_exponent"] == 0.5
+        assert shop.history(7) == [("c", 1), ("b", 1), ("a", 1)]
+        assert shop.settings["seed_exponent"] == 0.5
 
 
 def test_other_graphs_store_nothing_of_it():

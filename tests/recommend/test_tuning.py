@@ -51,7 +51,8 @@ def test_until_then_the_events_per_user_decide():
     thin = shop.tune()  # Too few to tell.
     shop._add_rows([(1, item) for item in range(100)])
     dense = shop.settings
-    assert thin["popularity_discount"] < dense["popularity_discount"] and thin["teleport"] < dense["teleport"]
+    assert thin["popularity_discount"] < dense["popularity_discount"]
+    assert thin["teleport"] < dense["teleport"]
     shop.settings = {"teleport": 0.5}
     assert shop.settings == dense | {"teleport": 0.5}
     shop.settings = None

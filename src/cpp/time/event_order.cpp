@@ -22,7 +22,8 @@ std::vector<EventOrder::Stamp> EventOrder::stamps(const Graph& graph, Id user) c
 std::vector<std::uint32_t> EventOrder::oldest_first(const std::vector<Stamp>& stamps) {
   std::vector<std::uint32_t> positions(stamps.size());
   std::iota(positions.begin(), positions.end(), 0U);
-  std::ranges::stable_sort(positions, [&](std::uint32_t a, std::uint32_t b) { return stamps[a] < stamps[b]; });
+  std::ranges::stable_sort(positions,
+                           [&](std::uint32_t a, std::uint32_t b) { return stamps[a] < stamps[b]; });
   return positions;
 }
 
@@ -33,7 +34,8 @@ void EventOrder::compact(const Graph& graph, Id user) {
   kept.reserve(found.size());
   for (const std::uint32_t position : oldest_first(found)) {
     if (found[position].arrival == 0) continue;
-    kept.push_back({.time = found[position].time, .item = graph.out(user).ids()[position], .is_first = false});
+    kept.push_back(
+        {.time = found[position].time, .item = graph.out(user).ids()[position], .is_first = false});
   }
   entries_ -= logs_[user].size() - kept.size();
   logs_[user] = std::move(kept);
@@ -61,7 +63,8 @@ void EventOrder::prepare(const Graph& graph, std::span<const Edge> events, std::
     const Id user = *first;
     const auto last = std::upper_bound(first, users.end(), user);
     std::vector<Entry>& log = logs_[user];
-    if (log.size() > (graph.contains(user) ? 2 * std::size_t{graph.out(user).size()} : 0)) compact(graph, user);
+    if (log.size() > (graph.contains(user) ? 2 * std::size_t{graph.out(user).size()} : 0))
+      compact(graph, user);
     const std::size_t needed = log.size() + static_cast<std::size_t>(last - first);
     if (needed > log.capacity()) log.reserve(needed + (log.size() / 2));
     first = last;

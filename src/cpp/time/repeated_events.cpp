@@ -63,7 +63,8 @@ ResolvedEvents resolve_repeats(const Graph& graph, const Timeline& timeline, con
     const auto [key, row] = by_pair[i];
     if (i == 0 || key != by_pair[i - 1].first) state = state_before(events.pairs[row]);
     const double time = events.times[events.times.size() == 1 ? 0 : row];
-    state = after_event(state, {.weight = events.weights[row], .time = time}, timeline.spans(), keeps_greatest);
+    state =
+        after_event(state, {.weight = events.weights[row], .time = time}, timeline.spans(), keeps_greatest);
     resolved.weights[row] = state.weight;
     resolved.times[row] = state.time;
   }

@@ -16,7 +16,7 @@ from dynppr._types import Values
 
 
 class Evaluation(NamedTuple):
-    """What `Recommender.evaluate` gives: means over `users` users, and the same for the most popular items."""
+    """What `Recommender.evaluate` gives: means over `users` users, and the same for popular items."""
 
     recall: float
     ndcg: float

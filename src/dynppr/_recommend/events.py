@@ -39,6 +39,12 @@ def events_of_table(
     options: ReadOptions,
     progress: Progress | None = None,
 ) -> Events:
+    if isinstance(table, list | tuple | dict | np.ndarray):
+        raise ParameterError(
+            f"table must be a pandas, Polars or Arrow table, or a file, not a {type(table).__name__}: "
+            "put it in a pandas.DataFrame"
+        )
+    weight = None if weight is False else weight
     wanted = {"user": Wanted(user, "label"), "item": Wanted(item, "label")}
     kinds = None
     if isinstance(weight, tuple | list):

@@ -9,7 +9,7 @@ from dynppr._core import NodeSubset
 from dynppr._ranking.batch import progress
 from dynppr._ranking.queries import SeedRows
 from dynppr._recommend.rows import Rows
-from dynppr._recommend.scoring import Scoring
+from dynppr._recommend.scoring import SIMILARITY, Scoring
 from dynppr._recommend.sides import ITEMS
 from dynppr._state.graph_state import GraphState
 from dynppr._types import Ids, Values
@@ -86,6 +86,19 @@ def feeds(
     state: GraphState, starts: Starts, scoring: Scoring, k: int, among: NodeSubset, rtol: float
 ) -> Rows:
     return filled(state, walked(state, starts, scoring, k, among, rtol), starts.seen, k, among)
+
+
+def similar_items(state: GraphState, item: int, k: int, among: NodeSubset, rtol: float) -> tuple[Ids, Values]:
+    """Where too few items beat chance, the list goes on without the discount, at a score of 0."""
+    seed = Seeds(np.array([item], np.uint32), np.ones(1))
+    ids, scores = state.top(SIMILARITY.walk(), seed, SIMILARITY.request(k, among, seed.ids, rtol))
+    if len(ids) == k:
+        return ids, scores
+    plain = SIMILARITY._replace(popularity_discount=0.0)
+    more, _ = state.top(
+        plain.walk(), seed, plain.request(k - len(ids), among, np.append(ids, seed.ids), rtol)
+    )
+    return np.append(ids, more), np.append(scores, np.zeros(len(more)))
 
 
 def popular_feeds(state: GraphState, seen: Rows, k: int, among: NodeSubset) -> Rows:

@@ -9,7 +9,6 @@ import numpy as np
 from dynppr import _tags
 from dynppr._args import checks
 from dynppr._args.offsets import offset_from
-from dynppr._args.seeds import Seeds
 from dynppr._core import NodeSubset
 from dynppr._errors import EdgeNotFound, ParameterError, show
 from dynppr._graph import Graph
@@ -21,12 +20,12 @@ from dynppr._recommend import scoring
 from dynppr._recommend.descriptions import ItemTitles, own_tag
 from dynppr._recommend.evaluation import Evaluation, evaluate
 from dynppr._recommend.events import Events, events_of_rows, events_of_table
-from dynppr._recommend.feeds import NO_IDS, Starts, feeds, starts_of
+from dynppr._recommend.feeds import NO_IDS, Starts, feeds, similar_items, starts_of
 from dynppr._recommend.reasons import shares_of_seeds
 from dynppr._recommend.sides import ITEMS, NO_ID, USERS, Key, ids_or_none, known_ids
 from dynppr._recommend.tuning import best_scoring
 from dynppr._tags.live_set import members_in_order
-from dynppr._times import CALLER, Caller, Time, TimeOptions, Times
+from dynppr._times import CALLER, Caller, Time, Times
 from dynppr._types import Ids, Ranking, Values
 
 Repeats: TypeAlias = Literal["max", "last", "sum"]
@@ -143,7 +142,7 @@ class Recommender:
         progress: Progress | None = None,
     ) -> int:
         """Returns how many rows had expired already."""
-        options = replace(options or ReadOptions(), timing=TimeOptions(time_unit=self._graph.time_unit))
+        options = replace(options or ReadOptions(), timing=self._graph._state.time_options())
         events = events_of_table(table, user, item, weight, time, options, progress)
         return self._add(events, repeats, offset, caller)
 
@@ -271,15 +270,13 @@ class Recommender:
     ) -> Ranking:
         """Up to `k` other items that this one's users have more than others do, as `(item, score)`.
 
-        It does not depend on `settings`, and popular items do not fill it. The keywords are those of
-        `recommend`. Raises `NodeNotFound` if there is no such item.
+        Where those are too few, others that a walk reaches follow, with a score of 0. It does not depend
+        on `settings`. The keywords are those of `recommend`. Raises `NodeNotFound` if there is no such item.
         """
         state, k, rtol = self._graph._state, _checked_k(k), checked_rtol(rtol)
-        allowed, chosen = self._filter(among, exclude), scoring.SIMILARITY
+        allowed = self._filter(among, exclude)
         with state.reading:
-            seed = np.array([ITEMS.id_of(state, item)], np.uint32)
-            request = chosen.request(k, allowed(), seed, rtol)
-            return self._ranking(*state.top(chosen.walk(), Seeds(seed, np.ones(1)), request))
+            return self._ranking(*similar_items(state, ITEMS.id_of(state, item), k, allowed(), rtol))
 
     def because(
         self, user: Key | None, item: Key, k: int = 3, *, session: Items = (), recent: int | None = None
@@ -352,16 +349,31 @@ class Recommender:
     # Quality.
 
     def evaluate(
-        self, table: Any, *, user: Any, item: Any, k: int = 20, recent: int | None = None
+        self,
+        table: Any,
+        *,
+        user: Any,
+        item: Any,
+        k: int = 20,
+        recent: int | None = None,
+        missing: Literal["error", "drop"] = "error",
+        na: str | Iterable[str] = (),
+        sep: str | None = None,
+        header: bool | None = None,
+        encoding: str | None = None,
+        format: str | None = None,
     ) -> Evaluation:
         """Recall and NDCG at `k` on held-out events, in a frame or a file, beside those of popularity.
 
         They are means over the table's users who have a history. Items that a user has already don't
-        count, and unknown items count as misses.
+        count, and unknown items count as misses. The keywords from `missing` on are those of `read_graph`.
         """
         state, recent = self._graph._state, _checked_recent(recent)
         k = min(checks.count("k", k, 1), EVERYTHING)
-        events = events_of_table(table, user, item, None, None, ReadOptions())
+        options = ReadOptions(
+            missing=missing, na=na, sep=sep, header=header, encoding=encoding, format=format
+        )
+        events = events_of_table(table, user, item, None, None, options)
         with state.reading:
             return evaluate(state, events.nodes, events.pairs, k, recent, _RTOL)
 

@@ -76,6 +76,13 @@ class GraphState:
         """Spans that are given with a unit, and no `time_unit`, tell that numbers should be seconds."""
         self._guard.expects_seconds = options.span_in_seconds is not None
 
+    def time_options(self) -> TimeOptions:
+        """For reading a table's times as a new graph with the same spans would."""
+        span = min(filter(None, (self.timing.half_life, self.timing.window)), default=0)
+        if not (span and self._guard.expects_seconds):
+            return TimeOptions(time_unit=self.timing.time_unit)
+        return TimeOptions(half_life=f"{span:.9f}s")
+
     def set_timing(self, timing: Timing) -> None:
         """Its half-life and window are those of the engine."""
         self._engine.report_expiries(not timing.keep_nodes)
@@ -334,7 +341,8 @@ class GraphState:
 
     def add_events(self, batch: Batch, repeats: str, offset: Offset | None, caller: Caller) -> int:
         """As `update`. The batch has `nodes`, `positions` of user and item, and a weight for each row."""
-        assert batch.nodes is not None and batch.positions is not None
+        assert batch.nodes is not None
+        assert batch.positions is not None
         mode = Mode.ACCUMULATE if repeats == "sum" else Mode.SET
         # Such events change no weight, and so they do not renew their pair either.
         rows = np.arange(batch.size) if repeats == "last" else np.flatnonzero(batch.weights)
