@@ -21,9 +21,9 @@ from dynppr._types import Ids
 Key: TypeAlias = int | str  # A user or an item, as the caller names it.
 
 NO_ID = 2**32 - 1
-_MOST_DIGITS = 100
-_is_integer = re.compile(rf"0|-?[1-9][0-9]{{0,{_MOST_DIGITS - 1}}}").fullmatch
-_INTEGER_LIMIT = 10**_MOST_DIGITS
+MOST_DIGITS = 100
+_is_integer = re.compile(rf"0|-?[1-9][0-9]{{0,{MOST_DIGITS - 1}}}").fullmatch
+_INTEGER_LIMIT = 10**MOST_DIGITS
 
 
 class Side(NamedTuple):
