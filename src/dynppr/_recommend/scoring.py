@@ -52,6 +52,10 @@ def scoring_of(state: GraphState) -> Scoring:
     """What is stored, or else what suits the events per user. The caller holds the lock."""
     if stored := state.committer.scoring:
         return changed(DENSE, dict(stored))
+    return default_scoring(state)
+
+
+def default_scoring(state: GraphState) -> Scoring:
     per_user = state.num_edges() / max(1, USERS.subset(state).size())
     return THIN if per_user < _THIN_BELOW else MIDDLING if per_user < _DENSE_FROM else DENSE
 

@@ -16,7 +16,7 @@ from dynppr._ranking.batch import without_progress
 from dynppr._recommend.evaluation import recall_and_ndcg
 from dynppr._recommend.feeds import Starts, feeds
 from dynppr._recommend.rows import Rows
-from dynppr._recommend.scoring import DENSE, MIDDLING, THIN, Scoring
+from dynppr._recommend.scoring import DENSE, MIDDLING, THIN, Scoring, default_scoring
 from dynppr._recommend.sides import ITEMS, USERS
 from dynppr._state.graph_state import GraphState
 from dynppr._tags.live_set import members_in_order
@@ -34,7 +34,7 @@ _MOST_FOLDS = 3
 _TOO_FEW_USERS = 10
 # A candidate that trails by so many standard errors on a first part of the users is not tried on the rest.
 _FIRST_PART, _HOPELESS = 0.25, 1.0
-_LEAST_GAIN = 0.5  # In standard errors. A smaller one is likely to be chance.
+_LEAST_GAIN = 1.0  # In standard errors. A smaller one is likely to be chance.
 _STEPS = {
     "popularity_discount": (0.0, 0.25, 0.5, 0.75, 0.9, 1.0),
     "degree_penalty": (-0.5, -0.35, -0.2, -0.1, 0.0, 0.1, 0.2, 0.35, 0.5, 0.7),
@@ -68,6 +68,7 @@ def best_scoring(state: GraphState, recent: int | None) -> Scoring | None:
     with state.reading:
         users, items = members_in_order(state, USERS.subset(state)), ITEMS.subset(state)
         histories = Rows(*state.histories(users, items, in_order=True))
+        default = default_scoring(state)
         positions = state.positions_of(histories.ids)  # Unlike ids, they are the same after loading.
     histories = histories._replace(ids=np.unique(positions, return_inverse=True)[1].astype(np.uint32))
     if np.count_nonzero(histories.sizes() > 1) < _TOO_FEW_USERS:
@@ -75,7 +76,7 @@ def best_scoring(state: GraphState, recent: int | None) -> Scoring | None:
     first, *others = _samples(histories, recent, state.threads)
     rows = np.arange(first.wanted.size)
     cut = int(np.ceil(_FIRST_PART * len(rows)))
-    return _Search([first.select(rows[:cut]), first.select(rows[cut:]), *others]).best()
+    return _Search([first.select(rows[:cut]), first.select(rows[cut:]), *others], default).best()
 
 
 def _size(edges: int, nodes: int) -> int:
@@ -118,16 +119,16 @@ def _sample(
 class _Search:
     """Starts from the best of the defaults, and moves one setting at a time for as long as that helps."""
 
-    def __init__(self, samples: list[_Sample]) -> None:
+    def __init__(self, samples: list[_Sample], start: Scoring) -> None:
         self._samples = samples
-        self._best = DENSE
-        self._figures = [sample.ndcg(DENSE) for sample in samples]
-        self._tried = {DENSE}
+        self._best = start
+        self._figures = [sample.ndcg(start) for sample in samples]
+        self._tried = {start}
         self._work_left = _MOST_WORK * max(_WORK_PER_TRIAL, sum(sample.work() for sample in samples))
 
     def best(self) -> Scoring:
-        self._try(MIDDLING)
-        self._try(THIN)
+        for default in (DENSE, MIDDLING, THIN):
+            self._try(default)
         before = None
         while self._best != before:
             before = self._best
