@@ -1,12 +1,14 @@
 """What events do to weights and to the order, and which are refused."""
 
 import io
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import dynppr
+from dynppr import _core
 from dynppr._recommend import holds_recommender, kind_and_id, node_of
 
 COLUMNS = {"user": "user", "item": "item"}
@@ -217,3 +219,18 @@ def test_tags_and_titles(shop):
 def test_other_graphs_are_refused(graph, message):
     with pytest.raises(dynppr.ParameterError, match=message):
         dynppr.Recommender(graph)
+
+
+@pytest.mark.parametrize("spans", [{}, {"half_life": 5}])
+@pytest.mark.parametrize("repeats", ["max", "sum"])
+def test_a_dask_worker_gets_the_edges(spans, repeats):
+    shop = dynppr.Recommender(dynppr.Graph(directed=False, **spans))
+    state, sent = shop.graph._state, []
+    worker = _core.load_replica(b"".join(state.replica()))
+    state.add_listener(SimpleNamespace(committed=sent, before_change=lambda *_: None))
+    shop.settings = {"teleport": 0.5}
+    shop._add_rows([(1, "a", 3), (2, "a"), (1, "a", 2)], [2, 1, 3], repeats)
+    for change in state.for_workers(sent, 100):
+        change.apply(worker)
+    assert worker.num_edges() == 2
+    assert all(map(np.array_equal, worker.edges(), state.edge_arrays()))
