@@ -89,7 +89,7 @@ LAYERS = [
     {"_interop", "_snapshot"},
     {"_graph"},
     {"_io", "_sharding", "_store"},
-    {"dask"},
+    {"dask", "_recommend"},
     {"__init__"},
     {"_nx_backend", "_service"},
     {"_cli"},
