@@ -1,19 +1,35 @@
 """What events do to weights and to the order, and which are refused."""
 
 import io
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import dynppr
+from dynppr import _core
 from dynppr._recommend import holds_recommender, kind_and_id, node_of
 
 COLUMNS = {"user": "user", "item": "item"}
 
 
 def test_ids_come_back_as_they_went_in():
-    ids = [7, "7", '"7"', '"', "", "07", -7, "-7", "-0", "item:7", "7\n", 2**70, "٧"]
+    ids = [
+        7,
+        "7",
+        '"7"',
+        '"',
+        "",
+        "07",
+        -7,
+        "-7",
+        "-0",
+        "item:7",
+        "7\n",
+        2**70,
+        "\N{ARABIC-INDIC DIGIT SEVEN}",
+    ]
     shop = dynppr.Recommender()
     assert not holds_recommender(shop.graph)
     for key in ids:
@@ -21,7 +37,8 @@ def test_ids_come_back_as_they_went_in():
         shop.add(key, 7)
         assert kind_and_id(node_of("item", key)) == ("item", key)
     assert [item for item, _ in shop.history(np.int32(7))] == ids[::-1]
-    assert shop.graph.num_nodes == 2 * len(ids) and holds_recommender(shop.graph)
+    assert shop.graph.num_nodes == 2 * len(ids)
+    assert holds_recommender(shop.graph)
     for bad in (None, True, 1.5, (1, 2), b"7"):
         with pytest.raises(dynppr.ParameterError, match="the id of an item must be an integer or text"):
             shop.add(1, bad)
@@ -69,7 +86,11 @@ def test_repeats_as_time_passes(spans, repeats, step):
     shop = dynppr.Recommender(dynppr.Graph(directed=False, **spans))
 
     def aged(weight, age):
-        return 0 if age >= spans.get("window", np.inf) else weight * 0.5 ** (age / spans.get("half_life", np.inf))
+        return (
+            0
+            if age >= spans.get("window", np.inf)
+            else weight * 0.5 ** (age / spans.get("half_life", np.inf))
+        )
 
     pairs = {}
     for time, (_, item, weight) in enumerate(rows):
@@ -104,7 +125,9 @@ def test_the_order_takes_bounded_memory(key, keep_nodes):
 
 def test_a_file_with_kinds_of_event(tmp_path):
     path = tmp_path / "events.csv"
-    path.write_text("user,item,event,day\n1,tea,buy,2024-03-02\n1,tea,view,2024-03-03\n1,jam,view,2024-03-01\n")
+    path.write_text(
+        "user,item,event,day\n1,tea,buy,2024-03-02\n1,tea,view,2024-03-03\n1,jam,view,2024-03-01\n"
+    )
     shop = dynppr.Recommender()
     shop.add_events(path, **COLUMNS, weight=("event", {"view": 1, "buy": 5}), time="day")
     assert shop.history(1) == [("tea", 5), ("jam", 1)]
@@ -127,11 +150,15 @@ def test_a_file_with_kinds_of_event(tmp_path):
     ],
 )
 def test_a_bad_table_is_refused_whole(as_file, last, keywords, message):
-    table = pd.DataFrame([(1, 1, 1, "buy"), (2, 2, 1, "buy"), last], columns=["user", "item", "stars", "event"])
+    table = pd.DataFrame(
+        [(1, 1, 1, "buy"), (2, 2, 1, "buy"), last], columns=["user", "item", "stars", "event"]
+    )
     shop = dynppr.Recommender()
     with pytest.raises(dynppr.DynPPRError, match=message):
         shop.add_events(io.StringIO(table.to_csv(index=False)) if as_file else table, **COLUMNS, **keywords)
-    assert shop.graph.num_nodes == 0 and shop.graph.tags == [] and not holds_recommender(shop.graph)
+    assert shop.graph.num_nodes == 0
+    assert shop.graph.tags == []
+    assert not holds_recommender(shop.graph)
 
 
 def test_the_advice_to_drop_rows_works():
@@ -141,25 +168,42 @@ def test_the_advice_to_drop_rows_works():
     assert shop.history(1) == [("a", 4)]
 
 
+def test_milliseconds_become_seconds_as_in_a_graph_from_a_file():
+    shop = dynppr.Recommender(dynppr.Graph(directed=False, half_life="1d"))
+    table = io.StringIO("user,item,time\n1,a,1700000000000\n1,b,1700086400000\n")
+    with pytest.warns(UserWarning, match="taken as milliseconds"):
+        shop.add_events(table, **COLUMNS, time="time", weight=False)
+    assert dict(shop.history(1)) == pytest.approx({"a": 0.5, "b": 1})
+
+
+def test_a_list_is_no_table():
+    with pytest.raises(dynppr.ParameterError, match="table must be a pandas"):
+        dynppr.Recommender().add_events([(1, 2)], user=0, item=1)
+
+
 def test_a_refusal_by_the_graph_changes_nothing():
     shop = dynppr.Recommender(dynppr.Graph(directed=False, half_life=10, max_jump=100))
     shop._add_rows([(1, "a"), (1, "b")], 0)
     with pytest.raises(dynppr.ParameterError, match="row 1"):
         shop._add_rows([(1, "a"), (2, "c")], [1, 1000])
     with pytest.raises(dynppr.ParameterError, match="row 0: its pair would get the weight"):
-        shop._add_rows([(1, "a", 1e100), (1, "a", 1e100), (2, "c")], [0, -1e-9, 0], "sum")
-    assert shop.history(1) == [("b", 1), ("a", 1)] and shop.graph.num_nodes == 3
+        shop._add_rows([(1, "a", 9e279), (1, "a", 9e279), (2, "c")], [0, -1e-9, 0], "sum")
+    assert shop.history(1) == [("b", 1), ("a", 1)]
+    assert shop.graph.num_nodes == 3
 
 
 def test_tags_and_titles(shop):
     shop.titles.update({1: "Up", "1": "Heat"})
     shop.graph.titles["user:1"] = "Ada"
-    assert dict(shop.titles) == {1: "Up", "1": "Heat"} and len(shop.titles) == 2 and 2 not in shop.titles
+    assert dict(shop.titles) == {1: "Up", "1": "Heat"}
+    assert len(shop.titles) == 2
+    assert 2 not in shop.titles
     del shop.titles[1]
     assert list(shop.titles) == ["1"]
     shop.tag([1, 2], "new")
     shop.untag(1, "new")
-    assert shop.tags == ["new"] and shop.recommend(among="new") == [(2, 0)]
+    assert shop.tags == ["new"]
+    assert shop.recommend(among="new") == [(2, 0)]
     with pytest.raises(dynppr.ParameterError, match="tells users from items"):
         shop.untag(1, "item")
 
@@ -175,3 +219,18 @@ def test_tags_and_titles(shop):
 def test_other_graphs_are_refused(graph, message):
     with pytest.raises(dynppr.ParameterError, match=message):
         dynppr.Recommender(graph)
+
+
+@pytest.mark.parametrize("spans", [{}, {"half_life": 5}])
+@pytest.mark.parametrize("repeats", ["max", "sum"])
+def test_a_dask_worker_gets_the_edges(spans, repeats):
+    shop = dynppr.Recommender(dynppr.Graph(directed=False, **spans))
+    state, sent = shop.graph._state, []
+    worker = _core.load_replica(b"".join(state.replica()))
+    state.add_listener(SimpleNamespace(committed=sent, before_change=lambda *_: None))
+    shop.settings = {"teleport": 0.5}
+    shop._add_rows([(1, "a", 3), (2, "a"), (1, "a", 2)], [2, 1, 3], repeats)
+    for change in state.for_workers(sent, 100):
+        change.apply(worker)
+    assert worker.num_edges() == 2
+    assert all(map(np.array_equal, worker.edges(), state.edge_arrays()))

@@ -9,7 +9,7 @@ from dynppr._core import NodeSubset
 from dynppr._ranking.batch import progress
 from dynppr._ranking.queries import SeedRows
 from dynppr._recommend.rows import Rows
-from dynppr._recommend.scoring import Scoring
+from dynppr._recommend.scoring import SIMILARITY, Scoring
 from dynppr._recommend.sides import ITEMS
 from dynppr._state.graph_state import GraphState
 from dynppr._types import Ids, Values
@@ -61,7 +61,9 @@ def walked(
         return Rows(np.array([0, len(ids)]), ids, scores)
     rows = SeedRows(seeds.offsets, seeds.ids, weights, (seen.offsets, seen.ids))
     with progress("recommend_many", rows.size) as on_progress:
-        return Rows(*state.top_many(scoring.walk(), rows, scoring.request(k, among, None, rtol), on_progress)[1:])
+        return Rows(
+            *state.top_many(scoring.walk(), rows, scoring.request(k, among, None, rtol), on_progress)[1:]
+        )
 
 
 def filled(state: GraphState, lists: Rows, seen: Rows, k: int, among: NodeSubset) -> Rows:
@@ -80,8 +82,23 @@ def filled(state: GraphState, lists: Rows, seen: Rows, k: int, among: NodeSubset
     return lists.followed_by(Rows.of_entries(lists.size, short[offered.row_of_each()], *offered[1:]))
 
 
-def feeds(state: GraphState, starts: Starts, scoring: Scoring, k: int, among: NodeSubset, rtol: float) -> Rows:
+def feeds(
+    state: GraphState, starts: Starts, scoring: Scoring, k: int, among: NodeSubset, rtol: float
+) -> Rows:
     return filled(state, walked(state, starts, scoring, k, among, rtol), starts.seen, k, among)
+
+
+def similar_items(state: GraphState, item: int, k: int, among: NodeSubset, rtol: float) -> tuple[Ids, Values]:
+    """Where too few items beat chance, the list goes on without the discount, at a score of 0."""
+    seed = Seeds(np.array([item], np.uint32), np.ones(1))
+    ids, scores = state.top(SIMILARITY.walk(), seed, SIMILARITY.request(k, among, seed.ids, rtol))
+    if len(ids) == k:
+        return ids, scores
+    plain = SIMILARITY._replace(popularity_discount=0.0)
+    more, _ = state.top(
+        plain.walk(), seed, plain.request(k - len(ids), among, np.append(ids, seed.ids), rtol)
+    )
+    return np.append(ids, more), np.append(scores, np.zeros(len(more)))
 
 
 def popular_feeds(state: GraphState, seen: Rows, k: int, among: NodeSubset) -> Rows:
