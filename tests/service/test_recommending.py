@@ -48,7 +48,9 @@ def test_a_feed_is_the_librarys(client, body):
 def test_similar_items_history_and_status(client):
     shop = filled()
     assert_same(ok(client.post("/similar", json={"item": "i7", "k": 50}))["top"], shop.similar("i7", 50))
-    assert ok(client.post("/history", json={"user": 3, "k": 2}))["top"] == list(map(list, shop.history(3)[:2]))
+    assert ok(client.post("/history", json={"user": 3, "k": 2}))["top"] == list(
+        map(list, shop.history(3)[:2])
+    )
     assert "unknown" in refusal(client.post("/similar", json={"item": "unknown"}), 404)
     users, items = ({row[column] for row in ROWS} for column in (0, 1))
     status = ok(client.get("/status"))["recommender"]
