@@ -234,3 +234,19 @@ def test_a_dask_worker_gets_the_edges(spans, repeats):
         change.apply(worker)
     assert worker.num_edges() == 2
     assert all(map(np.array_equal, worker.edges(), state.edge_arrays()))
+
+
+@pytest.mark.parametrize("order", [("mixed", "digits"), ("digits", "mixed")])
+def test_digits_in_a_file_mean_the_id_that_is_there(tmp_path, order):
+    (tmp_path / "mixed").write_text("user,item\n1,456\nguest,0123\nguest,456\n")
+    (tmp_path / "digits").write_text("user,item\n1,456\n1,9\n")
+    shop = dynppr.Recommender()
+    for name in order:
+        shop.add_events(tmp_path / name, user="user", item="item")
+    assert repr(shop) == "<Recommender: 2 users, 3 items, 4 pairs>"
+    known, other = ("456", 456) if order[0] == "mixed" else (456, "456")
+    assert known in dict(shop.history("guest"))
+    with pytest.raises(dynppr.NodeNotFound, match=f"there is no item {other!r}, but there is {known!r}"):
+        shop.similar(other)
+    shop.add_events(pd.DataFrame({"user": ["guest"], "item": [other]}), user="user", item="item")
+    assert {known, other} <= dict(shop.history("guest")).keys()  # A frame says which it means.

@@ -54,12 +54,16 @@ class NamedColumns(NamedTuple):
     place: Callable[[int], str]  # Names a row for a message, as in "ratings.csv, line 7".
 
 
+def is_frame(table: Any) -> bool:
+    return Frame.is_one(table) or hasattr(table, "__arrow_c_stream__")
+
+
 def read_columns(
     table: Any, choice: Choice, options: ReadOptions | None = None, progress: Progress | None = None
 ) -> NamedColumns:
     """Of `options`, those count that are about the dialect, missing values, negative numbers and times."""
     options = options or ReadOptions()
-    if Frame.is_one(table) or hasattr(table, "__arrow_c_stream__"):
+    if is_frame(table):
         return _read_frame(Frame(table, options.na), choice, options)
     if not callable(choice):  # The parsers of nested formats look for these names.
         paths = [w.column for w in choice.values() if isinstance(w.column, str) and "." in w.column]

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from dynppr._args import checks
 from dynppr._args.edges import Batch
 from dynppr._errors import ParameterError, show
-from dynppr._io.named_columns import Wanted, read_columns
+from dynppr._io.named_columns import Wanted, is_frame, read_columns
 from dynppr._io.options import Progress, ReadOptions
-from dynppr._recommend.sides import ITEMS, USERS, Side
+from dynppr._recommend.sides import ITEMS, USERS, Side, spelt_as_known
+from dynppr._state.graph_state import GraphState
 from dynppr._tables import cells
 from dynppr._times import TimeUnit, times_from
 from dynppr._types import Values
@@ -31,6 +32,7 @@ class Events(NamedTuple):
 
 
 def events_of_table(
+    state: GraphState,
     table: Any,
     user: Any,
     item: Any,
@@ -57,6 +59,11 @@ def events_of_table(
 
     users, user_labels = _labelled(USERS, columns["user"], place)
     items, item_labels = _labelled(ITEMS, columns["item"], place)
+    nodes = user_labels + item_labels
+    # One id such as "guest" makes a file's whole column text, so the same id may differ between two files.
+    if not is_frame(table) and state.num_nodes():
+        with state.reading:
+            nodes = spelt_as_known(state, nodes)
     if weight is None:
         weights = np.ones(len(users))
     else:
@@ -66,10 +73,10 @@ def events_of_table(
     pairs = np.column_stack([users, items + len(user_labels)])
     times = None if time is None else columns["time"].data
     if not (weights < 0).any():
-        return Events(user_labels + item_labels, pairs, weights, times, place)
+        return Events(nodes, pairs, weights, times, place)
     kept = np.flatnonzero(weights >= 0)  # The reader lets them through only if they are to be dropped.
     times = None if times is None else times[kept]
-    return Events(user_labels + item_labels, pairs[kept], weights[kept], times, lambda row: place(kept[row]))
+    return Events(nodes, pairs[kept], weights[kept], times, lambda row: place(kept[row]))
 
 
 def events_of_rows(

@@ -143,7 +143,7 @@ class Recommender:
     ) -> int:
         """Returns how many rows had expired already."""
         options = replace(options or ReadOptions(), timing=self._graph._state.time_options())
-        events = events_of_table(table, user, item, weight, time, options, progress)
+        events = events_of_table(self._graph._state, table, user, item, weight, time, options, progress)
         return self._add(events, repeats, offset, caller)
 
     def _add_rows(
@@ -373,7 +373,7 @@ class Recommender:
         options = ReadOptions(
             missing=missing, na=na, sep=sep, header=header, encoding=encoding, format=format
         )
-        events = events_of_table(table, user, item, None, None, options)
+        events = events_of_table(self._graph._state, table, user, item, None, None, options)
         with state.reading:
             return evaluate(state, events.nodes, events.pairs, k, recent, _RTOL)
 

@@ -68,9 +68,11 @@ class Side(NamedTuple):
         return list(map(self.key, state.labels.labels_of(ids)))
 
     def id_of(self, state: GraphState, key: object) -> int:
-        if (found := state.labels.find(self.label(key))) < 0:
-            raise NodeNotFound(f"there is no {self.tag} {show(key)}")
-        return found
+        if (found := state.labels.find(label := self.label(key))) >= 0:
+            return found
+        (known,) = spelt_as_known(state, [label])
+        advice = "" if known == label else f", but there is {show(self.key(known))}"
+        raise NodeNotFound(f"there is no {self.tag} {show(key)}{advice}")
 
 
 USERS, ITEMS = Side(USER), Side(ITEM)
@@ -87,6 +89,19 @@ def kind_and_id(node: object) -> tuple[str, Key] | None:
         if (key := side.key(node)) is not node:
             return side.tag, key
     return None
+
+
+def spelt_as_known(state: GraphState, labels: list[Hashable]) -> list[Hashable]:
+    """An id that the graph has only as an integer, or only as the same digits in text, becomes that one."""
+    spelt = labels.copy()
+    for position in np.flatnonzero(state.labels.find_all(labels) < 0).tolist():
+        tag, _, text = str(labels[position]).partition(":")
+        is_quoted = text[:1] == '"'
+        if _is_integer(digits := text[1:-1] if is_quoted else text):
+            other = f"{tag}:{digits}" if is_quoted else f'{tag}:"{digits}"'
+            if state.labels.find(other) >= 0:
+                spelt[position] = other
+    return spelt
 
 
 def ids_or_none(state: GraphState, labels: list[Hashable]) -> Ids:
