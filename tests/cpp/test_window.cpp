@@ -83,8 +83,9 @@ template <class Check>
 void for_each_case(Check check) {
   const std::vector<std::vector<Id>> all_seeds{{0}, {279}, {kPair}, {kIsolated}, {3, 230, 290, kIsolated}};
   const std::vector<double> shares{1, 1e-6, 2, 3};
-  for (const auto& [unit, decades] :
-       {std::pair(1.0, 0.0), {3.0, 0.5}, {1.0, 9.0}, {1e-270, 2.0}, {1e270, 2.0}}) {
+  for (const auto& weights : {std::pair(1.0, 0.0), {3.0, 0.5}, {1.0, 9.0}, {1e-270, 2.0}, {1e270, 2.0}}) {
+    const double unit = weights.first;  // Clang 14 can't capture a structured binding, as INFO would.
+    const double decades = weights.second;
     Scene scene(unit, decades);
     int turn = 0;
     for (const double teleport : {1e-3, 0.15, 0.8, 0.999}) {
