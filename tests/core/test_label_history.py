@@ -1,8 +1,10 @@
 """Old results and old lists of nodes keep their labels, at a cost that does not grow with their number."""
 
+import gc
 import operator
 import random
 import sys
+import time
 import tracemalloc
 import weakref
 
@@ -24,12 +26,18 @@ def python_calls(call):
 
 
 def bytes_allocated(call):
+    """What earlier tests left, garbage with finalizers and threads, must not allocate meanwhile."""
+    gc.collect()
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(60)
+    time.sleep(0.02)  # A thread that waits for the GIL already would ask for it after the old interval.
     tracemalloc.start()
     try:
         call()
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
+        sys.setswitchinterval(interval)
 
 
 @pytest.mark.parametrize("look_every", [1, 7, 900])

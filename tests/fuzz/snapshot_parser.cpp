@@ -37,7 +37,7 @@ void use(Engine& engine, const std::vector<Serial>& groups) {
     engine.set_edge({u, fresh}, u + 1);
   }
   read_all(engine, groups);
-  if (fresh > 1) engine.remove_nodes(std::vector<dynppr::Id>{1});
+  if (fresh > 1) engine.remove_nodes(std::vector<Id>{1});
   read_all(engine, groups);
   for (const Serial serial : groups) {
     if (engine.is_open(serial, 0)) save_snapshot(engine, [](Bytes /*bytes*/) {}, {}, {&serial, 1});
