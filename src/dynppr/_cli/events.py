@@ -45,16 +45,10 @@ def _add_events(recommender: Recommender, path: str, args: Namespace) -> Column:
     if args.kinds and (args.weight is None or args.weight is False):
         raise ParameterError("--kinds needs --weight, the column that has the kind of each event")
     options = ReadOptions(
-        sep=args.sep,
-        header=args.header,
-        encoding=args.encoding,
         format=args.input_format,
-        negative=args.negative,
-        missing=args.missing,
-        na=args.na,
         time=args.time_column,
         time_format=args.time_format,
-        flags=True,
+        **files.table_keywords(args),
     )
     user, item = _user_and_item(path, args, options)
     weight = None if args.weight is False else (args.weight, args.kinds) if args.kinds else args.weight

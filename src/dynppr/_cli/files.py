@@ -24,6 +24,12 @@ def time_options(args: Namespace) -> TimeOptions:
     return TimeOptions._make(getattr(args, name) for name in TimeOptions._fields)
 
 
+def table_keywords(args: Namespace) -> dict[str, Any]:
+    """The keywords of `ReadOptions` that apply alike to a table of edges and to one of events."""
+    names = ("sep", "header", "encoding", "negative", "missing", "na")
+    return {name: getattr(args, name) for name in names} | {"flags": True}
+
+
 def read_options(args: Namespace, updates: bool = False) -> ReadOptions:
     """The options for `args.graph`, or for `args.updates`."""
     name = args.input_format
@@ -38,17 +44,11 @@ def read_options(args: Namespace, updates: bool = False) -> ReadOptions:
         weight=args.weight,
         repeats=args.repeats,
         bipartite=args.bipartite,
-        sep=args.sep,
-        header=args.header,
-        encoding=args.encoding,
         format=name,
-        negative=args.negative,
-        missing=args.missing,
-        na=args.na,
         time=args.time_column if has_times else None,
         time_format=args.time_format if has_times else None,
         timing=time_options(args),
-        flags=True,
+        **table_keywords(args),
     )
 
 
