@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from dynppr import Graph, NodeNotFound, ParameterError, Recommender
 from dynppr._recommend import ITEMS, USERS, holds_recommender
-from dynppr._recommend.sides import MOST_DIGITS, Side
+from dynppr._recommend.sides import MOST_DIGITS, Side, spelt_as_known
 from dynppr._service import bodies, labels, limits
 from dynppr._service.bodies import Node
 from dynppr._service.replies import json_bytes, json_ranking
@@ -203,9 +203,10 @@ def _may_have_twin(key: object) -> TypeGuard[Node]:
 
 def _twin_in(graph: Graph, side: Side, key: Node | None) -> Node | None:
     """Of an id that the graph lacks, the twin that it has."""
-    if not _may_have_twin(key) or side.label(key) in graph:
+    if not _may_have_twin(key):
         return None
-    return twin if side.label(twin := labels.twin_of(key)) in graph else None
+    (known,) = spelt_as_known(graph._state, [label := side.label(key)])
+    return None if known == label else labels.twin_of(key)
 
 
 def _or_twins(graph: Graph, items: Iterable[Node]) -> list[Node]:
